@@ -1,0 +1,3 @@
+from pipecare_gui.cli import main
+
+raise SystemExit(main())

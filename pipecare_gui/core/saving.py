@@ -1,0 +1,33 @@
+"""Writing a file so that a failure leaves what was there."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from pipecare_gui.core.errors import UserError
+
+
+def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
+    """Replace `path` with `content` in one step, unless it is one of the files that the content came from."""
+    draft = path.parent / f".pipecare-{os.getpid()}.tmp"
+    try:
+        if path.is_dir():
+            raise UserError("error.is_folder", file=str(path))
+        if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
+            raise UserError("error.would_overwrite_source", file=str(path))
+        with draft.open("wb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        try:
+            draft.replace(path)
+        except PermissionError:
+            raise UserError("error.locked", file=str(path)) from None
+    except FileNotFoundError:
+        raise UserError("error.no_folder", file=str(path)) from None
+    except OSError:
+        raise UserError("error.cannot_write", file=str(path)) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

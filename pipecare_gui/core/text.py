@@ -1,0 +1,90 @@
+"""Wording that is put into a language only when it is shown.
+
+The catalogue is resources/translations/*.toml, with both languages side by side. Templates use `str.format`, plus:
+
+    {count:n}               a rounded figure with thousands separators
+    {count:|main|mains}     the singular or the plural
+
+A parameter may itself be a Text, or a list, which is joined in the language's own way.
+"""
+
+import locale
+import math
+import os
+import string
+import sys
+import tomllib
+from functools import cache
+from typing import Any
+
+from pipecare_gui.core.paths import RESOURCES
+
+LANGUAGES = ("ja", "en")
+
+
+class Text:
+    """A catalogue key with its parameters."""
+
+    __slots__ = ("key", "params")
+
+    def __init__(self, key: str, /, **params: Any) -> None:
+        self.key = key
+        self.params = params
+
+    def __repr__(self) -> str:
+        return f"Text({self.key!r}, {self.params!r})"
+
+
+# A plain str is the user's own text, and is never translated.
+Words = Text | str
+
+
+@cache
+def catalogue() -> dict[str, dict[str, str]]:
+    entries: dict[str, dict[str, str]] = {}
+    for path in sorted((RESOURCES / "translations").glob("*.toml")):
+        for section, keys in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            entries.update({f"{section}.{key}": wording for key, wording in keys.items()})
+    return entries
+
+
+def figure(value: float) -> str:
+    """Whole numbers from 10 up and two significant digits below, since an estimate is never more exact than that."""
+    if abs(value) >= 10 or value == int(value):
+        return f"{value:,.0f}"
+    decimals = min(6, 1 - math.floor(math.log10(abs(value))))
+    return f"{value:.{decimals}f}"
+
+
+class _Formatter(string.Formatter):
+    def __init__(self, language: str) -> None:
+        self.language = language
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Text):
+            return render(value, self.language)
+        if isinstance(value, list | tuple):
+            separator = format_spec or catalogue()["common.separator"][self.language]
+            return separator.join(self.format_field(item, "") for item in value)
+        if format_spec == "n":
+            return figure(value)
+        if format_spec.startswith("|"):
+            _, one, many = format_spec.split("|")
+            return one if figure(value) == "1" else many
+        return format(value, format_spec)
+
+
+def render(words: Words, language: str) -> str:
+    if isinstance(words, str):
+        return words
+    return _Formatter(language).vformat(catalogue()[words.key][language], (), words.params)
+
+
+def system_language() -> str:
+    if sys.platform == "win32":
+        import ctypes
+
+        name = locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")
+    else:
+        name = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    return "ja" if name.lower().startswith("ja") else "en"

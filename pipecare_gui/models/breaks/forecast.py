@@ -1,0 +1,121 @@
+"""From a fit to the breaks expected in the network and on each main. Nothing here is random."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri, pdtr
+
+from pipecare_gui.models.arrays import TAIL, Z90, Array, Band
+from pipecare_gui.models.breaks.curve import log_age
+from pipecare_gui.models.breaks.fit import Fit
+from pipecare_gui.models.breaks.records import Network
+
+CHANCE_YEARS = 5
+# A range that reaches this far says only that nothing is known, so it is cut off here.
+MOST_BREAKS = 1e9
+_NORMAL_POINTS = ndtri((np.arange(200) + 0.5) / 200)
+
+
+@dataclass(frozen=True)
+class PipeOutlook:
+    rate: Band  # breaks per km in the first year
+    breaks: Array  # expected within CHANCE_YEARS
+    chance: Band  # of one or more within CHANCE_YEARS
+
+
+class Forecast:
+    def __init__(self, fit: Fit, network: Network, first_year: int) -> None:
+        self.fit, self.network, self.first_year = fit, network, first_year
+        self.slope = fit.mean[2 * network.group + 1]
+        self.past_breaks = fit.history.breaks if fit.history else np.zeros(len(network))
+        self.past_expected = fit.history.means.sum(axis=1) if fit.history else np.zeros(len(network))
+        self.shape = fit.pipe_shape + self.past_breaks
+        self.own_factor = self.shape / (fit.pipe_shape + self.past_expected)
+        self._rate_at_40 = np.exp(fit.design.terms(fit.mean).sum(axis=1)) * self.own_factor
+        self._held_log_age = log_age(np.maximum(first_year - network.installed, self._youngest_ages()[network.group]))
+
+    def _youngest_ages(self) -> Array:
+        """The age below which each group has 5% of its length. A falling curve is not followed further back."""
+        network, youngest = self.network, np.zeros(len(self.fit.curves))
+        for group in np.unique(network.group):
+            own = (network.group == group) & (network.installed < self.first_year)
+            if own.any():
+                ages = self.first_year - network.installed[own]
+                youngest[group] = np.quantile(ages, 0.05, weights=network.length_km[own], method="inverted_cdf")
+        return youngest
+
+    def log_ages(self, year: int) -> Array:
+        """Pipes do not heal: where b is negative, each main keeps the rate of the first forecast year."""
+        return np.where(self.slope < 0, self._held_log_age, log_age(year - self.network.installed))
+
+    def rate_in_service(self, year: int) -> Array:
+        """Breaks per km-year of each main, were it in the ground all year."""
+        return self._rate_at_40 * np.exp(self.slope * self.log_ages(year))
+
+    def by_pipe(self, year: int) -> Array:
+        return self.rate_in_service(year) * self.network.length_km * self.network.service(np.array([year]))[:, 0]
+
+    def totals(self, years: int) -> Band:
+        """Breaks in each year. The range is for the count that will be seen, hard winters and chance included."""
+        rows = [self._total(year) for year in range(self.first_year, self.first_year + years)]
+        return Band(*np.array(rows).T)
+
+    def _total(self, year: int) -> tuple[float, float, float]:
+        fit, breaks = self.fit, self.by_pipe(year)
+        total = float(breaks.sum())
+        if total == 0:
+            return 0.0, 0.0, 0.0
+        shares = breaks / total
+        slopes = self._sensitivity(shares, self.log_ages(year))
+        variance = max(slopes @ fit.covariance @ slopes, 0.0) + np.log1p(shares**2 @ (1 / self.shape))
+        spreads = fit.year_spreads[:, None]
+        log_means = np.log(total) - spreads**2 / 2 + np.sqrt(variance + spreads**2) * _NORMAL_POINTS
+        means = np.exp(np.minimum(log_means, np.log(MOST_BREAKS)))
+        low, high = (count_quantile(means, fit.year_weights, share) for share in (TAIL, 1 - TAIL))
+        return total, min(low, np.floor(total)), max(high, np.ceil(total))
+
+    def _sensitivity(self, shares: Array, log_ages: Array) -> Array:
+        """d ln(total) / d theta. A higher curve lowers the pipes' own factors, which takes back part of the rise."""
+        fit, size = self.fit, len(self.fit.mean)
+        pull = shares / (fit.pipe_shape + self.past_expected)
+        slopes = fit.design.transposed(shares - pull * self.past_expected, size)
+        by_age = shares * log_ages
+        if fit.history:
+            by_age -= pull * np.einsum("it,it->i", fit.history.means, fit.history.log_ages)
+            slopes[fit.design.size :] -= pull @ fit.history.means
+        return slopes + np.bincount(2 * self.network.group + 1, by_age, size)
+
+    def pipes(self) -> PipeOutlook:
+        """The ranges join the doubt about the main's own factor with the doubt about the parameters."""
+        columns = np.column_stack([self.fit.design.columns, 2 * self.network.group + 1])
+        values = np.column_stack([self.fit.design.values, self.log_ages(self.first_year)])
+        variance = sum(
+            values[:, term] * (self.fit.covariance[columns[:, [term]], columns] * values).sum(axis=1)
+            for term in range(columns.shape[1])
+        )
+        shapes, index = np.unique(self.shape, return_inverse=True)
+        low, median, high = (np.log(gammaincinv(shapes, share) / shapes)[index] for share in (TAIL, 0.5, 1 - TAIL))
+        reach = Z90**2 * np.maximum(variance, 0.0)
+        down = np.exp(median - np.sqrt((median - low) ** 2 + reach))
+        up = np.exp(np.clip(median + np.sqrt((high - median) ** 2 + reach), 0.0, np.log(MOST_BREAKS)))
+
+        rate = self.by_pipe(self.first_year) / self.network.length_km
+        breaks = np.sum([self.by_pipe(self.first_year + ahead) for ahead in range(CHANCE_YEARS)], axis=0)
+        chance = -np.expm1(-self.shape * np.log1p(breaks / self.shape))
+        return PipeOutlook(
+            Band(rate, rate * down, rate * up),
+            breaks,
+            Band(chance, np.minimum(-np.expm1(-breaks * down), chance), -np.expm1(-breaks * up)),
+        )
+
+
+def count_quantile(means: Array, row_weights: Array, share: float) -> float:
+    """The least count whose cumulative chance reaches `share`, in a mixture of Poissons with these means."""
+    below, above = -1, int(2 * means.max()) + 20
+    while above - below > 1:
+        middle = (below + above) // 2
+        if row_weights @ pdtr(middle, means).mean(axis=1) >= share:
+            above = middle
+        else:
+            below = middle
+    return float(above)

@@ -1,0 +1,135 @@
+"""The default model: Poisson counts, pooled curves, and factors for each pipe, vintage, area and year."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.breaks.curve import Curve
+from pipecare_gui.models.breaks.design import Design, curves_only, with_pipe_terms
+from pipecare_gui.models.breaks.fit import USUAL_PIPE_SHAPE, Fit, PipeHistory, Update
+from pipecare_gui.models.breaks.laplace import SPREADS, Posterior, find_mode, gamma_shape, spread_weights
+from pipecare_gui.models.breaks.likelihoods import CountLikelihood, Likelihood, PipeLikelihood
+from pipecare_gui.models.breaks.records import Network, PipeRecords, Records
+
+# The share of the reference's variance that all groups have in common. It is what pools their curves.
+COMMON_SHARE = 0.5
+COVARIATE_SD = 0.5
+# Means of the exponential priors on the spread between classes (vintages, areas) and between years.
+CLASS_SCALE = 0.3
+YEAR_SCALE = 0.18
+SHAPE_LOG_SD = 1.2
+USUAL_AGE_CLASS_SHAPE = 30.0
+# A yearly total has its year's factor, and needs none of its own.
+NO_FACTOR = 1e8
+MOST_ROUNDS = 25
+
+
+@dataclass(frozen=True)
+class _Spreads:
+    classes: tuple[float, ...]
+    years: float
+    shape: float
+
+    def logs(self) -> Array:
+        return np.log([*self.classes, self.years, self.shape])
+
+
+class PoissonModel:
+    def __init__(self, network: Network, reference: Sequence[Curve], check: Callable[[], None] = lambda: None) -> None:
+        self.network, self.reference, self.check = network, reference, check
+
+    def fit(self, records: Records) -> Fit:
+        return self._fit(records)[0]
+
+    def fit_by_year(self, records: Records) -> tuple[Fit, list[Update]]:
+        """The fit, and the curves from the records up to each year, under the spreads learnt from all years."""
+        fit, spreads = self._fit(records)
+        years = [int(year) for year in records.years]
+        updates = [Update(year, fit.curves) for year in years[-1:]]
+        theta = fit.mean
+        for year in reversed(years[:-1]):
+            likelihood = self._likelihood(records.until(year), fit.design)
+            centre, root = self._prior(fit.design, likelihood.size, spreads)
+            posterior = find_mode(likelihood, centre, root, spreads.shape, theta[: likelihood.size], self.check)
+            updates.append(Update(year, self._curves(likelihood, posterior)))
+            theta = posterior.mean
+        return fit, updates[::-1]
+
+    def _fit(self, records: Records) -> tuple[Fit, _Spreads]:
+        if isinstance(records, PipeRecords):
+            design, usual_shape = with_pipe_terms(self.network, len(self.reference)), USUAL_PIPE_SHAPE
+        else:
+            design = curves_only(self.network, len(self.reference))
+            usual_shape = NO_FACTOR if records.totals else USUAL_AGE_CLASS_SHAPE
+        likelihood = self._likelihood(records, design)
+        learnt = _Spreads((CLASS_SCALE,) * len(design.pooled), YEAR_SCALE, usual_shape)
+        theta = None
+        for _ in range(MOST_ROUNDS):
+            spreads = learnt
+            centre, root = self._prior(design, likelihood.size, spreads)
+            start = centre if theta is None else theta
+            posterior = find_mode(likelihood, centre, root, spreads.shape, start, self.check)
+            theta = posterior.mean
+            blocks = [(block, now, CLASS_SCALE) for block, now in zip(design.pooled, spreads.classes, strict=True)]
+            blocks.append((slice(design.size, None), spreads.years, YEAR_SCALE))
+            weights = [
+                spread_weights((theta - centre)[block], posterior.covariance[block, block], now, scale)
+                for block, now, scale in blocks
+            ]
+            *classes, years = (float(np.sqrt(each @ SPREADS**2)) for each in weights)
+            shape = usual_shape
+            if usual_shape != NO_FACTOR:
+                shape = gamma_shape(likelihood.observed, posterior.expected, usual_shape, SHAPE_LOG_SD)
+            learnt = _Spreads(tuple(classes), years, shape)
+            if np.abs(learnt.logs() - spreads.logs()).max() < 0.005:
+                break
+
+        history, pipe_shape = None, USUAL_PIPE_SHAPE
+        if isinstance(likelihood, PipeLikelihood):
+            history = PipeHistory(likelihood.observed, likelihood.means(posterior.mean), likelihood.log_ages)
+            pipe_shape = spreads.shape
+        curves = self._curves(likelihood, posterior)
+        return Fit(
+            curves, design, posterior.mean, posterior.covariance, SPREADS, weights[-1], pipe_shape, history,
+            posterior.converged,
+        ), spreads  # fmt: skip
+
+    def _likelihood(self, records: Records, design: Design) -> Likelihood:
+        if isinstance(records, PipeRecords):
+            return PipeLikelihood(self.network, records, design)
+        return CountLikelihood(records, design)
+
+    def _prior(self, design: Design, size: int, spreads: _Spreads) -> tuple[Array, Array]:
+        """The prior's mean and a root of its covariance. Taken alone, each group's prior is exactly its reference."""
+        centre, deviations = np.zeros(size), np.zeros(size)
+        deviations[design.fixed] = COVARIATE_SD
+        for block, spread in zip(design.pooled, spreads.classes, strict=True):
+            deviations[block] = spread
+        # A year's factor averages 1, so that the curve is the mean over years.
+        centre[design.size :], deviations[design.size :] = -(spreads.years**2) / 2, spreads.years
+        root = np.column_stack([np.diag(deviations), np.zeros((size, 2))])
+        for group, curve in enumerate(self.reference):
+            own = slice(2 * group, 2 * group + 2)
+            centre[own] = curve.mean
+            root[own, own] = np.sqrt(1 - COMMON_SHARE) * curve.root
+            root[own, size:] = np.sqrt(COMMON_SHARE) * curve.root
+        return centre, root
+
+    def _curves(self, likelihood: Likelihood, posterior: Posterior) -> tuple[Curve, ...]:
+        """Each group's curve, averaged over the diameters, lengths, vintages and areas of its recorded pipe."""
+        theta, curves = posterior.mean, []
+        if isinstance(likelihood, PipeLikelihood):
+            factors = np.exp(likelihood.design.terms(theta)[:, 1:].sum(axis=1))
+        for group in range(len(self.reference)):
+            mean = theta[2 * group : 2 * group + 2].copy()
+            slopes = np.zeros((2, len(theta)))
+            slopes[0, 2 * group] = slopes[1, 2 * group + 1] = 1.0
+            if isinstance(likelihood, PipeLikelihood):
+                expected = posterior.expected * (self.network.group == group)
+                if expected.sum() > 0:
+                    mean[0] += np.log(expected.sum() / (expected / factors).sum())
+                    slopes[0] = likelihood.design.transposed(expected / expected.sum(), len(theta))
+            curves.append(Curve.from_level(mean, slopes @ posterior.covariance @ slopes.T))
+        return tuple(curves)
