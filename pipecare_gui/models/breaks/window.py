@@ -42,9 +42,9 @@ def _stray_years(counts: Array) -> int:
     return best
 
 
-def season_share(positions: Array, until: float) -> float:
-    """The share of a year's breaks that come by `until`, given other years' breaks. Both run from 0 to 1."""
-    return float(((positions <= until).sum() + EVEN_SEASON_BREAKS * until) / (len(positions) + EVEN_SEASON_BREAKS))
+def month_shares(months: Array) -> Array:
+    """The share of a year's breaks in each of its months, given the month (0 to 11) of each break in whole years."""
+    return (np.bincount(months, minlength=12) + EVEN_SEASON_BREAKS / 12) / (len(months) + EVEN_SEASON_BREAKS)
 
 
 def chance_of_none(expected: float) -> float:
@@ -52,8 +52,8 @@ def chance_of_none(expected: float) -> float:
 
 
 def looks_cut(missing_share: float, breaks_a_year: float) -> bool:
-    """Whether an empty start or end of a year is more than chance. Less than a month's share is not worth it."""
-    return missing_share > 1 / 12 and chance_of_none(missing_share * breaks_a_year) < UNLIKELY_PART
+    """Whether an empty start or end of a year is more than chance."""
+    return chance_of_none(missing_share * breaks_a_year) < UNLIKELY_PART
 
 
 def empty_years(counts: Array) -> Array:

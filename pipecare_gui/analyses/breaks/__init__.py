@@ -1,0 +1,1 @@
+"""How many mains will break, and which to renew first."""

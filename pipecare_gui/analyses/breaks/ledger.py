@@ -1,0 +1,89 @@
+"""The ledger of mains: which rows count, which break is on which main, and what is assumed."""
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.breaks.period import Calendar
+from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.breaks.records import NEVER, Network
+from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.vocabulary import mentions
+
+
+def mentioning(values: Array, words: str) -> Array:
+    codes, distinct = pd.factorize(values)
+    return np.array([mentions(each, words) for each in distinct], dtype=bool)[codes]
+
+
+def require_rows(stack: Stack) -> None:
+    if len(stack) == 0:
+        first = next(each for each in stack.problems if each.left_out)
+        raise UserError(
+            "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
+        )
+
+
+def clean_ledger(mains: Stack) -> None:
+    mains["key"] = id_keys(mains["pipe_id"])
+    gone = mentioning(mains["status"], "out_of_service") & ~mentioning(mains["status"], "still_in_service")
+    mains.leave_out(gone & np.isnan(mains["removed"]), "status", "out_of_service")
+    mains.leave_out(mains["removed"] // 10_000 < mains["installed"] // 10_000, "removed", "removed_before_laid")
+    # A removed main and the one that replaced it may share an id.
+    repeated = pd.DataFrame({"key": mains["key"], "removed": mains["removed"]}).duplicated().to_numpy()
+    mains.leave_out(repeated, "pipe_id", "repeated_id")
+    require_rows(mains)
+    if np.isnan(mains["installed"]).all():
+        raise UserError("error.no_years", table=mains.title, header=mains.headers("installed"))
+
+
+def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar) -> None:
+    """Gives `breaks` a `pipe` column of places in `mains`, and sets aside those with no main to go on."""
+    found = pd.DataFrame({"key": match_keys(id_keys(breaks["pipe_id"]), mains["key"]), "row": np.arange(len(breaks))})
+    pairs = found.merge(pd.DataFrame({"key": mains["key"], "pipe": np.arange(len(mains))}), on="key")
+    row, pipe = pairs["row"].to_numpy(), pairs["pipe"].to_numpy()
+    date, laid, removed = breaks["date"][row], mains["installed"][pipe], mains["removed"][pipe]
+    # Within the year of laying, the dates decide only as far as both are known.
+    by_day = (date % 100 > 0) & (laid % 100 > 0) & (date < laid)
+    by_month = (date % 10_000 > 0) & (date // 100 < laid // 100) & (laid % 10_000 > 0)
+    too_early = (calendar.year(date) < calendar.year(laid)) | by_day | by_month
+    too_late = calendar.year(date) > calendar.year(removed)
+
+    breaks["known"] = np.isin(np.arange(len(breaks)), row)
+    breaks["after_laying"] = np.isin(np.arange(len(breaks)), row[~too_early])
+    breaks["pipe"] = np.full(len(breaks), -1)
+    # Where two mains of one id were both there that year, the older is written last and takes the break.
+    order = np.argsort(-np.nan_to_num(removed, nan=np.inf), kind="stable")
+    order = order[~(too_early | too_late)[order]]
+    breaks["pipe"][row[order]] = pipe[order]
+    breaks.leave_out(~breaks["known"], "pipe_id", "unknown_pipe")
+    breaks.leave_out(~breaks["after_laying"], "date", "older_than_pipe")
+    breaks.leave_out(breaks["pipe"] < 0, "date", "after_removal")
+
+
+def build_network(mains: Stack, calendar: Calendar, breaks: Stack | None = None) -> Network:
+    """A main with no year is given the median year of its material, or the year before its first break if earlier."""
+    laid = pd.Series(calendar.year(mains["installed"]))
+    removed = np.nan_to_num(calendar.year(mains["removed"]), nan=NEVER).astype(np.int64)
+    usual = laid.groupby(keys_of(mains["material"], materials=True)).transform("median").fillna(laid.median())
+    latest = removed.copy()
+    if breaks is not None:
+        np.minimum.at(latest, breaks["pipe"], calendar.year(breaks["date"]).astype(np.int64))
+    installed = laid.fillna(np.minimum(usual.round(), latest - 1)).to_numpy().astype(np.int64)
+
+    areas = []
+    for header in mains.headers("area"):
+        names = mains.text(header)
+        if names is not None:
+            keys = keys_of(names, materials=False)
+            areas.append(np.where(keys == "", -1, pd.factorize(keys, sort=True)[0]))
+    return Network(
+        mains["group"],
+        installed,
+        np.maximum(removed, installed),
+        mains["length_m"] / 1000,
+        mains["diameter_mm"],
+        tuple(areas),
+    )

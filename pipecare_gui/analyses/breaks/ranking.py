@@ -1,0 +1,127 @@
+"""Every main in order of priority, with the reason in words."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.breaks.study import Study
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.breaks.design import DIAMETER, FIRST_AREA, VINTAGE, VINTAGE_YEARS
+from pipecare_gui.models.breaks.forecast import CHANCE_YEARS
+from pipecare_gui.models.breaks.records import PipeRecords
+from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.tables.stack import Stack
+
+# A factor is named as a reason when it moves the rate by this much.
+NOTABLE = 1.3
+_YES = Text("common.assumed")
+
+
+@dataclass(frozen=True)
+class Ranking:
+    order: Array  # places in the ledger, first to renew first
+    weights: Array | None  # of consequence
+    weights_assumed: int
+
+
+def rank(study: Study, mains: Stack, direction: str) -> Ranking:
+    """By breaks per km, since renewal is paid for by length, times consequence where the ledger has it."""
+    score = study.outlook.breaks / study.inputs.network.length_km
+    given, weights = mains["consequence"], None
+    known = np.isfinite(given)
+    if direction != "ignore" and known.any():
+        weights = np.where(known, given, np.median(given[known]))
+        if direction == "smaller":
+            weights = weights.max() + weights.min() - weights
+        score = score * weights
+    # Rounded, so that equal mains keep the ledger's order whatever the last bits of the arithmetic.
+    order = np.argsort(-score.astype(np.float32), kind="stable")
+    return Ranking(order[study.current[order]], weights, int((~known & study.current).sum()))
+
+
+def ranking_grid(study: Study, mains: Stack, ranking: Ranking) -> Grid:
+    network, outlook, order = study.inputs.network, study.outlook, ranking.order
+    assumed = np.isnan(mains["installed"])
+
+    def column(key: str, values: Array, style: int | str | None = None, width: int = 10, **params: object) -> Column:
+        return Column(key, Text(f"column.{key}", **params), values[order], style, width)  # type: ignore[arg-type]
+
+    columns = [
+        Column("rank", Text("column.rank"), np.arange(1, len(order) + 1), 0, 8),
+        column("pipe_id", mains["pipe_id"], width=14),
+        *([column("material", mains["material"], width=12)] if mains.has("material") else []),
+        column("installed", network.installed, "year"),
+        *([column("diameter_mm", network.diameter_mm, 0)] if mains.has("diameter_mm") else []),
+        column("length_m", mains["length_m"], 1),
+        *([column("past_breaks", _past_breaks(study), 0)] if isinstance(study.inputs.records, PipeRecords) else []),
+        column("chance", outlook.chance.value, "percent", 11, years=CHANCE_YEARS),
+        column("reason", _reasons(study, mains, ranking, assumed), width=62),
+        column("chance_low", outlook.chance.low, "percent"),
+        column("chance_high", outlook.chance.high, "percent"),
+        column("rate", outlook.rate.value, 3, 12, year=study.inputs.period.calendar.name(study.years[0])),
+        column("rate_low", outlook.rate.low, 3),
+        column("rate_high", outlook.rate.high, 3),
+        *([column("consequence", ranking.weights, 1, 13)] if ranking.weights is not None else []),
+        Column("cumulative_km", Text("column.cumulative_km"), np.cumsum(network.length_km[order]), 2, 11),
+        *([column("year_assumed", np.where(assumed, np.array(_YES), ""), width=11)] if assumed.any() else []),
+    ]
+    # The ledger's own columns for finding a main on the map.
+    for header in dict.fromkeys(
+        [*mains.headers("area"), *([study.inputs.by] if study.inputs.by not in ("material", "none") else [])]
+    ):
+        if (values := mains.text(header)) is not None:
+            columns.append(Column("", header, values[order], width=14))
+    note = Text("breaks.ranking_weighted" if ranking.weights is not None else "breaks.ranking_note", years=CHANCE_YEARS)
+    return Grid("pipes", Text("breaks.ranking"), columns, "risk", note)
+
+
+def _past_breaks(study: Study) -> Array:
+    records = study.inputs.records
+    broken = records.break_pipe if isinstance(records, PipeRecords) else np.zeros(0, dtype=np.int64)
+    return np.bincount(broken, minlength=len(study.inputs.network))
+
+
+def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Array:
+    inputs, network, first_year = study.inputs, study.inputs.network, int(study.years[0])
+    latest = np.zeros(len(network), dtype=np.int64)
+    if isinstance(inputs.records, PipeRecords) and study.fit.history:
+        np.maximum.at(latest, inputs.records.break_pipe, inputs.records.break_year)
+
+    # How the main's cohort, of one group and vintage, compares with the whole network.
+    vintage = network.installed.astype(np.int64) // VINTAGE_YEARS * VINTAGE_YEARS
+    km = network.length_km * study.current
+    cohort = np.unique(vintage * len(inputs.groups) + network.group, return_inverse=True)[1]
+    rates = np.bincount(cohort, study.outlook.breaks) / np.maximum(np.bincount(cohort, km), 1e-12)
+    times = (rates / (study.outlook.breaks.sum() / km.sum()))[cohort]
+
+    terms = study.fit.design.terms(study.fit.mean)
+    has_terms = terms.shape[1] > VINTAGE
+    no = np.zeros(len(network), dtype=bool)
+    facts = pd.DataFrame({
+        "breaks": _past_breaks(study) * (latest > 0),
+        "latest": latest,
+        "group": network.group,
+        "vintage": vintage,
+        "times": times.round(1),
+        "diameter": terms[:, DIAMETER] > np.log(NOTABLE) if has_terms else no,
+        "area": terms[:, FIRST_AREA:].sum(axis=1) > np.log(NOTABLE) if has_terms else no,
+        "serious": ranking.weights > np.median(ranking.weights) if ranking.weights is not None else no,
+        "assumed": assumed,
+        "not_laid": network.installed > first_year,
+    })  # fmt: skip
+
+    @cache
+    def reason(breaks: int, latest: int, group: int, vintage: int, times: float, *flags: bool) -> Words:
+        parts = [Text("reason.breaks", count=breaks, year=inputs.period.calendar.name(latest))] if breaks else []
+        level = "high" if times >= NOTABLE else "low" if times <= 1 / NOTABLE else "usual"
+        cohort = Text(
+            "reason.cohort", group=inputs.groups[group].label, first=vintage, last=vintage + VINTAGE_YEARS - 1
+        )
+        parts.append(Text(f"reason.{level}", cohort=cohort, times=times))
+        parts += [Text(f"reason.{name}") for name, flag in zip(facts.columns[5:], flags, strict=True) if flag]
+        return Text("reason.all", parts=parts)
+
+    return np.array([reason(*row) for row in facts.itertuples(index=False, name=None)], dtype=object)

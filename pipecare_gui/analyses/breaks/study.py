@@ -1,0 +1,98 @@
+"""All that a run works out, before any of it is put into words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipecare_gui.analyses.breaks.inputs import Inputs
+from pipecare_gui.analyses.breaks.references import Reference, choose_reference
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.breaks.backtest import BackTest, back_test
+from pipecare_gui.models.breaks.fit import Fit, Update
+from pipecare_gui.models.breaks.forecast import Forecast, PipeOutlook
+from pipecare_gui.models.breaks.lognormal import LognormalModel, Observations
+from pipecare_gui.models.breaks.poisson import PoissonModel
+from pipecare_gui.models.breaks.records import CountRecords, PipeRecords
+
+
+@dataclass(frozen=True)
+class Study:
+    inputs: Inputs
+    reference: Reference
+    fit: Fit
+    updates: list[Update]
+    counts: CountRecords  # the records by year, group and age, whatever form they came in
+    forecast: Forecast
+    years: Array
+    totals: Band
+    outlook: PipeOutlook
+    back_test: BackTest | None
+    observations: Observations | None  # of the log-normal model
+
+    @property
+    def current(self) -> Array:
+        """Marks the mains that have not been removed before the forecast."""
+        return self.inputs.network.removed >= self.years[0]
+
+    def by_group(self, pipe_values: Array) -> Array:
+        return np.bincount(self.inputs.network.group, pipe_values, len(self.inputs.groups))
+
+    @property
+    def group_km(self) -> Array:
+        return self.by_group(self.inputs.network.length_km * self.current)
+
+    @property
+    def group_breaks(self) -> Array:
+        """Recorded. NaN where totals cover several groups at once."""
+        counts, groups = self.counts, len(self.inputs.groups)
+        group = np.zeros(len(counts.year), dtype=np.int64)
+        group[counts.cell_row] = counts.cell_group
+        if (group[counts.cell_row] != counts.cell_group).any() or not len(counts.year):
+            return np.full(groups, np.nan)
+        return np.bincount(group, counts.breaks, groups)
+
+
+def make_study(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
+    network, records = inputs.network, inputs.records
+    years = inputs.period.last + 1 + np.arange(settings["years"])
+    if not network.service(years[:1]).any():
+        raise UserError("error.none_in_service", table=inputs.stacks[0].title, year=int(years[0]))
+    reference = choose_reference(settings, inputs.groups)
+    share, step = 0.1, Text("step.fitting")
+
+    def check() -> None:
+        nonlocal share
+        share += (0.9 - share) / 80
+        progress(share, step)
+
+    model: PoissonModel | LognormalModel
+    if settings["model"] == "poisson":
+        model = PoissonModel(network, reference.curves, check)
+    else:
+        model = LognormalModel(network, reference.curves, settings["sigma_y"])
+    check()
+    fit, updates = model.fit_by_year(records)
+    step = Text("step.back_test")
+    check()
+    tested = back_test(network, records, model.fit) if isinstance(records, PipeRecords) else None
+    progress(0.9, Text("step.forecast"))
+    forecast = Forecast(fit, network, int(years[0]))
+    counts = records.counts(network) if isinstance(records, PipeRecords) else records
+    observations = model.observations(records) if isinstance(model, LognormalModel) else None
+    return Study(
+        inputs,
+        reference,
+        fit,
+        updates,
+        counts,
+        forecast,
+        years,
+        forecast.totals(len(years)),
+        forecast.pipes(),
+        tested,
+        observations,
+    )

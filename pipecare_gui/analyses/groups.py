@@ -1,0 +1,68 @@
+"""Splitting rows into groups by a role or a header."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.vocabulary import material_code, plain
+
+MOST_GROUPS = 60
+
+
+@dataclass(frozen=True)
+class Group:
+    key: str  # the same for every spelling; empty for rows with no value
+    name: str  # in the JSON, the same in either language
+    label: Words
+    spellings: tuple[str, ...] = ()
+
+
+EVERYTHING = Group("*", "all", Text("group.all"))
+
+
+def keys_of(values: NDArray[Any], materials: bool) -> NDArray[Any]:
+    codes, distinct = pd.factorize(values)
+    return np.array([material_code(each) if materials else plain(each) for each in distinct], dtype=object)[codes]
+
+
+def split(stacks: Sequence[Stack], by: str) -> list[Group]:
+    """Gives each stack a `group` column of places in the list. Each group is named by its commonest spelling.
+
+    There is one group unless every stack has the column.
+    """
+    columns = [] if by == "none" else [stack.text(by) for stack in stacks]
+    found = [values for values in columns if values is not None]
+    if len(found) < len(stacks):
+        for stack in stacks:
+            stack["group"] = np.zeros(len(stack), dtype=np.int64)
+        return [EVERYTHING]
+
+    materials = by == "material" or plain(by) in map(plain, stacks[0].headers("material"))
+    values = np.concatenate(found)
+    keys = keys_of(values, materials)
+    spellings: dict[str, list[str]] = {}
+    for (key, spelling), _ in sorted(
+        Counter(zip(keys, values, strict=True)).items(), key=lambda each: (-each[1], each[0])
+    ):
+        spellings.setdefault(key, []).append(spelling)
+    if len(spellings) > MOST_GROUPS:
+        raise UserError("error.too_many_groups", by=by, count=len(spellings), most=MOST_GROUPS)
+    sizes = Counter(keys)
+    order = sorted(spellings, key=lambda key: (-sizes[key], key))
+    places = np.split(pd.Index(order, dtype=object).get_indexer(keys), np.cumsum([len(each) for each in found])[:-1])
+    for stack, place in zip(stacks, places, strict=True):
+        stack["group"] = place.astype(np.int64)
+    return [
+        Group(key, spellings[key][0], spellings[key][0], tuple(spellings[key]))
+        if key
+        else Group("", "unknown", Text("group.unknown"))
+        for key in order
+    ]

@@ -1,0 +1,73 @@
+"""The account of every row that an analysis did not use."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Column, Finding, Grid
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.table import Problem, Table
+
+_OUTCOMES = {True: Text("problem.left_out"), False: Text("problem.cell_ignored")}
+# Past this share of a table, the rows left out may change the answer.
+NOTABLE_SHARE = 0.05
+
+
+def problem_grid(problems: Sequence[Problem]) -> Grid:
+    columns = [
+        Column("table", Text("column.table"), [each.sheet.title for each in problems], width=28),
+        Column("cell", Text("column.cell"), [each.cell for each in problems], width=11),
+        Column("value", Text("column.content"), [each.value for each in problems], width=24),
+        Column("cause", Text("column.cause"), [each.cause for each in problems], width=36),
+        Column("outcome", Text("column.outcome"), [_OUTCOMES[each.left_out] for each in problems], width=20),
+        Column("remedy", Text("column.remedy"), [each.remedy for each in problems], width=56),
+    ]
+    note = Text("problem.note" if problems else "problem.none")
+    return Grid("left_out", Text("sheet.left_out"), columns, "detail", note)
+
+
+def first_of_each_row(problems: Sequence[Problem]) -> list[Problem]:
+    """One problem for each row left out."""
+    return list({(id(each.sheet), each.row): each for each in reversed(problems) if each.left_out}.values())[::-1]
+
+
+def count_causes(problems: Sequence[Problem]) -> list[Text]:
+    causes = {repr(each.cause): each.cause for each in {id(each.cause): each for each in problems}.values()}
+    counts = Counter(repr(each.cause) for each in problems)
+    return [Text("problem.count", cause=causes[key], count=count) for key, count in counts.most_common()]
+
+
+def reading_findings(dataset: Dataset, used: Sequence[Table], problems: Sequence[Problem]) -> list[Finding]:
+    findings = []
+    left_out = first_of_each_row(problems)
+    for table in used:
+        if own := [each for each in left_out if each.sheet is table.sheet]:
+            text = Text(
+                "finding.rows_left_out",
+                table=table.sheet.title,
+                count=len(own),
+                rows=table.rows,
+                causes=count_causes(own),
+            )
+            findings.append(
+                Finding("rows_left_out", "data", text, "warning" if len(own) > NOTABLE_SHARE * table.rows else "info")
+            )
+        findings += [Finding("reading", "data", notice, "warning") for notice in table.notices]
+    if ignored := [each for each in problems if not each.left_out]:
+        text = Text("finding.cells_ignored", count=len(ignored), causes=count_causes(ignored))
+        findings.append(Finding("cells_ignored", "data", text))
+    unused = [table for table in dataset.tables if table not in used and table.rows]
+    for level, tables in (
+        ("warning", [each for each in unused if each.layout.kind]),
+        ("info", [each for each in unused if not each.layout.kind]),
+    ):
+        if tables:
+            text = Text("finding.tables_unused", tables=[table.sheet.title for table in tables])
+            findings.append(Finding("tables_unused", "data", text, level))  # type: ignore[arg-type]
+    return findings
+
+
+def source_lines(used: Sequence[Table]) -> list[Text]:
+    return [
+        Text("sheet.source", table=each.sheet.title, kind=Text(f"kind.{each.kind}"), rows=each.rows) for each in used
+    ]

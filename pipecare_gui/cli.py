@@ -1,0 +1,178 @@
+"""The commands. They exit 0 with a result, or 2 with one message."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from pipecare_gui import __version__
+from pipecare_gui.core.errors import UserError, log_unexpected
+from pipecare_gui.core.text import LANGUAGES, Text, render, system_language
+
+REFUSED, FAILED, INTERRUPTED = 2, 1, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError("error.usage", detail=message, command=self.prog)
+
+
+def _parser(command: str, language: str) -> _Parser:
+    def say(key: str, **params: object) -> str:
+        return render(Text(f"help.{key}", **params), language)
+
+    parser = _Parser(
+        prog=f"pipecare {command}".strip(),
+        description=say(command or "window"),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--lang", choices=LANGUAGES, help=say("lang"))
+    if command == "run":
+        parser.add_argument("analysis", metavar="ANALYSIS", help=say("analysis"))
+    if command in ("", "run", "inspect"):
+        parser.add_argument(
+            "files", metavar="FILE", nargs="+" if command == "inspect" else "*", type=Path, help=say("files")
+        )
+    if command in ("run", "inspect"):
+        parser.add_argument("--column", metavar="ROLE=HEADER", action="append", default=[], help=say("column"))
+        parser.add_argument("--json", action="store_true", help=say("json"))
+    if command == "run":
+        from pipecare_gui.analyses.catalogue import ANALYSES
+
+        keys = list(dict.fromkeys(setting.key for each in ANALYSES.values() for setting in each.settings))
+        parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=say("set", keys=keys))
+        for flag in ("sample", "pipes"):
+            parser.add_argument(f"--{flag}", action="store_true", help=say(flag))
+        for flag in ("xlsx", "curves"):
+            parser.add_argument(f"--{flag}", metavar="OUT", type=Path, help=say(flag))
+        for reserved in ("--pdf", "--save"):
+            parser.add_argument(reserved, help=argparse.SUPPRESS)
+    elif command == "selftest":
+        parser.add_argument("--pictures", metavar="DIR", type=Path, help=say("pictures"))
+    elif command == "template":
+        parser.add_argument("out", metavar="OUT", type=Path, help=say("xlsx"))
+    elif not command:
+        parser.add_argument("--version", action="version", version=f"PipeCare {__version__}", help=say("version"))
+    return parser
+
+
+def _pairs(flag: str, items: Sequence[str]) -> list[tuple[str, str]]:
+    for item in items:
+        if "=" not in item:
+            raise UserError("error.not_a_pair", flag=flag, value=item)
+    return [(key.strip(), value) for key, _, value in (item.partition("=") for item in items)]
+
+
+def _run(options: argparse.Namespace, language: str) -> int:
+    from pipecare_gui.analyses.catalogue import find_analysis
+    from pipecare_gui.core.saving import save_file
+    from pipecare_gui.report.plain import to_json, to_text
+    from pipecare_gui.tables.dataset import load
+
+    analysis = find_analysis(options.analysis)
+    for reserved in ("pdf", "save"):
+        if getattr(options, reserved):
+            raise UserError("error.flag_not_yet", flag=f"--{reserved}")
+    if options.sample == bool(options.files):
+        raise UserError("error.files_or_sample", name=analysis.name)
+    dataset = load(options.files or [analysis.sample(language)], _pairs("--column", options.column))
+    report = analysis.run(dataset, dict(_pairs("--set", options.set)))
+    if options.curves:
+        if report.curves_file is None:
+            raise UserError("error.no_curves")
+        save_file(options.curves, report.curves_file, report.source_paths)
+    if options.xlsx:
+        from pipecare_gui.report.xlsx.workbook import write_workbook
+
+        write_workbook(report, options.xlsx, language)
+    print(to_json(report, language, options.pipes) if options.json else to_text(report, language))
+    return 0
+
+
+def _inspect(options: argparse.Namespace, language: str) -> int:
+    from pipecare_gui.analyses.overview import overview_json, overview_text
+    from pipecare_gui.tables.dataset import load
+
+    dataset = load(options.files, _pairs("--column", options.column))
+    print(json.dumps(overview_json(dataset, language)) if options.json else overview_text(dataset, language))
+    return 0
+
+
+def _template(options: argparse.Namespace, language: str) -> int:
+    from pipecare_gui.analyses.templates import write_templates
+
+    if options.out.exists():
+        raise UserError("error.exists", file=str(options.out))
+    write_templates(options.out, language)
+    print(render(Text("window.saved", file=str(options.out)), language))
+    return 0
+
+
+def _has_display() -> bool:
+    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    return named or sys.platform in ("win32", "darwin")
+
+
+def _require_qt() -> None:
+    try:
+        import PySide6.QtWidgets  # noqa: F401
+    except ImportError as error:
+        raise UserError("error.no_qt", detail=str(error)) from None
+
+
+def _selftest(options: argparse.Namespace, language: str) -> int:
+    if not _has_display():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    _require_qt()
+    from pipecare_gui.ui.selftest import selftest
+
+    selftest(language, options.pictures)
+    return 0
+
+
+def _window(options: argparse.Namespace, language: str) -> int:
+    if not _has_display():
+        raise UserError("error.no_display")
+    _require_qt()
+    from pipecare_gui.ui.app import start
+
+    return start(options.files, options.lang)
+
+
+_COMMANDS = {"run": _run, "inspect": _inspect, "selftest": _selftest, "template": _template, "": _window}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    # The matrices are small. More threads only add delay, and make the last digits depend on the machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    language = system_language()
+    try:
+        first = _Parser(prog="pipecare", add_help=False, allow_abbrev=False)
+        first.add_argument("--lang", choices=LANGUAGES)
+        early, rest = first.parse_known_args(words)
+        language = early.lang or language
+        command = rest.pop(0) if rest and rest[0] and rest[0] in _COMMANDS else ""
+        options = _parser(command, language).parse_intermixed_args(rest)
+        options.lang = early.lang
+        return _COMMANDS[command](options, language)
+    except UserError as error:
+        print(render(error.text, language), file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has all it wants, as with `| head`. Python must not try to flush the rest at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        print(render(log_unexpected(error), language), file=sys.stderr)
+        return FAILED

@@ -1,0 +1,1 @@
+"""One Report, and the writers that render it."""

@@ -1,0 +1,129 @@
+"""A result as plain data. The window, the workbook and the JSON all draw it, so they cannot disagree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipecare_gui.core.text import Text, Words, render
+
+# "model" and "risk" are the tabs of the window. "detail" is a click further in on the Models tab.
+Place = Literal["model", "risk", "detail"]
+Topic = Literal["answer", "trust", "data"]
+TOPICS: tuple[Topic, ...] = ("answer", "trust", "data")
+# From Okabe and Ito's set for colour-blind readers. Each series also differs in its line or marker, for print.
+COLOURS = {
+    "blue": "0072B2",
+    "orange": "D55E00",
+    "green": "009E73",
+    "sky": "56B4E9",
+    "grey": "6B6B6B",
+    "black": "222222",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    topic: Topic
+    text: Text
+    level: Literal["info", "warning"] = "info"
+    place: Place = "model"
+
+
+@dataclass(frozen=True)
+class Series:
+    name: Words
+    x: NDArray[Any]
+    y: NDArray[Any]
+    style: Literal["line", "dash", "dot", "dashdot", "points", "hollow"]
+    colour: str
+    low: NDArray[Any] | None = None
+    high: NDArray[Any] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: Words
+    x_label: Words
+    y_label: Words
+    series: Sequence[Series]
+    place: Place = "model"
+    note: Words = ""
+    y_max: float | None = None
+    x_is_year: bool = False
+
+    def y_top(self) -> float:
+        tops = [(each.y if each.high is None else each.high).max(initial=0.0) for each in self.series]
+        return self.y_max or 1.05 * float(max(tops)) or 1.0
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str  # in the JSON; empty to leave it out
+    label: Words
+    values: Sequence[Any] | NDArray[Any]  # NaN where not defined
+    # None for text. Otherwise "year", "percent", or the number of decimals.
+    format: int | Literal["year", "percent"] | None = None
+    width: int = 12  # in Latin characters
+
+    def cells(self, language: str) -> list[Any]:
+        """Numbers, with None for NaN, or text in the language."""
+        if self.format is not None:
+            numbers = np.asarray(self.values)
+            return np.where(np.isfinite(numbers), numbers.astype(object), None).tolist()
+        rendered = {each: render(each, language) for each in set(self.values)}
+        return [rendered[each] for each in self.values]
+
+    def shown(self, row: int, language: str) -> str:
+        value = self.values[row]
+        if self.format is None:
+            return render(value, language)
+        if not np.isfinite(value):
+            return ""
+        return format(value, {"year": ".0f", "percent": ".1%"}.get(str(self.format), f",.{self.format}f"))
+
+
+@dataclass(frozen=True)
+class Grid:
+    key: str
+    title: Words  # also the name of its sheet, so at most 31 characters
+    columns: Sequence[Column]
+    place: Place = "model"
+    note: Words = ""
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+
+@dataclass(frozen=True)
+class SettingUsed:
+    key: str
+    label: Words
+    value: Words
+    given: bool  # by the user, rather than by default or from the data
+
+
+@dataclass(frozen=True)
+class Report:
+    analysis: str
+    title: Text
+    findings: Sequence[Finding]
+    charts: Sequence[Chart]
+    grids: Sequence[Grid]
+    left_out: Grid
+    settings: Sequence[SettingUsed]
+    sources: Sequence[Text]  # a line on each table used
+    source_paths: Sequence[Path]
+    figures: dict[str, Any] = field(default_factory=dict)  # the analysis's own JSON keys
+    curves_file: bytes | None = None  # for another utility to load as its reference
+
+    def about(self, topic: Topic) -> list[Finding]:
+        """Warnings first."""
+        return sorted((each for each in self.findings if each.topic == topic), key=lambda each: each.level != "warning")
+
+    def grid(self, key: str) -> Grid | None:
+        return next((grid for grid in self.grids if grid.key == key), None)

@@ -1,0 +1,49 @@
+"""A Report as JSON, and as text for a console."""
+
+import json
+import math
+from typing import Any
+
+from pipecare_gui import __version__
+from pipecare_gui.core.text import Text, render
+from pipecare_gui.report.model import TOPICS, Grid, Report
+
+
+def to_json(report: Report, language: str, pipes: bool = False) -> str:
+    result = {
+        "analysis": report.analysis,
+        "version": __version__,
+        **report.figures,
+        "findings": [
+            {"code": each.code, "level": each.level, "text": render(each.text, language)}
+            for topic in TOPICS
+            for each in report.about(topic)
+        ],
+        "left_out": rows_of(report.left_out, language),
+    }
+    if pipes:
+        result["pipes"] = rows_of(report.grid("pipes"), language)
+    # ASCII, so that no console or pipe can garble it.
+    return json.dumps(_defined(result), allow_nan=False)
+
+
+def rows_of(grid: Grid | None, language: str) -> list[dict[str, Any]]:
+    columns = {column.key: column.cells(language) for column in grid.columns if column.key} if grid is not None else {}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _defined(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _defined(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_defined(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_text(report: Report, language: str) -> str:
+    lines = [render(report.title, language)]
+    for topic in TOPICS:
+        if findings := report.about(topic):
+            lines += ["", render(Text(f"topic.{topic}"), language)]
+            lines += [f"{'!' if each.level == 'warning' else '-'} {render(each.text, language)}" for each in findings]
+    return "\n".join(lines)

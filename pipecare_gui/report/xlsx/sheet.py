@@ -1,0 +1,110 @@
+"""Styled cells on a sheet that prints on A4, written row by row so that memory stays flat."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from pipecare_gui.core.text import Words, render
+
+LINE_POINTS = 15.0
+NAVY = "1F3A5F"
+_FONTS = {"ja": "Yu Gothic", "en": "Calibri"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_TEXT = 32_767
+_RULE = Border(bottom=Side(style="thin", color="D9DEE4"))
+_WRAPPED = Alignment(wrap_text=True, vertical="top")
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"font": {"size": 16, "bold": True, "color": NAVY}},
+    "heading": {"font": {"size": 12, "bold": True, "color": NAVY}, "border": Border(bottom=Side("medium", NAVY))},
+    "answer": {"font": {"size": 11, "bold": True}, "alignment": _WRAPPED},
+    "text": {"alignment": _WRAPPED},
+    "warning": {"alignment": _WRAPPED, "fill": PatternFill("solid", fgColor="FFF4D6")},
+    "note": {"font": {"size": 9, "color": "555555"}, "alignment": _WRAPPED},
+    "header": {
+        "font": {"bold": True, "color": "FFFFFF"},
+        "fill": PatternFill("solid", fgColor=NAVY),
+        "alignment": Alignment(wrap_text=True, vertical="center", horizontal="center"),
+    },
+    "number": {"border": _RULE, "alignment": Alignment(vertical="top")},
+    "label": {"border": _RULE, "alignment": Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)},
+}
+
+
+def clean(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", text)[:_LONGEST_TEXT]
+
+
+def text_width(text: str) -> float:
+    """In Excel's unit of column width."""
+    if text.isascii():
+        return len(text)
+    return sum(1.0 if unicodedata.east_asian_width(letter) in ("Na", "H", "N") else 2.0 for letter in text)
+
+
+def lines_needed(text: str, width: float) -> int:
+    return sum(max(1, math.ceil(text_width(line) * 1.06 / width)) for line in text.split("\n"))
+
+
+class SheetWriter:
+    def __init__(self, book: Workbook, title: Words, language: str, widths: Sequence[float]) -> None:
+        self.language, self.widths, self.row = language, widths, 0
+        self.sheet = sheet = book.create_sheet(render(title, language))
+        self._styles: dict[tuple[str, str], Any] = {}
+        for column, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.sheet_view.showGridLines = False
+        sheet.page_setup.paperSize = 9  # A4
+        sheet.page_setup.orientation = "landscape" if sum(widths) > 110 else "portrait"
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
+        sheet.page_margins.left = sheet.page_margins.right = 0.55
+        sheet.page_margins.top, sheet.page_margins.bottom, sheet.page_margins.footer = 0.6, 0.7, 0.3
+        sheet.oddFooter.left.text, sheet.oddFooter.right.text = "PipeCare - &A", "&P / &N"
+
+    def cell(self, value: Any, style: str, number_format: str = "General") -> Any:
+        cell = WriteOnlyCell(self.sheet)
+        if (style, number_format) not in self._styles:
+            settings = dict(_STYLES[style])
+            cell.font = Font(**{"name": _FONTS[self.language], "size": 10, **settings.pop("font", {})})
+            cell.number_format = number_format
+            for name, setting in settings.items():
+                setattr(cell, name, setting)
+            self._styles[style, number_format] = copy(cell._style)
+        # Looking a style up by its parts for every cell would take most of the time of an export.
+        cell._style = self._styles[style, number_format]
+        if isinstance(value, str):
+            if value:
+                cell.value = clean(value)
+                # openpyxl would take =1+1 for a formula and #N/A for an error.
+                cell.data_type = "s"
+        else:
+            cell.value = value
+        return cell
+
+    def append(self, cells: Sequence[Any] = (), height: float | None = None) -> None:
+        self.row += 1
+        if height:
+            self.sheet.row_dimensions[self.row].height = min(height, 409)
+        self.sheet.append(cells)
+
+    def paragraph(self, words: Words, style: str = "text") -> float:
+        """Text across the page. Gives its height, which Excel does not work out for merged cells."""
+        text, size = render(words, self.language), _STYLES[style].get("font", {}).get("size", 10)
+        height = lines_needed(text, sum(self.widths) * 10.5 / size) * size * 1.5 + 5
+        self.append([self.cell(text if at == 0 else None, style) for at in range(len(self.widths))], height)
+        if len(self.widths) > 1:
+            self.sheet.merged_cells.add(f"A{self.row}:{get_column_letter(len(self.widths))}{self.row}")
+        return height
+
+    def header(self, labels: Sequence[Words]) -> None:
+        texts = [render(label, self.language) for label in labels]
+        lines = max(lines_needed(text, width - 2) for text, width in zip(texts, self.widths, strict=False))
+        self.append([self.cell(text, "header") for text in texts], (lines + 1) * LINE_POINTS)

@@ -1,0 +1,133 @@
+"""A Report as a workbook."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
+
+from pipecare_gui import __version__
+from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.saving import save_file
+from pipecare_gui.core.text import Text, render
+from pipecare_gui.report.model import TOPICS, Chart, Column, Grid, Report
+from pipecare_gui.report.xlsx.charts import HEIGHT_CM, ChartBook
+from pipecare_gui.report.xlsx.sheet import SheetWriter
+
+PAGE_WIDTH = 94
+PAGE_POINTS = 730
+CHART_POINTS = HEIGHT_CM / 2.54 * 72 + 6
+_ROWS_BETWEEN_REPORTS = 500
+
+
+def write_workbook(report: Report, path: Path, language: str, progress: Progress = silent) -> None:
+    book = Workbook(write_only=True)
+    book.properties.creator, book.properties.title = f"PipeCare {__version__}", render(report.title, language)
+    try:
+        charts = ChartBook(book, language)
+        _summary(book, report, charts, language)
+        grids = [*report.grids, report.left_out]
+        rows, done = sum(map(len, grids)), 0
+        for grid in grids:
+            _grid(book, grid, language, lambda at, step, before=done: progress((before + at) / (rows + 1), step))  # type: ignore[misc]
+            done += len(grid)
+            if grid is grids[0]:
+                _Pages(book, Text("sheet.charts"), charts, language).charts(report.charts[1:])
+        _settings(book, report, language)
+        charts.finish()
+        book.move_sheet(charts.data.sheet.title, len(book.sheetnames) - 1)
+        content = io.BytesIO()
+        book.save(content)
+    except BaseException:
+        # Each sheet streams to a temporary file that holds the user's data.
+        for sheet in book.worksheets:
+            if not sheet.closed:
+                sheet.close()
+                sheet._writer.cleanup()
+        raise
+    progress(1.0, Text("step.writing"))
+    save_file(path, content.getvalue(), report.source_paths)
+
+
+class _Pages:
+    """A sheet of sentences and charts, with page breaks that cut no chart in two."""
+
+    def __init__(self, book: Workbook, title: Text, charts: ChartBook, language: str) -> None:
+        self.out, self.book, self.used = SheetWriter(book, title, language, [PAGE_WIDTH]), charts, 0.0
+
+    def paragraph(self, words: Text | str, style: str, keep_with: float = 0.0) -> None:
+        self._take(self.out.paragraph(words, style), keep_with)
+
+    def gap(self) -> None:
+        self.out.append(height=8)
+        self.used += 8
+
+    def _take(self, height: float, keep_with: float) -> None:
+        """Accounts for the row just written."""
+        if self.used + height + keep_with > PAGE_POINTS:
+            self.out.sheet.row_breaks.append(Break(id=self.out.row - 1))
+            self.used = 0.0
+        self.used += height
+
+    def charts(self, charts: Sequence[Chart]) -> None:
+        for chart in charts:
+            self.out.append([self.out.cell(None, "text")], CHART_POINTS)
+            self._take(CHART_POINTS, keep_with=32 if chart.note else 0)
+            self.out.sheet.add_chart(self.book.draw(chart), f"A{self.out.row}")
+            if chart.note:
+                self.paragraph(chart.note, "note")
+
+
+def _summary(book: Workbook, report: Report, charts: ChartBook, language: str) -> None:
+    pages = _Pages(book, Text("sheet.summary"), charts, language)
+    pages.paragraph(report.title, "title")
+    pages.paragraph(Text("sheet.made_from", version=__version__, sources=list(report.sources)), "note")
+    for topic in TOPICS:
+        if findings := report.about(topic):
+            pages.gap()
+            pages.paragraph(Text(f"topic.{topic}"), "heading", keep_with=50)
+            for finding in findings:
+                if finding.level == "warning":
+                    pages.paragraph(Text("common.warning", text=finding.text), "warning")
+                else:
+                    pages.paragraph(finding.text, "answer" if topic == "answer" else "text")
+        if topic == "answer":
+            pages.charts(report.charts[:1])
+
+
+def _number_format(column: Column) -> str:
+    if isinstance(column.format, int):
+        return f"#,##0.{'0' * column.format}".rstrip(".")
+    return {None: "@", "year": "0", "percent": "0.0%"}[column.format]
+
+
+def _grid(book: Workbook, grid: Grid, language: str, progress: Progress) -> None:
+    out = SheetWriter(book, grid.title, language, [column.width for column in grid.columns])
+    header_row, step = 3, Text("step.writing")
+    out.sheet.freeze_panes = f"A{header_row + 1}"
+    out.sheet.print_title_rows = f"{header_row}:{header_row}"
+    out.sheet.auto_filter.ref = f"A{header_row}:{get_column_letter(len(grid.columns))}{header_row + max(len(grid), 1)}"
+    out.paragraph(grid.title, "title")
+    out.paragraph(grid.note, "note")
+    out.header([column.label for column in grid.columns])
+    styles = [("label" if column.format is None else "number", _number_format(column)) for column in grid.columns]
+    for at, row in enumerate(zip(*(column.cells(language) for column in grid.columns), strict=True)):
+        if at % _ROWS_BETWEEN_REPORTS == 0:
+            progress(at, step)
+        out.append([out.cell(value, *style) for value, style in zip(row, styles, strict=True)])
+
+
+def _settings(book: Workbook, report: Report, language: str) -> None:
+    out = SheetWriter(book, Text("sheet.settings"), language, [36, 32, 13, 21])
+    out.paragraph(Text("sheet.settings"), "title")
+    out.paragraph(Text("sheet.version", version=__version__))
+    out.header([Text(f"column.{key}") for key in ("setting", "value", "origin", "key")])
+    for used in report.settings:
+        row = (used.label, used.value, Text("sheet.given" if used.given else "sheet.automatic"), used.key)
+        out.append([out.cell(render(words, language), "label", "@") for words in row])
+    out.append()
+    out.paragraph(Text("sheet.sources"), "heading")
+    for source in report.sources:
+        out.paragraph(source)

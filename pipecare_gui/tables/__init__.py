@@ -1,0 +1,1 @@
+"""Files to typed tables and problems. Knows Excel and Japanese spellings, and no statistics."""

@@ -1,0 +1,96 @@
+"""The words in resources/vocabulary, and the spelling differences that do not count."""
+
+import re
+import tomllib
+import unicodedata
+from datetime import date, datetime
+from functools import cache
+from typing import Any
+
+from pipecare_gui.core.paths import RESOURCES
+
+_BRACKETED = re.compile(r"[(\[【〔].*?[)\]】〕]")
+_UNIT = re.compile(
+    r"(?:[(\[【〔_ /]|(?<=[^\x00-\x7f]))\s*(?:単位:?\s*)?(mm|cm|km|m|ft|feet|in|inch|inches|mi|miles)\s*[)\]】〕]?$"
+)
+
+
+def cell_text(cell: Any) -> str:
+    """A cell as Excel would show it: 7, not 7.0."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}" if abs(cell) < 1e15 else f"{cell:.0f}"
+    if isinstance(cell, datetime) and cell.time() == datetime.min.time():
+        cell = cell.date()
+    return cell.isoformat() if type(cell) is date else str(cell).strip()
+
+
+def plain(text: str) -> str:
+    """Without differences of width, case or spacing."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def header_key(header: str) -> str:
+    text = unicodedata.normalize("NFKC", header).casefold().strip()
+    return re.sub(r"[\W_]", "", _BRACKETED.sub("", _UNIT.sub("", text)))
+
+
+def header_unit(header: str) -> str | None:
+    match = _UNIT.search(unicodedata.normalize("NFKC", header).casefold().strip())
+    return match[1] if match else None
+
+
+@cache
+def _load(name: str) -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads((RESOURCES / "vocabulary" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _header_words(role: str, match: str) -> list[str]:
+    return [header_key(word) for word in _load("headers").get(role, {}).get(match, [])]
+
+
+# How well a header names a role. Lower is better.
+WHOLE_MATCH, PART_MATCH, LAST_RESORT = 1, 1000, 2000
+
+
+def header_rank(role: str, header: str) -> int | None:
+    if plain(header) == role:
+        return 0
+    key = header_key(header)
+    for rank, words in (
+        (WHOLE_MATCH, [header_key(role), *_header_words(role, "is")]),
+        (LAST_RESORT, _header_words(role, "last")),
+    ):
+        if key in words:
+            return rank + words.index(key)
+    # A longer cell is a title or a note, whatever words it holds.
+    if len(key) > 30 or any(word in key for word in _header_words(role, "never")):
+        return None
+    return next((PART_MATCH + at for at, word in enumerate(_header_words(role, "has")) if word in key), None)
+
+
+@cache
+def words(name: str) -> frozenset[str]:
+    return frozenset(plain(word) for word in _load("values")["words"][name])
+
+
+def mentions(text: str, name: str) -> bool:
+    text = plain(text)
+    return any(plain(word) in text for word in _load("values")["parts"][name])
+
+
+@cache
+def meanings(section: str) -> dict[str, str]:
+    return {plain(word): code for code, spellings in _load("values")[section].items() for word in (code, *spellings)}
+
+
+def material_code(name: str) -> str:
+    """One code for all spellings of a material. An unknown material is its own code."""
+    known, text = meanings("materials"), plain(name)
+    for candidate in (text, re.split(r"[-(_/]", text)[0]):
+        if candidate in known:
+            return known[candidate]
+    # The first Japanese name inside it, so that ダクタイル鋳鉄管K形 is not cast iron. A lining does not count.
+    body = text.rpartition("ライニング")[2]
+    inside = [word for word in known if not word.isascii() and word in body]
+    return known[min(inside, key=body.index)] if inside else text

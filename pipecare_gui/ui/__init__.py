@@ -1,0 +1,1 @@
+"""The window and its worker. The only package that imports Qt."""

@@ -1,0 +1,67 @@
+"""Starting the window."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from pipecare_gui.core.errors import log_unexpected
+from pipecare_gui.core.paths import user_folder
+from pipecare_gui.core.text import LANGUAGES, system_language
+from pipecare_gui.ui.window import MainWindow
+
+
+def application() -> QApplication:
+    app = QApplication.instance()
+    app = app if isinstance(app, QApplication) else QApplication(["pipecare"])
+    app.setApplicationName("PipeCare")
+    # The charts and the workbook are drawn on white, so the window stays light too.
+    app.setStyle("Fusion")
+    app.styleHints().setColorScheme(Qt.ColorScheme.Light)
+    return app
+
+
+def report_unexpected_errors(window: MainWindow) -> None:
+    """An error in the window's own thread gives a dialog and a log entry, and the work stays open."""
+
+    def hook(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+            return
+        message = log_unexpected(error)
+        # An error in drawing would come again with every dialog.
+        if not any(dialog.isVisible() for dialog in window.findChildren(QMessageBox)):
+            window.commands.tell(message)
+
+    sys.excepthook = hook
+
+
+def open_window(language: str | None) -> MainWindow:
+    """In the language asked for, else the one last chosen, else the system's."""
+    preferences = QSettings(str(user_folder("settings") / "pipecare.ini"), QSettings.Format.IniFormat)
+    remembered = preferences.value("language")
+    window = MainWindow(language or (str(remembered) if remembered in LANGUAGES else system_language()))
+
+    def remember(chosen: str) -> None:
+        preferences.setValue("language", chosen)
+        preferences.sync()
+
+    window.language_changed.connect(remember)
+    room = window.screen().availableGeometry()
+    window.resize(min(1360, room.width()), min(860, room.height() - 40))
+    if room.width() <= 1366:
+        window.setWindowState(Qt.WindowState.WindowMaximized)
+    window.show()
+    return window
+
+
+def start(paths: Sequence[Path], language: str | None) -> int:
+    app = application()
+    window = open_window(language)
+    report_unexpected_errors(window)
+    if paths:
+        window.workspace.open(paths)
+    return app.exec()

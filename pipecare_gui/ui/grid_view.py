@@ -1,0 +1,126 @@
+"""A Grid on the screen: sortable, searchable, and drawn only where it is seen."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
+
+from pipecare_gui.core.text import render
+from pipecare_gui.report.model import Grid
+from pipecare_gui.tables.vocabulary import plain
+from pipecare_gui.ui.widgets import box, label, tip
+from pipecare_gui.ui.workspace import Workspace
+
+Index = QModelIndex | QPersistentModelIndex
+ROOT = QModelIndex()
+Role = Qt.ItemDataRole
+_SEARCH_FROM_ROWS = 50
+
+
+class GridModel(QAbstractTableModel):
+    def __init__(self, grid: Grid, language: str, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.grid, self.language = grid, language
+        self.rows = self._order = np.arange(len(grid))
+        self._found = np.ones(len(grid), dtype=bool)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.grid.columns)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        column = self.grid.columns[index.column()]
+        if role == Role.TextAlignmentRole and column.format is not None:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.DisplayRole:
+            return column.shown(self.rows[index.row()], self.language)
+        if role == Role.ToolTipRole and column.format is None:
+            text = column.shown(self.rows[index.row()], self.language)
+            return tip(text) if text else None
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return render(self.grid.columns[section].label, self.language)
+        return None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if column >= 0:
+            source = self.grid.columns[column]
+            keys = np.asarray(source.values if source.format is not None else source.cells(self.language))
+            if source.format is None:
+                keys = np.unique(keys, return_inverse=True)[1]
+            self._order = np.argsort(keys if order == Qt.SortOrder.AscendingOrder else -keys, kind="stable")
+            self._refresh()
+
+    def search(self, text: str) -> None:
+        wanted = plain(text)
+        self._found = np.full(len(self.grid), not wanted)
+        for column in self.grid.columns if wanted else ():
+            if column.format is None:
+                cells = column.cells(self.language)
+                matches = {cell for cell in set(cells) if wanted in plain(cell)}
+                self._found |= np.fromiter((cell in matches for cell in cells), bool, len(cells))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.beginResetModel()
+        self.rows = self._order[self._found[self._order]]
+        self.endResetModel()
+
+
+def table_view() -> QTableView:
+    view = QTableView()
+    view.setWordWrap(False)
+    view.setAlternatingRowColors(True)
+    # So that Tab leaves the table.
+    view.setTabKeyNavigation(False)
+    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+    view.horizontalHeader().setHighlightSections(False)
+    return view
+
+
+class GridView(QWidget):
+    def __init__(self, grid: Grid, workspace: Workspace) -> None:
+        super().__init__()
+        self.setObjectName(f"grid_{grid.key}")
+        self.view = view = table_view()
+        self.model = GridModel(grid, workspace.language, self)
+        view.setModel(self.model)
+        view.setAccessibleName(workspace.say(grid.title))
+        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        view.verticalHeader().hide()
+        header, metrics = view.horizontalHeader(), view.fontMetrics()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        view.setSortingEnabled(True)
+        for at, column in enumerate(grid.columns):
+            lines = workspace.say(column.label).split("\n")
+            cells = [column.shown(row, workspace.language) for row in range(min(len(grid), 100))]
+            widest = max(
+                [*(metrics.horizontalAdvance(line) + 12 for line in lines), *map(metrics.horizontalAdvance, cells)]
+            )
+            view.setColumnWidth(at, min(widest + 14, 640))
+        QShortcut(QKeySequence.StandardKey.Copy, view, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
+
+        note = label(workspace.say(grid.note), "note")
+        top = box("row", note, grow=note)
+        if len(grid) >= _SEARCH_FROM_ROWS:
+            search = QLineEdit(placeholderText=workspace.word("window.search"), clearButtonEnabled=True)
+            search.setObjectName("search")
+            search.setAccessibleName(workspace.word("window.search"))
+            search.textChanged.connect(self.model.search)
+            top.addWidget(search)
+        self.setLayout(box("column", top, view, margin=4, grow=view))
+
+    def _copy(self) -> None:
+        rows = sorted(
+            row for span in self.view.selectionModel().selection() for row in range(span.top(), span.bottom() + 1)
+        )
+        columns, language = self.model.grid.columns, self.model.language
+        lines = ["\t".join(column.shown(self.model.rows[row], language) for column in columns) for row in rows]
+        QGuiApplication.clipboard().setText("\n".join(lines))

@@ -1,0 +1,86 @@
+"""Every sample through the real window and worker, out to a workbook, and back."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication
+
+from pipecare_gui.analyses.catalogue import ANALYSES, Analysis
+from pipecare_gui.core.errors import UserError, log_unexpected
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.plain import to_json
+from pipecare_gui.tables.dataset import load
+from pipecare_gui.tables.sheets import read_file
+from pipecare_gui.ui.app import application
+from pipecare_gui.ui.window import TABS, MainWindow
+
+# Generous: the first run compiles the kernels, perhaps on a slow machine.
+PATIENCE_MS = 600_000
+
+
+def selftest(language: str, pictures: Path | None) -> None:
+    """Raises UserError at the first thing that is wrong."""
+    application()
+    window, faults, hook = MainWindow(language), [], sys.excepthook
+    window.workspace.refused.connect(faults.append)
+    sys.excepthook = lambda _, error, __: faults.append(log_unexpected(error))
+    window.resize(1366, 720)
+    window.show()
+    try:
+        for analysis in ANALYSES.values():
+            _try_sample(window, analysis, faults)
+        for index, name in enumerate(TABS):
+            window.tabs.setCurrentIndex(index)
+            _settle(window, faults)
+            if pictures:
+                _save_picture(window, pictures / f"{index + 1}-{name}.png")
+    finally:
+        sys.excepthook = hook
+        window.close()
+    print(window.workspace.word("selftest.passed"))
+
+
+def _try_sample(window: MainWindow, analysis: Analysis, faults: list[Text]) -> None:
+    workspace = window.workspace
+    window.tools["sample"].trigger()
+    _settle(window, faults)
+    window.models.run.click()
+    _settle(window, faults)
+    report = workspace.report(analysis)
+    if report is None:
+        raise UserError("selftest.failed", why=Text("selftest.no_result"))
+    direct = analysis.run(load([analysis.sample(workspace.language)]), {})
+    if to_json(report, "en", pipes=True) != to_json(direct, "en", pipes=True):
+        raise UserError("selftest.failed", why=Text("selftest.differs"))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "自己診断 selftest.xlsx"
+        window.commands.export_to(report, path)
+        _settle(window, faults)
+        written = set(read_file(path)[0].cells.flat)
+    answers = [workspace.say(finding.text) for finding in report.about("answer")]
+    if not written.issuperset(answers):
+        raise UserError("selftest.failed", why=Text("selftest.workbook"))
+    print(f"{analysis.name}: {answers[0]}")
+
+
+def _settle(window: MainWindow, faults: list[Text]) -> None:
+    if window.workspace.worker.busy:
+        loop = QEventLoop()
+        window.workspace.worker.busy_changed.connect(loop.quit)
+        QTimer.singleShot(PATIENCE_MS, loop, loop.quit)
+        loop.exec()
+    for _ in range(5):
+        QApplication.processEvents()
+    if faults or window.workspace.worker.busy:
+        raise UserError("selftest.failed", why=faults[0] if faults else Text("selftest.no_result"))
+
+
+def _save_picture(window: MainWindow, path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        raise UserError("error.cannot_write", file=str(path)) from None
+    if not window.grab().save(str(path)):
+        raise UserError("error.cannot_write", file=str(path))

@@ -1,0 +1,121 @@
+"""A form made from an analysis's declared settings."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from pipecare_gui.analyses.catalogue import Analysis
+from pipecare_gui.analyses.settings import Setting
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.text import Text
+from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.widgets import DropDown, box, button, label, page, scrolling, tip
+
+_BROWSE = "<browse>"
+
+
+class SettingsForm(QWidget):
+    """The folded part is this widget. `shown` is the row of settings that is always in view."""
+
+    def __init__(self, analysis: Analysis, commands: Commands) -> None:
+        super().__init__()
+        self.analysis, self.commands, self.workspace = analysis, commands, commands.workspace
+        say, word = self.workspace.say, self.workspace.word
+        self._fields = {setting: self._field(setting) for setting in analysis.settings}
+        self.shown, folded = box("row"), box("column", margin=8)
+        section = "shown"
+        for setting, field in self._fields.items():
+            caption = label(say(setting.label), wrap=setting.section != "shown")
+            for widget in (caption, field):
+                widget.setToolTip(tip(say(setting.help)))
+            if setting.section == "shown":
+                field.setFixedWidth(120)
+                self.shown.addWidget(caption)
+                self.shown.addWidget(field)
+                continue
+            if setting.section != section:
+                section = setting.section
+                folded.addWidget(label(word(f"section.{section}"), "heading"))
+            for widget in (caption, field, label(say(setting.help), "note")):
+                folded.addWidget(widget)
+            folded.addSpacing(6)
+        folded.setSpacing(3)
+        folded.addStretch(1)
+        self.setLayout(box("column", scrolling(page(folded)), button(word("models.reset"), "reset", self._reset)))
+        self.setFixedWidth(310)
+        self.workspace.data_changed.connect(self._refresh)
+        self.workspace.result_changed.connect(self._refresh)
+        self._refresh()
+
+    def _field(self, setting: Setting) -> QLineEdit | DropDown:
+        name, description = f"setting_{setting.key}", self.workspace.say(setting.label)
+        if setting.choices:
+            choice = DropDown(name, description)
+            choice.activated.connect(lambda at: self._chosen(setting, choice.itemData(at)))
+            return choice
+        edit = QLineEdit()
+        edit.setObjectName(name)
+        edit.setAccessibleName(description)
+        edit.textEdited.connect(lambda text: self.workspace.set(self.analysis, setting.key, text))
+        edit.textChanged.connect(
+            lambda text: edit.setStyleSheet("" if _is_valid(setting, text) else "background: #ffe3b3;")
+        )
+        return edit
+
+    def _chosen(self, setting: Setting, value: str) -> None:
+        if value != _BROWSE:
+            self.workspace.set(self.analysis, setting.key, value)
+        elif path := self.commands.choose_curves():
+            self.workspace.set(self.analysis, setting.key, str(path))
+        self._refresh()
+
+    def _reset(self) -> None:
+        for setting in self.analysis.settings:
+            self.workspace.set(self.analysis, setting.key, "")
+        self._refresh()
+
+    def _refresh(self) -> None:
+        workspace, typed = self.workspace, self.workspace.typed[self.analysis.name]
+        result = workspace.results.get(self.analysis.name)
+        used = result.report.settings if result and result.dataset is workspace.dataset else ()
+        found = {each.key: each.value for each in used if not each.given}
+        for setting, field in self._fields.items():
+            text = typed.get(setting.key, "")
+            if setting.default is not None:
+                default = workspace.say(setting.describe(setting.default))
+            elif setting.key in found:
+                default = workspace.word("models.found", value=found[setting.key])
+            else:
+                default = workspace.word("models.automatic")
+            if isinstance(field, QLineEdit):
+                field.setPlaceholderText(default)
+                if field.text() != text:
+                    field.setText(text)
+            else:
+                field.clear()
+                for words, value in [(default, ""), *self._options(setting, text)]:
+                    field.addItem(words, value)
+                field.setCurrentIndex(max(field.findData(text), 0))
+
+    def _options(self, setting: Setting, typed: str) -> list[tuple[str, str]]:
+        say = self.workspace.say
+        options = [(say(setting.describe(each)), each) for each in setting.choices if each != setting.default]
+        if setting.type == "column":
+            tables = [table for table in self.workspace.dataset.tables if table.kind in self.analysis.grouped_tables]
+            options += [
+                (header, header)
+                for header in dict.fromkeys(each for table in tables for each in table.headers)
+                if header
+            ]
+        if typed and all(typed != value for _, value in options):
+            options.append((Path(typed).name if setting.type == "file" else typed, typed))
+        if setting.type == "file":
+            options.append((say(Text("models.load_curves")), _BROWSE))
+        return options
+
+
+def _is_valid(setting: Setting, text: str) -> bool:
+    try:
+        return not text.strip() or setting.parse(text) is not None
+    except UserError:
+        return False

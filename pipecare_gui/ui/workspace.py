@@ -1,0 +1,153 @@
+"""What the user has open. The tabs hold no state of their own, so they can be rebuilt in another language."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from pipecare_gui.analyses.catalogue import ANALYSES, Analysis
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import LANGUAGES, Text, Words, render
+from pipecare_gui.report.model import Report
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.ui.worker import Worker
+
+_SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for language in LANGUAGES}
+
+# Makes the next dataset from the present one, and lists what it could not do.
+_Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
+
+
+@dataclass(frozen=True)
+class Result:
+    report: Report
+    dataset: Dataset
+    typed: dict[str, str]
+
+
+class Workspace(QObject):
+    data_changed = Signal()
+    files_opened = Signal()
+    settings_changed = Signal()
+    result_changed = Signal()
+    refused = Signal(object)  # a Text for a dialog
+    announced = Signal(object)  # a Text for the status bar
+
+    def __init__(self, language: str) -> None:
+        super().__init__()
+        self.language = language
+        self.dataset = Dataset()
+        self.typed: dict[str, dict[str, str]] = {name: {} for name in ANALYSES}
+        self.results: dict[str, Result] = {}
+        self.worker = Worker()
+        self.worker.failed.connect(self._failed)
+        self._changes: list[_Change] = []
+
+    def say(self, words: Words) -> str:
+        return render(words, self.language)
+
+    def word(self, key: str, **params: object) -> str:
+        return self.say(Text(key, **params))
+
+    @property
+    def has_own_files(self) -> bool:
+        return _has_own_files(self.dataset)
+
+    @property
+    def is_reading(self) -> bool:
+        return bool(self._changes)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """Made-up records are never mixed with real ones: either kind replaces the other."""
+
+        def change(dataset: Dataset, progress: Progress) -> tuple[Dataset, list[Text]]:
+            refusals = []
+            for path in paths:
+                start = dataset if _has_own_files(dataset) and path not in _SAMPLES else Dataset()
+                try:
+                    dataset = start.with_file(path, progress)
+                except UserError as error:
+                    refusals.append(error.text)
+            return dataset, refusals
+
+        self._change(change)
+        self.files_opened.emit()
+
+    def edit(self, edit: Callable[[Dataset], Dataset]) -> None:
+        self._change(lambda dataset, _: (edit(dataset), []))
+
+    def _change(self, change: _Change) -> None:
+        """The job that this replaces has not landed, so its changes are made again first."""
+        self._changes.append(change)
+        changes, start = list(self._changes), self.dataset
+
+        def work(progress: Progress) -> tuple[Dataset, list[Text]]:
+            dataset, refusals = start, []
+            for each in changes:
+                dataset, more = each(dataset, progress)
+                refusals += more
+            return dataset, refusals
+
+        self.worker.cancel("run")
+        self.worker.submit("data", work, self._changed)
+
+    def _changed(self, outcome: tuple[Dataset, list[Text]]) -> None:
+        self._changes.clear()
+        dataset, refusals = outcome
+        if self.dataset.tables and not set(dataset.paths) & set(self.dataset.paths):
+            # Another town altogether: the last one's results and recording window do not carry over.
+            self.results.clear()
+            self.typed = {name: {} for name in ANALYSES}
+            self.result_changed.emit()
+        self.dataset = dataset
+        self.data_changed.emit()
+        if refusals:
+            self.refused.emit(Text("common.paragraphs", parts=refusals))
+
+    def _failed(self, message: Text) -> None:
+        if not self.worker.busy:
+            self._drop_changes()
+        self.refused.emit(message)
+
+    def _drop_changes(self) -> None:
+        if self._changes:
+            self._changes.clear()
+            self.data_changed.emit()
+
+    def cancel(self) -> None:
+        self.worker.cancel()
+        self._drop_changes()
+        self.announced.emit(Text("window.cancelled"))
+
+    def set(self, analysis: Analysis, key: str, text: str) -> None:
+        if text.strip():
+            self.typed[analysis.name][key] = text
+        else:
+            self.typed[analysis.name].pop(key, None)
+        self.settings_changed.emit()
+
+    def run(self, analysis: Analysis) -> None:
+        dataset, typed = self.dataset, dict(self.typed[analysis.name])
+
+        def done(report: Report) -> None:
+            self.results[analysis.name] = Result(report, dataset, typed)
+            self.result_changed.emit()
+            self.announced.emit(Text("window.finished"))
+
+        self.worker.submit("run", lambda progress: analysis.run(dataset, typed, progress), done)
+
+    def report(self, analysis: Analysis) -> Report | None:
+        return self.results[analysis.name].report if analysis.name in self.results else None
+
+    def is_out_of_date(self, analysis: Analysis) -> bool:
+        result = self.results.get(analysis.name)
+        return result is not None and (result.dataset is not self.dataset or result.typed != self.typed[analysis.name])
+
+    def save(self, path: Path, write: Callable[[Progress], None]) -> None:
+        self.worker.submit(f"save {path}", write, lambda _: self.announced.emit(Text("window.saved", file=str(path))))
+
+
+def _has_own_files(dataset: Dataset) -> bool:
+    return bool(set(dataset.paths) - _SAMPLES)
