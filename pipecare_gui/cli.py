@@ -78,9 +78,9 @@ def _run(options: argparse.Namespace, language: str) -> int:
     for reserved in ("pdf", "save"):
         if getattr(options, reserved):
             raise UserError("error.flag_not_yet", flag=f"--{reserved}")
-    if options.sample == bool(options.files):
+    if options.sample == bool(options.files) and (options.sample or analysis.needs_files):
         raise UserError("error.files_or_sample", name=analysis.name)
-    dataset = load(options.files or [analysis.sample(language)], _pairs("--column", options.column))
+    dataset = load([analysis.sample(language)] if options.sample else options.files, _pairs("--column", options.column))
     report = analysis.run(dataset, dict(_pairs("--set", options.set)))
     if options.curves:
         if report.curves_file is None:
@@ -89,7 +89,7 @@ def _run(options: argparse.Namespace, language: str) -> int:
     if options.xlsx:
         from pipecare_gui.report.xlsx.workbook import write_workbook
 
-        write_workbook(report, options.xlsx, language)
+        write_workbook([report], options.xlsx, language)
     print(to_json(report, language, options.pipes) if options.json else to_text(report, language))
     return 0
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -28,12 +29,24 @@ class Group:
 EVERYTHING = Group("*", "all", Text("group.all"))
 
 
-def keys_of(values: NDArray[Any], materials: bool) -> NDArray[Any]:
+def keys_of(values: NDArray[Any], materials: bool, network: str = "water") -> NDArray[Any]:
     codes, distinct = pd.factorize(values)
-    return np.array([material_code(each) if materials else plain(each) for each in distinct], dtype=object)[codes]
+    keys = [material_code(each, network) if materials else plain(each) for each in distinct]
+    return np.array(keys, dtype=object)[codes]
 
 
-def split(stacks: Sequence[Stack], by: str) -> list[Group]:
+def _keys(stacks: Sequence[Stack], by: str, network: str) -> NDArray[Any]:
+    """`by` may join several columns with +. The spellings of a material are merged there too."""
+    names = [by] if stacks[0].read(by, "text") is not None else by.split("+")
+    materials = {"material", *(plain(header) for stack in stacks for header in stack.headers("material"))}
+    parts = [
+        keys_of(np.concatenate([stack.text(name) for stack in stacks]), plain(name) in materials, network)
+        for name in names
+    ]
+    return reduce(lambda left, right: left + " / " + right, parts)
+
+
+def split(stacks: Sequence[Stack], by: str, network: str = "water", most: int = MOST_GROUPS) -> list[Group]:
     """Gives each stack a `group` column of places in the list. Each group is named by its commonest spelling.
 
     There is one group unless every stack has the column.
@@ -45,16 +58,15 @@ def split(stacks: Sequence[Stack], by: str) -> list[Group]:
             stack["group"] = np.zeros(len(stack), dtype=np.int64)
         return [EVERYTHING]
 
-    materials = by == "material" or plain(by) in map(plain, stacks[0].headers("material"))
     values = np.concatenate(found)
-    keys = keys_of(values, materials)
+    keys = _keys(stacks, by, network)
     spellings: dict[str, list[str]] = {}
     for (key, spelling), _ in sorted(
         Counter(zip(keys, values, strict=True)).items(), key=lambda each: (-each[1], each[0])
     ):
         spellings.setdefault(key, []).append(spelling)
-    if len(spellings) > MOST_GROUPS:
-        raise UserError("error.too_many_groups", by=by, count=len(spellings), most=MOST_GROUPS)
+    if len(spellings) > most:
+        raise UserError("error.too_many_groups", by=by, count=len(spellings), most=most)
     sizes = Counter(keys)
     order = sorted(spellings, key=lambda key: (-sizes[key], key))
     places = np.split(pd.Index(order, dtype=object).get_indexer(keys), np.cumsum([len(each) for each in found])[:-1])

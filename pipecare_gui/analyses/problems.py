@@ -1,11 +1,13 @@
 """The account of every row that an analysis did not use."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
+from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Column, Finding, Grid
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Problem, Table
 
 _OUTCOMES = {True: Text("problem.left_out"), False: Text("problem.cell_ignored")}
@@ -26,6 +28,14 @@ def problem_grid(problems: Sequence[Problem]) -> Grid:
     return Grid("left_out", Text("sheet.left_out"), columns, "detail", note)
 
 
+def require_rows(stack: Stack) -> None:
+    if len(stack) == 0:
+        first = next(each for each in stack.problems if each.left_out)
+        raise UserError(
+            "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
+        )
+
+
 def first_of_each_row(problems: Sequence[Problem]) -> list[Problem]:
     """One problem for each row left out."""
     return list({(id(each.sheet), each.row): each for each in reversed(problems) if each.left_out}.values())[::-1]
@@ -37,7 +47,10 @@ def count_causes(problems: Sequence[Problem]) -> list[Text]:
     return [Text("problem.count", cause=causes[key], count=count) for key, count in counts.most_common()]
 
 
-def reading_findings(dataset: Dataset, used: Sequence[Table], problems: Sequence[Problem]) -> list[Finding]:
+def reading_findings(
+    dataset: Dataset, used: Sequence[Table], problems: Sequence[Problem], kinds: Collection[str]
+) -> list[Finding]:
+    """`kinds` are those that the analysis can use. Another analysis's tables are not worth a mention."""
     findings = []
     left_out = first_of_each_row(problems)
     for table in used:
@@ -56,14 +69,12 @@ def reading_findings(dataset: Dataset, used: Sequence[Table], problems: Sequence
     if ignored := [each for each in problems if not each.left_out]:
         text = Text("finding.cells_ignored", count=len(ignored), causes=count_causes(ignored))
         findings.append(Finding("cells_ignored", "data", text))
-    unused = [table for table in dataset.tables if table not in used and table.rows]
-    for level, tables in (
-        ("warning", [each for each in unused if each.layout.kind]),
-        ("info", [each for each in unused if not each.layout.kind]),
-    ):
-        if tables:
-            text = Text("finding.tables_unused", tables=[table.sheet.title for table in tables])
-            findings.append(Finding("tables_unused", "data", text, level))  # type: ignore[arg-type]
+    unused = [table for table in dataset.tables if table not in used and table.rows and table.kind != "pipes"]
+    wanted = [each.sheet.title for each in unused if each.layout.kind and each.layout.kind.name in kinds]
+    if wanted:
+        findings.append(Finding("tables_unused", "data", Text("finding.tables_unused", tables=wanted), "warning"))
+    if unknown := [each.sheet.title for each in unused if not each.layout.kind]:
+        findings.append(Finding("tables_unused", "data", Text("finding.tables_unused", tables=unknown)))
     return findings
 
 

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pipecare_gui.core.errors import UserError
@@ -15,55 +15,83 @@ from pipecare_gui.tables.dates import parse_date
 
 @dataclass(frozen=True)
 class Setting:
-    """Its label (with its unit), its help and the names of its choices are in the catalogue, under its key."""
+    """Its label (with its unit), its help and the names of its choices are in the catalogue, under its scope."""
 
     key: str
     # A "file" is one of the choices or a path. A "column" is one of the choices, a role or a header.
-    type: Literal["choice", "whole", "number", "month", "column", "file"]
+    # "columns" are roles or headers, "list" is any words and "numbers" any numbers, all separated by commas.
+    type: Literal["choice", "whole", "number", "month", "column", "columns", "list", "numbers", "text", "file"]
     default: Any = None  # None: worked out from the data or from the other settings
     choices: tuple[str, ...] = ()
     least: float = 0.0
     most: float = 0.0
     section: str = "basic"  # of the form. "shown" is the one that is not folded away
+    role: str = ""  # that its "columns" are given, so that their table is recognised
+    scope: str = ""
 
     @property
     def label(self) -> Text:
-        return Text(f"setting.{self.key}")
+        return Text(f"{self.scope}_setting.{self.key}")
 
     @property
     def help(self) -> Text:
-        return Text(f"setting_help.{self.key}")
+        return Text(f"{self.scope}_help.{self.key}")
 
     def describe(self, value: Any) -> Words:
+        if isinstance(value, Text):
+            return value
+        if isinstance(value, list | tuple):
+            return ", ".join(f"{each:.12g}" if isinstance(each, float) else str(each) for each in value)
         if value in self.choices:
-            return Text(f"choice.{self.key}_{value}")
+            return Text(f"{self.scope}_choice.{self.key}_{value}")
         if self.type == "month":
             year, month = value // 10_000, value // 100 % 100
             return f"{year}-{month:02}" if month else str(year)
-        return f"{value:.6g}" if isinstance(value, float) else str(value)
+        return (
+            f"{value:,.0f}"
+            if isinstance(value, float) and abs(value) >= 1e4
+            else f"{value:.6g}"
+            if isinstance(value, float)
+            else str(value)
+        )
 
     def parse(self, text: str) -> Any:
         typed = unicodedata.normalize("NFKC", text).strip()
         if typed.lower() in self.choices:
             return typed.lower()
-        if self.type in ("column", "file"):
+        if self.type in ("column", "text", "file"):
             return text.strip()
+        if self.type in ("columns", "list"):
+            return tuple(filter(None, (part.strip() for part in re.split("[,、，]", text))))
         try:
             if self.type == "month" and (stamp := parse_date(typed)):
                 return stamp
-            if self.type in ("whole", "number"):
-                number = float(re.sub("[−ー‐]", "-", typed))
-                if math.isfinite(number) and self.least <= number <= self.most:
-                    if self.type == "number":
-                        return number
-                    if number.is_integer():
-                        return int(number)
+            if self.type == "number":
+                return self._number(typed)
+            if self.type == "numbers":
+                return tuple(self._number(part) for part in re.split("[,、]", typed))
+            if self.type == "whole" and self._number(typed).is_integer():
+                return int(self._number(typed))
         except ValueError:
             pass
         raise UserError(
             f"error.setting_{self.type}", key=self.key, label=self.label, value=text, choices=list(self.choices),
             least=self.least, most=self.most,
         )  # fmt: skip
+
+    def _number(self, typed: str) -> float:
+        """Also as 1,200,000, and as 5% where the setting is a share."""
+        digits = re.sub(r"(?<=\d),(?=\d{3}(\D|$))", "", typed) if typed[:1] != "0" else typed
+        digits = re.sub("[−ー‐]", "-", digits)
+        number = float(digits[:-1]) / 100 if digits.endswith("%") and self.most <= 1 else float(digits)
+        if not (math.isfinite(number) and self.least <= number <= self.most):
+            raise ValueError(typed)
+        return number
+
+
+def declare(scope: str, *settings: Setting) -> tuple[Setting, ...]:
+    """The catalogue has their words in [SCOPE_setting], [SCOPE_help], [SCOPE_choice] and [SCOPE_section]."""
+    return tuple(replace(setting, scope=setting.scope or scope) for setting in settings)
 
 
 class Settings:
@@ -78,6 +106,9 @@ class Settings:
 
     def __getitem__(self, key: str) -> Any:
         return self._given.get(key, self._declared[key].default)
+
+    def given(self, key: str) -> bool:
+        return key in self._given
 
     def used(self, found: Mapping[str, Any]) -> list[SettingUsed]:
         """`found` has the values that the run worked out. A setting with no value played no part."""

@@ -17,3 +17,7 @@ class Band(NamedTuple):
     value: Array
     low: Array
     high: Array
+
+    def estimate(self, at: Any = ()) -> dict[str, float]:
+        """One of them, as the JSON has it."""
+        return {name: float(values[at]) for name, values in self._asdict().items()}

@@ -22,7 +22,17 @@ COLOURS = {
     "sky": "56B4E9",
     "grey": "6B6B6B",
     "black": "222222",
+    "purple": "CC79A7",
+    "amber": "E69F00",
 }
+# Series of bars stand side by side, and must share their x.
+Style = Literal["line", "dash", "dot", "dashdot", "thin", "points", "hollow", "bar"]
+_LINES: tuple[Style, ...] = ("line", "dash", "dashdot", "dot")
+
+
+def look(place: int) -> tuple[Style, str]:
+    """A line and a colour for the nth of several series. No two of the first 28 are alike."""
+    return _LINES[place % 4], ("blue", "orange", "green", "purple", "black", "amber", "sky")[place % 7]
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class Finding:
     text: Text
     level: Literal["info", "warning"] = "info"
     place: Place = "model"
+    subject: Words = ""  # as in Chart. The summary sheet has only the findings with none
+    beside: str = ""  # on the Risk tab, the key of the grid that it stands above; else the first
 
 
 @dataclass(frozen=True)
@@ -39,10 +51,23 @@ class Series:
     name: Words
     x: NDArray[Any]
     y: NDArray[Any]
-    style: Literal["line", "dash", "dot", "dashdot", "points", "hollow"]
+    style: Style
     colour: str
     low: NDArray[Any] | None = None
     high: NDArray[Any] | None = None
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class Dial:
+    """A level line that the user drags. The window reads off where each rising series, and its range, crosses it."""
+
+    setting: str  # that the line stands for
+    y: float
+    y_per_unit: float  # 100 for a share that is drawn in percent
+    name: Words
+    reading: str  # the catalogue key of a series's reading, with {name}, {value}, {low} and {high}
+    beyond: str  # the same where it does not reach the line, with {name} and {most}
 
 
 @dataclass(frozen=True)
@@ -55,9 +80,18 @@ class Chart:
     note: Words = ""
     y_max: float | None = None
     x_is_year: bool = False
+    # The group or the well that it is about. The window offers a choice of subject, then of chart.
+    subject: Words = ""
+    in_workbook: bool = True  # off for the lesser subjects, where there are hundreds
+    categories: Sequence[Words] = ()  # the names of x = 0, 1, ..., for one series of points or any of bars
+    dial: Dial | None = None
+    beside: str = ""  # on the Risk tab, the key of the grid that it stands beside
+
+    def legend(self) -> list[Series]:
+        return [each for each in self.series if each.in_legend]
 
     def y_top(self) -> float:
-        tops = [(each.y if each.high is None else each.high).max(initial=0.0) for each in self.series]
+        tops = [np.nanmax(each.y if each.high is None else each.high, initial=0.0) for each in self.series]
         return self.y_max or 1.05 * float(max(tops)) or 1.0
 
 
@@ -74,7 +108,11 @@ class Column:
         """Numbers, with None for NaN, or text in the language."""
         if self.format is not None:
             numbers = np.asarray(self.values)
-            return np.where(np.isfinite(numbers), numbers.astype(object), None).tolist()
+            cells = numbers.astype(object)
+            cells[~np.isfinite(numbers)] = None
+            if self.format == "year":
+                return [None if cell is None else int(cell) for cell in cells]
+            return list(cells)
         rendered = {each: render(each, language) for each in set(self.values)}
         return [rendered[each] for each in self.values]
 
@@ -94,6 +132,7 @@ class Grid:
     columns: Sequence[Column]
     place: Place = "model"
     note: Words = ""
+    new_pages: Sequence[int] = ()  # the rows that start a printed page
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -127,3 +166,7 @@ class Report:
 
     def grid(self, key: str) -> Grid | None:
         return next((grid for grid in self.grids if grid.key == key), None)
+
+
+def title_of(reports: Sequence[Report]) -> Text:
+    return reports[0].title if len(reports) == 1 else Text("sheet.whole_title")

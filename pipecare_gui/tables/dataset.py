@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.linking import link_breaks
+from pipecare_gui.tables.networks import NetworkName, ledgers_of
 from pipecare_gui.tables.recognise import Layout, NamedColumns, find_columns, recognise
 from pipecare_gui.tables.schema import REPEATABLE, ROLE_TYPES
 from pipecare_gui.tables.sheets import Sheet, read_file
@@ -26,6 +27,31 @@ class Dataset:
 
     def of_kind(self, kind: str) -> list[Table]:
         return [table for table in self.tables if table.kind == kind]
+
+    def filled(self, kind: str) -> list[Table]:
+        """A template's sheets that were left blank do not count."""
+        return [table for table in self.of_kind(kind) if table.rows]
+
+    def ledgers(self, network: NetworkName) -> list[Table]:
+        return self._ledgers[network]
+
+    @cached_property
+    def _ledgers(self) -> dict[NetworkName, list[Table]]:
+        filled = [table for table in self.tables if table.rows]
+        return {"water": ledgers_of("water", filled), "sewer": ledgers_of("sewer", filled)}
+
+    def naming(self, role: str, headers: Sequence[str]) -> "Dataset":
+        """With a role given to more headers. Only the tables that have one of them, and no kind yet, are read again."""
+        named = {**self.named, role: [*self.named.get(role, ()), *headers]}
+        tables = (
+            read_table(table.sheet, recognise(table.sheet, named))
+            if table.kind in (None, "pipes")
+            and not table.layout.chosen
+            and any(find_columns(table.headers, header) for header in headers)
+            else table
+            for table in self.tables
+        )
+        return replace(self, tables=tuple(tables), named=named)
 
     def with_file(self, path: Path, progress: Progress = silent) -> "Dataset":
         """A file that is open already is read again in place of its old copy."""

@@ -71,6 +71,17 @@ def parse_size(cell: Any, decimal_comma: bool, column_unit: str, wanted_unit: st
     return size if size > 1e-9 else None
 
 
+def parse_quantity(cell: Any, decimal_comma: bool) -> float:
+    """A signed number. A unit before or after it is for the caller to read."""
+    if isinstance(cell, float):
+        return cell
+    found = re.fullmatch(r"(?:gl|[¥$€£])?([-−▲△]?)([\d.,]*\d(?:e[+-]?\d+)?)(?:[^\d.,].*)?", plain(cell_text(cell)))
+    digits = found[2].translate(_SWAP) if found and decimal_comma else found[2] if found else ""
+    if not found or not _is_valid(digits) or not math.isfinite(value := float(digits.replace(",", ""))):
+        raise ValueError(cell)
+    return -value if found[1] else value
+
+
 def parse_count(cell: Any, decimal_comma: bool) -> float:
     value, unit = parse_number(cell, decimal_comma)
     if unit not in ("", "件", "回") or not value.is_integer():

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pipecare_gui.tables.schema import KINDS, ROLE_TYPES, Kind
+from pipecare_gui.tables.schema import KINDS, ROLE_TYPES, SEPARATE, Kind
 from pipecare_gui.tables.sheets import Sheet, cell_is_filled
 from pipecare_gui.tables.vocabulary import cell_text, header_rank, mentions, plain
 
@@ -54,8 +54,10 @@ def recognise(sheet: Sheet, named: NamedColumns, header_row: int | None = None) 
     layouts = {name: layout_as(sheet, kind, row, named) for name, kind in KINDS.items()}
     complete = [name for name, layout in layouts.items() if not KINDS[name].missing(layout.roles)]
     # A ledger may carry a condition and an age, and a break list may carry its pipes' year and length.
-    if "pipes" in complete and "inspections" in complete and "inspected" not in layouts["inspections"].roles:
+    if "inspections" in complete and not _is_a_survey(layouts["inspections"].roles, complete):
         complete.remove("inspections")
+    if "defect_list" in complete and "breaks" in complete and "rank" not in layouts["defect_list"].roles:
+        complete.remove("defect_list")
     if "pipes" in complete and "breaks" in complete and _lists_breaks(sheet, layouts["breaks"], layouts["pipes"]):
         complete.remove("pipes")
     if complete[:1] == ["yearly_totals"] and "pipe_id" in layouts["breaks"].roles:
@@ -79,7 +81,7 @@ def layout_as(sheet: Sheet, kind: Kind, row: int, named: NamedColumns) -> Layout
     roles: Roles = {}
     for role, columns in given:
         if role in kind.roles:
-            roles[role] = (*roles.get(role, ()), *columns) if role == "area" else roles.get(role, columns)
+            roles[role] = (*roles.get(role, ()), *columns) if role in SEPARATE else roles.get(role, columns)
     taken = {column for role, columns in given if role in roles for column in columns}
     matches = [
         (role == "year" and role in kind.may_have, rank, column, role)
@@ -93,7 +95,7 @@ def layout_as(sheet: Sheet, kind: Kind, row: int, named: NamedColumns) -> Layout
         if role == "area":
             wanted = len(roles.get(role, ())) < MOST_AREAS and _names_areas(sheet, row, column)
         else:
-            wanted = role not in roles
+            wanted = role in SEPARATE or role not in roles
         if wanted and column not in taken:
             roles[role] = (*roles.get(role, ()), column)
             taken.add(column)
@@ -123,6 +125,13 @@ def _names_areas(sheet: Sheet, row: int, column: int) -> bool:
     """Tells a district from a surface in m², which has a different value on almost every row."""
     cells = _body(sheet, row, column)
     return len(set(cells)) <= min(MOST_AREA_NAMES, max(len(cells) / 3, 10))
+
+
+def _is_a_survey(roles: Roles, complete: Sequence[str]) -> bool:
+    """A bare list of the spans surveyed counts too: their defects may be listed apart."""
+    if "grade" in roles or "defect_column" in roles:
+        return "inspected" in roles or "pipes" not in complete or not {"breaks", "break_counts"} & set(complete)
+    return "pipe_id" in roles and ("inspected" in roles or len(complete) == 1)
 
 
 def _lists_breaks(sheet: Sheet, breaks: Layout, pipes: Layout) -> bool:

@@ -22,16 +22,34 @@ ROLE_TYPES = {
     "length_km": "kilometres",
     "breaks": "count",
     "year": "date",
-    "grade": "text",
+    "corrosive": "mark",
+    "sewer_kind": "text",
+    "grade": "grade",
     "inspected": "date",
-    "grade_before": "text",
+    "renewed": "date_or_mark",
+    "grade_before": "grade",
     "interval": "age",
+    "defect_column": "text",
+    "pipe_count": "count",
+    "defect": "text",
+    "rank": "text",
+    "defect_count": "count",
     "well_id": "id",
-    "specific_capacity": "text",
-    "rate": "text",
+    "event": "text",
+    "cleaned": "date",
+    "specific_capacity": "quantity",
+    "rate": "quantity",
+    "drawdown": "quantity",
+    "static_level": "quantity",
+    "pumping_level": "quantity",
+    "cost": "quantity",
 }
-# Several columns of ids are joined into one key. Several columns of areas are each used on their own.
-REPEATABLE = ("pipe_id", "area")
+TEXT_TYPES = ("id", "text", "grade")
+# Each column of these roles is used on its own, so they are read from the sheet and are not in a table's frame.
+SEPARATE = ("area", "defect_column")
+# Several columns of ids are joined into one key.
+REPEATABLE = ("pipe_id", *SEPARATE)
+_OF_A_SPAN = ("material", "diameter_mm", "sewer_kind", "corrosive", "consequence", "area")
 
 
 @dataclass(frozen=True)
@@ -44,7 +62,7 @@ class Kind:
 
     @property
     def roles(self) -> tuple[str, ...]:
-        return (*(role for need in self.needs for role in need.split("|")), *self.may_have)
+        return tuple(dict.fromkeys([*(role for need in self.needs for role in need.split("|")), *self.may_have]))
 
     def missing(self, roles: Collection[str]) -> tuple[str, ...]:
         return tuple(need.split("|")[0] for need in self.needs if not any(role in roles for role in need.split("|")))
@@ -57,19 +75,30 @@ class Kind:
         return Text(f"kind.{self.name}")
 
 
-# In the order in which they are tried. The sewer and well tables are known so that they are not taken for mains.
+# In the order in which they are tried.
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind("well_log", ("well_id", "date|age", "specific_capacity|rate"), ()),
-        Kind("grade_pairs", ("grade_before", "grade", "interval"), ()),
         Kind(
-            "inspections", ("grade", "inspected|age"), ("pipe_id", "installed", "length_m", "material", "diameter_mm")
+            "well_log",
+            ("well_id", "date|age|cleaned", "specific_capacity|rate|event|cleaned"),
+            ("drawdown", "static_level", "pumping_level", "cost"),
+        ),
+        Kind(
+            "grade_pairs",
+            ("grade_before", "grade", "interval"),
+            ("pipe_id", "installed", "inspected", "length_m", *_OF_A_SPAN),
+        ),
+        Kind("defect_list", ("pipe_id", "defect"), ("rank", "defect_count", "inspected")),
+        Kind(
+            "inspections",
+            ("inspected|age",),
+            ("grade", "defect_column", "pipe_id", "installed", "length_m", "renewed", "pipe_count", *_OF_A_SPAN),
         ),
         Kind(
             "pipes",
             ("pipe_id", "installed", "length_m"),
-            ("material", "diameter_mm", "removed", "consequence", "area", "status"),
+            ("removed", "status", "pipe_count", *_OF_A_SPAN),
             may_be_blank=("installed",),
         ),
         Kind("break_counts", ("age", "length_km", "breaks"), ("year", "material")),

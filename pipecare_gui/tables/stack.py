@@ -1,6 +1,7 @@
 """Tables of one kind as one frame that still knows the cell behind each value."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.recognise import find_columns
-from pipecare_gui.tables.schema import KINDS, ROLE_TYPES
+from pipecare_gui.tables.schema import KINDS, ROLE_TYPES, TEXT_TYPES
 from pipecare_gui.tables.table import Problem, Table
 
 
@@ -24,10 +25,11 @@ class Stack:
             "row": np.concatenate([table.frame.index.to_numpy(dtype=np.int64) for table in tables]),
         }
         for role in KINDS[kind].roles:
-            blank = np.array("", dtype=object) if ROLE_TYPES[role] in ("id", "text") else np.array(np.nan)
+            blank = np.array("", dtype=object) if ROLE_TYPES[role] in TEXT_TYPES else np.array(np.nan)
             parts = [table.frame.get(role, np.full(len(table.frame), blank)) for table in tables]
             columns[role] = np.concatenate(parts)
         self._columns = columns
+        self._ledger: Stack | None = None
 
     def __len__(self) -> int:
         return len(self["row"])
@@ -43,17 +45,39 @@ class Stack:
         return [table.sheet.title for table in self.tables]
 
     def has(self, role: str) -> bool:
-        return any(role in table.layout.roles for table in self.tables)
+        own = any(role in table.layout.roles for table in self.tables)
+        return own or (self._ledger is not None and self._ledger.has(role))
+
+    def join(self, ledger: "Stack", places: NDArray[Any]) -> None:
+        """What a row lacks is from now on taken from its place in the ledger (-1 for none), which must not change."""
+        self._ledger, self["place"] = ledger, places
+        for role in ROLE_TYPES.keys() & self._columns.keys() & ledger._columns.keys():
+            self[role] = self._filled(self[role], ledger[role])
+
+    def _filled(self, own: NDArray[Any], theirs: NDArray[Any]) -> NDArray[Any]:
+        lacking = (own == "" if own.dtype == object else np.isnan(own)) & (self["place"] >= 0)
+        filled = own.copy()
+        filled[lacking] = theirs[self["place"][lacking]]
+        return filled
 
     def text(self, name: str) -> NDArray[Any] | None:
-        """A role's or a header's column as text; None if no table has it."""
-        values, found = np.full(len(self), "", dtype=object), False
+        """A role's or a header's column as text, or several joined by +; None if no table has it."""
+        if (values := self.read(name, "text")) is not None or "+" not in name:
+            return values
+        parts = [self.read(part, "text") for part in name.split("+")]
+        found = [part for part in parts if part is not None]
+        return reduce(lambda left, right: left + " / " + right, found) if len(found) == len(parts) else None
+
+    def read(self, name: str, cell_type: str) -> NDArray[Any] | None:
+        """A role's or a header's column as any type of cell, or "raw" as it is written; None if no table has it."""
+        is_text = cell_type in (*TEXT_TYPES, "raw")
+        values, found = np.full(len(self), "" if is_text else np.nan, dtype=object if is_text else float), False
         for index, table in enumerate(self.tables):
-            if columns := table.layout.roles.get(name) or find_columns(table.headers, name):
+            if columns := _columns_of(table, name):
                 own, found = self["table"] == index, True
-                values[own] = table.text(columns[0], self["row"][own])
-                for column in columns[1:]:
-                    values[own] += " / " + table.text(column, self["row"][own])
+                values[own] = table.read(columns[0], self["row"][own], cell_type)
+        if self._ledger is not None and (theirs := self._ledger.read(name, cell_type)) is not None:
+            return self._filled(values, theirs)
         return values if found else None
 
     def headers(self, role: str) -> list[str]:
@@ -68,11 +92,18 @@ class Stack:
         return frame.drop(columns="table").duplicated().to_numpy()
 
     def leave_out(self, marked: NDArray[Any], role: str, cause: str) -> None:
-        """`role` is the cell to point at. `cause` is a key of both the causes and the remedies."""
+        """`role`, or a header, is the cell to point at. `cause` is a key of both the causes and the remedies."""
+        self.note(marked, role, cause, left_out=True)
+        self._columns = {name: values[~marked] for name, values in self._columns.items()}
+
+    def note(self, marked: NDArray[Any], role: str, cause: str, left_out: bool = False) -> None:
+        """List a cell of each marked row as not used."""
+        columns = [(_columns_of(table, role) or table.layout.roles.get("pipe_id", (0,)))[0] for table in self.tables]
         why, remedy = Text(f"cause.{cause}"), Text(f"remedy.{cause}")
         for index, row in zip(self["table"][marked], self["row"][marked], strict=True):
-            table = self.tables[index]
-            self.problems.append(
-                Problem(table.sheet, int(row), table.layout.roles.get(role, (0,))[0], why, remedy, True)
-            )
-        self._columns = {name: values[~marked] for name, values in self._columns.items()}
+            self.problems.append(Problem(self.tables[index].sheet, int(row), columns[index], why, remedy, left_out))
+
+
+def _columns_of(table: Table, name: str) -> tuple[int, ...]:
+    found = find_columns(table.headers, name)
+    return table.layout.roles.get(name.strip()) or (found if len(found) == 1 else ())

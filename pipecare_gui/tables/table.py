@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.columns import BLANK, GOOD, TOTAL, UNREADABLE, read_column
 from pipecare_gui.tables.recognise import Layout, headers_of
-from pipecare_gui.tables.schema import ROLE_TYPES, role_label
+from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, role_label
 from pipecare_gui.tables.sheets import Sheet, cell_is_filled
 from pipecare_gui.tables.vocabulary import cell_text, plain
 
@@ -52,7 +52,7 @@ class Table:
     layout: Layout
     headers: list[str]
     rows: int = 0  # that are not blank
-    # A column for each role but `area`. The index is the row in the sheet, from 0.
+    # A column for each role but the SEPARATE ones. The index is the row in the sheet, from 0.
     frame: pd.DataFrame = field(default_factory=pd.DataFrame)
     problems: tuple[Problem, ...] = ()
     notices: tuple[Text, ...] = ()
@@ -71,10 +71,11 @@ class Table:
         columns = (*self.layout.roles.get("date", ()), *self.layout.roles.get("year", ()))
         return any(word in plain(self.headers[column]) for column in columns for word in ("年度", "fiscal"))
 
-    def text(self, column: int, rows: NDArray[Any]) -> NDArray[Any]:
-        """Any column as text, at these rows of the sheet."""
+    def read(self, column: int, rows: NDArray[Any], cell_type: str) -> NDArray[Any]:
+        """Any column, at these rows of the sheet."""
         first = self.layout.header_row + 1
-        return read_column(self.sheet.cells[first:, column], "text").values[rows - first]
+        cells = self.sheet.cells[first:, column]
+        return read_column(cells, cell_type, self.headers[column], self.sheet.delimiter).values[rows - first]
 
     def missing_labels(self) -> list[Text]:
         return [role_label(role) for role in self.missing]
@@ -100,7 +101,7 @@ def read_table(sheet: Sheet, layout: Layout, check: Callable[[], None] = lambda:
 
     typed = {}
     for role in kind.roles:
-        for column in layout.roles.get(role, ()) if role != "area" else ():
+        for column in layout.roles.get(role, ()) if role not in SEPARATE else ():
             check()
             typed[role, column] = read = read_column(
                 sheet.cells[rows, column], ROLE_TYPES[role], headers[column], sheet.delimiter

@@ -9,6 +9,7 @@ from typing import Any
 
 from pipecare_gui.core.paths import RESOURCES
 
+_HEADER_FILES = ("pipes", "defects", "wells")
 _BRACKETED = re.compile(r"[(\[【〔].*?[)\]】〕]")
 _UNIT = re.compile(
     r"(?:[(\[【〔_ /]|(?<=[^\x00-\x7f]))\s*(?:単位:?\s*)?(mm|cm|km|m|ft|feet|in|inch|inches|mi|miles)\s*[)\]】〕]?$"
@@ -46,7 +47,8 @@ def _load(name: str) -> dict[str, dict[str, list[str]]]:
 
 @cache
 def _header_words(role: str, match: str) -> list[str]:
-    return [header_key(word) for word in _load("headers").get(role, {}).get(match, [])]
+    files = (_load(f"headers/{name}") for name in _HEADER_FILES)
+    return [header_key(word) for each in files for word in each.get(role, {}).get(match, [])]
 
 
 # How well a header names a role. Lower is better.
@@ -84,9 +86,9 @@ def meanings(section: str) -> dict[str, str]:
     return {plain(word): code for code, spellings in _load("values")[section].items() for word in (code, *spellings)}
 
 
-def material_code(name: str) -> str:
+def material_code(name: str, network: str = "water") -> str:
     """One code for all spellings of a material. An unknown material is its own code."""
-    known, text = meanings("materials"), plain(name)
+    known, text = meanings(f"{network}_materials"), plain(name)
     for candidate in (text, re.split(r"[-(_/]", text)[0]):
         if candidate in known:
             return known[candidate]

@@ -1,15 +1,17 @@
 """What the toolbar and the buttons do, with the dialogs that they need."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from pipecare_gui.analyses.catalogue import ANALYSES, Analysis
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text
-from pipecare_gui.report.model import Report
+from pipecare_gui.report.model import Report, title_of
 from pipecare_gui.ui.workspace import Workspace
 
 Buttons = QMessageBox.StandardButton
@@ -42,7 +44,7 @@ class Commands:
 
     def open_sample(self) -> None:
         def proceed() -> None:
-            self.workspace.open([ANALYSES["breaks"].sample(self.workspace.language)])
+            self.workspace.open_sample()
 
         if self.workspace.has_own_files:
             self.tell(Text("window.replace_with_sample"), Buttons.Ok | Buttons.Cancel).accepted.connect(proceed)
@@ -74,17 +76,27 @@ class Commands:
             self.workspace.save(path, lambda _: save_file(path, content, report.source_paths))
 
     def export(self) -> None:
-        report = self._current_report(ANALYSES["breaks"])
-        if report and (path := self._ask_where(report.title, "xlsx")):
-            self.export_to(report, path)
+        reports = self.current_reports()
+        if reports and (path := self._ask_where(title_of(reports), "xlsx")):
+            self.export_to(reports, path)
 
-    def export_to(self, report: Report, path: Path) -> None:
+    def current_reports(self) -> list[Report]:
+        """All that was run; none, with a message, if any of it is out of date."""
+        workspace = self.workspace
+        run = [analysis for analysis in ANALYSES.values() if analysis.name in workspace.results]
+        if stale := [analysis.short_name for analysis in run if workspace.is_out_of_date(analysis)]:
+            self.tell(Text("window.run_again", names=stale))
+        elif not run:
+            self.tell(Text("window.nothing_to_export"))
+        return [] if stale else [workspace.results[analysis.name].report for analysis in run]
+
+    def export_to(self, reports: Sequence[Report], path: Path) -> None:
         language = self.workspace.language
 
         def write(progress: Progress) -> None:
             from pipecare_gui.report.xlsx.workbook import write_workbook
 
-            write_workbook(report, path, language, progress)
+            write_workbook(reports, path, language, progress)
 
         self.workspace.save(path, write)
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QSpinBox, QSplitter, QStackedWidget, QWidget
 
-from pipecare_gui.analyses.overview import questions, table_status
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.overview import table_status
 from pipecare_gui.analyses.problems import problem_grid
 from pipecare_gui.tables.recognise import Layout, layout_as, recognise
 from pipecare_gui.tables.schema import KINDS, REPEATABLE
@@ -15,11 +16,12 @@ from pipecare_gui.tables.table import Table
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.preview import Preview, used_first
+from pipecare_gui.ui.questions import Questions
 from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, notice_page, page
 
 
 class DataTab(QStackedWidget):
-    def __init__(self, commands: Commands, go_on: Callable[[], None]) -> None:
+    def __init__(self, commands: Commands, go_on: Callable[[Analysis], None]) -> None:
         super().__init__()
         self.workspace = workspace = commands.workspace
         word = workspace.word
@@ -50,14 +52,13 @@ class DataTab(QStackedWidget):
             button(word("data.add_files"), "add_files", commands.open_files),
             button(word("data.close_file"), "close_file", self._close_file),
         )
-        self._detail, self._questions = Slot(), label(look="answer")
-        self._next = button(word("data.go_on"), "go_on", go_on, primary=True)
+        self._detail = Slot()
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(page(box("column", label(word("data.tables"), "heading"), self.tables, buttons, margin=4)))
         splitter.addWidget(self._detail)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([290, 1000])
-        below = box("row", self._questions, self._next, grow=self._questions, margin=4)
+        below = Questions(workspace, go_on)
         self.addWidget(page(box("column", splitter, below, margin=6, grow=splitter)))
 
         workspace.data_changed.connect(self._refresh)
@@ -83,9 +84,6 @@ class DataTab(QStackedWidget):
                     key=lambda at: (tables[at].sheet is self._shown, bool(tables[at].missing), bool(tables[at].kind)),
                 )
             )
-        lines = questions(self.workspace.dataset)
-        self._questions.setText("\n".join(say(text) for _, text in lines))
-        self._next.setEnabled(any(ready for ready, _ in lines))
 
     def _show_table(self, row: int) -> None:
         if row < 0:
@@ -104,9 +102,8 @@ class DataTab(QStackedWidget):
             kind.addItem(workspace.say(each.label), name)
         kind.setCurrentIndex(kind.findData(table.layout.kind.name) if table.layout.kind else 0)
         kind.activated.connect(lambda at: self._choose_kind(kind.itemData(at)))
-        header = QSpinBox(
-            minimum=1, maximum=len(table.sheet.cells), value=table.layout.header_row + 1, keyboardTracking=False
-        )
+        header = QSpinBox(minimum=1, maximum=len(table.sheet.cells), value=table.layout.header_row + 1)
+        header.setKeyboardTracking(False)
         header.setObjectName("header_row")
         header.setAccessibleName(word("data.header_row"))
         header.valueChanged.connect(self._choose_header_row)
@@ -133,7 +130,7 @@ class DataTab(QStackedWidget):
                 replace(grid, columns=grid.columns[1:], note=word("data.problems", count=len(grid))), workspace
             )
             problems.view.selectionModel().currentRowChanged.connect(
-                lambda index: index.isValid() and preview.go_to(table.problems[problems.model.rows[index.row()]])
+                lambda at: preview.go_to(table.problems[problems.model.rows[at.row()]]) if at.isValid() else None
             )
             parts.addWidget(problems)
             parts.setSizes([600, 330])

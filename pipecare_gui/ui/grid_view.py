@@ -118,9 +118,7 @@ class GridView(QWidget):
         self.setLayout(box("column", top, view, margin=4, grow=view))
 
     def _copy(self) -> None:
-        rows = sorted(
-            row for span in self.view.selectionModel().selection() for row in range(span.top(), span.bottom() + 1)
-        )
+        rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())
         columns, language = self.model.grid.columns, self.model.language
         lines = ["\t".join(column.shown(self.model.rows[row], language) for column in columns) for row in rows]
         QGuiApplication.clipboard().setText("\n".join(lines))

@@ -7,14 +7,16 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
-from pipecare_gui.analyses.catalogue import ANALYSES, Analysis
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.errors import UserError, log_unexpected
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.sheets import read_file
 from pipecare_gui.ui.app import application
-from pipecare_gui.ui.window import TABS, MainWindow
+from pipecare_gui.ui.tabs import TABS
+from pipecare_gui.ui.window import MainWindow
 
 # Generous: the first run compiles the kernels, perhaps on a slow machine.
 PATIENCE_MS = 600_000
@@ -23,14 +25,25 @@ PATIENCE_MS = 600_000
 def selftest(language: str, pictures: Path | None) -> None:
     """Raises UserError at the first thing that is wrong."""
     application()
-    window, faults, hook = MainWindow(language), [], sys.excepthook
+    window, hook = MainWindow(language), sys.excepthook
+    faults: list[Text] = []
     window.workspace.refused.connect(faults.append)
     sys.excepthook = lambda _, error, __: faults.append(log_unexpected(error))
     window.resize(1366, 720)
     window.show()
     try:
+        window.tools["sample"].trigger()
+        _settle(window, faults)
         for analysis in ANALYSES.values():
             _try_sample(window, analysis, faults)
+        _try_export(window, faults)
+        for page in (*window.tabs.questions.values(), *window.tabs.risks.values()):
+            window.tabs.show_page(page)
+            _settle(window, faults)
+            if pictures and page.analysis.tab != "wells":
+                tab = window.tabs.currentIndex()
+                _save_picture(window, pictures / f"{tab + 1}-{TABS[tab]}-{page.analysis.name}.png")
+        window.tabs.go_to([0] * len(TABS))
         for index, name in enumerate(TABS):
             window.tabs.setCurrentIndex(index)
             _settle(window, faults)
@@ -44,25 +57,27 @@ def selftest(language: str, pictures: Path | None) -> None:
 
 def _try_sample(window: MainWindow, analysis: Analysis, faults: list[Text]) -> None:
     workspace = window.workspace
-    window.tools["sample"].trigger()
-    _settle(window, faults)
-    window.models.run.click()
+    window.tabs.run(analysis)
     _settle(window, faults)
     report = workspace.report(analysis)
     if report is None:
         raise UserError("selftest.failed", why=Text("selftest.no_result"))
-    direct = analysis.run(load([analysis.sample(workspace.language)]), {})
+    direct = analysis.run(load(workspace.dataset.paths), {})
     if to_json(report, "en", pipes=True) != to_json(direct, "en", pipes=True):
         raise UserError("selftest.failed", why=Text("selftest.differs"))
+    print(f"{analysis.name}: {workspace.say(report.about('answer')[0].text)}", flush=True)
+
+
+def _try_export(window: MainWindow, faults: list[Text]) -> None:
+    reports = window.commands.current_reports()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "自己診断 selftest.xlsx"
-        window.commands.export_to(report, path)
+        window.commands.export_to(reports, path)
         _settle(window, faults)
         written = set(read_file(path)[0].cells.flat)
-    answers = [workspace.say(finding.text) for finding in report.about("answer")]
+    answers = [window.workspace.say(report.about("answer")[0].text) for report in reports]
     if not written.issuperset(answers):
         raise UserError("selftest.failed", why=Text("selftest.workbook"))
-    print(f"{analysis.name}: {answers[0]}")
 
 
 def _settle(window: MainWindow, faults: list[Text]) -> None:

@@ -1,10 +1,11 @@
 """A form made from an analysis's declared settings."""
 
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
-from pipecare_gui.analyses.catalogue import Analysis
+from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.settings import Setting
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
@@ -35,9 +36,10 @@ class SettingsForm(QWidget):
                 continue
             if setting.section != section:
                 section = setting.section
-                folded.addWidget(label(word(f"section.{section}"), "heading"))
-            for widget in (caption, field, label(say(setting.help), "note")):
-                folded.addWidget(widget)
+                folded.addWidget(label(word(f"{setting.scope}_section.{section}"), "heading"))
+            folded.addWidget(caption)
+            folded.addLayout(box("row", field, *self._picker(setting, field), grow=field))
+            folded.addWidget(label(say(setting.help), "note"))
             folded.addSpacing(6)
         folded.setSpacing(3)
         folded.addStretch(1)
@@ -45,11 +47,12 @@ class SettingsForm(QWidget):
         self.setFixedWidth(310)
         self.workspace.data_changed.connect(self._refresh)
         self.workspace.result_changed.connect(self._refresh)
+        self.workspace.setting_replaced.connect(self._refresh)
         self._refresh()
 
     def _field(self, setting: Setting) -> QLineEdit | DropDown:
         name, description = f"setting_{setting.key}", self.workspace.say(setting.label)
-        if setting.choices:
+        if setting.type in ("choice", "column", "file"):
             choice = DropDown(name, description)
             choice.activated.connect(lambda at: self._chosen(setting, choice.itemData(at)))
             return choice
@@ -61,6 +64,30 @@ class SettingsForm(QWidget):
             lambda text: edit.setStyleSheet("" if _is_valid(setting, text) else "background: #ffe3b3;")
         )
         return edit
+
+    def _picker(self, setting: Setting, field: QLineEdit | DropDown) -> list[QWidget]:
+        """Beside a list of columns, a menu of them to tick."""
+        if setting.type != "columns" or not isinstance(field, QLineEdit):
+            return []
+        pick = QPushButton(self.workspace.word("models.pick"))
+        pick.setObjectName(f"pick_{setting.key}")
+        menu = QMenu(pick)
+
+        def toggle(value: str) -> None:
+            chosen = [each for each in _listed(setting, field.text()) if each == value or each not in setting.choices]
+            chosen = [each for each in chosen if each != value] if value in chosen else [*chosen, value]
+            self._chosen(setting, value if value in chosen and value in setting.choices else ", ".join(chosen))
+
+        def fill() -> None:
+            menu.clear()
+            for words, value in self._options(setting, ""):
+                action = menu.addAction(words.replace("&", "&&"), partial(toggle, value))
+                action.setCheckable(True)
+                action.setChecked(value in _listed(setting, field.text()))
+
+        menu.aboutToShow.connect(fill)
+        pick.setMenu(menu)
+        return [pick]
 
     def _chosen(self, setting: Setting, value: str) -> None:
         if value != _BROWSE:
@@ -100,8 +127,8 @@ class SettingsForm(QWidget):
     def _options(self, setting: Setting, typed: str) -> list[tuple[str, str]]:
         say = self.workspace.say
         options = [(say(setting.describe(each)), each) for each in setting.choices if each != setting.default]
-        if setting.type == "column":
-            tables = [table for table in self.workspace.dataset.tables if table.kind in self.analysis.grouped_tables]
+        if setting.type in ("column", "columns"):
+            tables = self.analysis.column_tables(self.workspace.dataset)
             options += [
                 (header, header)
                 for header in dict.fromkeys(each for table in tables for each in table.headers)
@@ -112,6 +139,11 @@ class SettingsForm(QWidget):
         if setting.type == "file":
             options.append((say(Text("models.load_curves")), _BROWSE))
         return options
+
+
+def _listed(setting: Setting, text: str) -> tuple[str, ...]:
+    value = setting.parse(text)
+    return (value,) if isinstance(value, str) else value
 
 
 def _is_valid(setting: Setting, text: str) -> bool:

@@ -10,6 +10,9 @@ from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QLabel, QLayout, QP
 STYLE = """
 QTabWidget#main > QTabBar::tab { padding: 7px 20px; font-size: 11pt; }
 QTabWidget#main > QTabBar::tab:selected { color: #0b5d91; }
+QTabWidget#questions > QTabBar::tab { padding: 4px 16px; margin: 4px 0 4px 8px; border: 1px solid #b9c6d2; }
+QTabWidget#questions > QTabBar::tab { border-radius: 11px; background: white; }
+QTabWidget#questions > QTabBar::tab:selected { background: #1f3a5f; color: white; }
 QToolBar { spacing: 4px; padding: 3px; border: 0; }
 QScrollArea, QWidget#page { background: white; }
 QLabel[look="title"] { font-size: 13pt; font-weight: bold; color: #1f3a5f; }
@@ -18,7 +21,8 @@ QLabel[look="answer"] { font-size: 11pt; background: #e8f2f9; padding: 6px 8px; 
 QLabel[look="warning"] { background: #fff4d6; padding: 5px 8px; border-left: 4px solid #d58a00; }
 QLabel[look="note"] { color: #555555; }
 QPushButton { padding: 5px 14px; }
-QPushButton[look="primary"] { background: #0072b2; color: white; font-weight: bold; border: 2px solid #0072b2; border-radius: 3px; }
+QPushButton[look="primary"] { background: #0072b2; color: white; font-weight: bold; }
+QPushButton[look="primary"] { border: 2px solid #0072b2; border-radius: 3px; }
 QPushButton[look="primary"]:hover { background: #005c91; }
 QPushButton[look="primary"]:focus { border-color: #0a2540; }
 QPushButton[look="primary"]:disabled { background: #d5dbe1; border-color: #d5dbe1; color: #6b747d; }

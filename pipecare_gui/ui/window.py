@@ -4,19 +4,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QLibraryInfo, Qt, QTranslator, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QFont, QIcon, QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy, QStyle, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy, QStyle, QWidget
 
 from pipecare_gui import __version__
-from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.text import Text
 from pipecare_gui.ui.commands import Commands
-from pipecare_gui.ui.data_tab import DataTab
-from pipecare_gui.ui.result_tabs import ModelsTab, RiskTab
-from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label, notice_page, tip
+from pipecare_gui.ui.tabs import TABS, Tabs
+from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label, tip
 from pipecare_gui.ui.workspace import Workspace
 
-TABS = ("data", "models", "risk", "wells")
 # Each in its own language, so that someone who cannot read the present one can find theirs.
 LANGUAGE_NAMES = {"ja": "日本語", "en": "English"}
 # Named, because the fallback for kanji may otherwise be a Chinese font.
@@ -73,11 +70,11 @@ class MainWindow(QMainWindow):
 
         self._centre = Slot()
         self.setCentralWidget(self._centre)
-        self._build(0)
+        self._build()
         self._show_busy(False)
         for index in range(len(TABS)):
             QShortcut(QKeySequence(f"Ctrl+{index + 1}"), self, lambda at=index: self.tabs.setCurrentIndex(at))
-        QShortcut(QKeySequence("F5"), self, self._run)
+        QShortcut(QKeySequence("F5"), self, lambda: self.tabs.run_current())
         QShortcut(QKeySequence("Esc"), self, lambda: self.cancel.click() if workspace.worker.busy else None)
         workspace.refused.connect(self._refuse)
         workspace.announced.connect(self._announce)
@@ -85,8 +82,8 @@ class MainWindow(QMainWindow):
         workspace.worker.progressed.connect(self._show_progress)
         workspace.files_opened.connect(lambda: self.tabs.setCurrentIndex(0))
 
-    def _build(self, current: int) -> None:
-        workspace, word, analysis = self.workspace, self.workspace.word, ANALYSES["breaks"]
+    def _build(self) -> None:
+        workspace, word = self.workspace, self.workspace.word
         QApplication.removeTranslator(self._translator)
         # Qt's own words, on dialog buttons and in the menus of text boxes.
         if self._translator.load(
@@ -103,28 +100,15 @@ class MainWindow(QMainWindow):
         self.cancel.setText(word("window.cancel"))
         self.status.clear()
 
-        self.tabs = tabs = QTabWidget()
-        tabs.setObjectName("main")
-        self.models = ModelsTab(analysis, self.commands, lambda: tabs.setCurrentIndex(0))
-        pages = (
-            DataTab(self.commands, self._run),
-            self.models,
-            RiskTab(analysis, self.commands, lambda: tabs.setCurrentIndex(1)),
-            notice_page(word("wells.title"), word("wells.not_yet")),
-        )
-        for name, content in zip(TABS, pages, strict=True):
-            tabs.addTab(content, word(f"tab.{name}"))
-        tabs.setCurrentIndex(current)
-        self._centre.fill(tabs)
+        self.tabs = Tabs(self.commands)
+        self._centre.fill(self.tabs)
 
     def _switch_language(self) -> None:
         self.workspace.language = self.languages.currentData()
-        self._build(self.tabs.currentIndex())
+        place = self.tabs.place()
+        self._build()
+        self.tabs.go_to(place)
         self.language_changed.emit(self.workspace.language)
-
-    def _run(self) -> None:
-        self.tabs.setCurrentWidget(self.models)
-        self.models.run.click()
 
     def _refuse(self, message: Text) -> None:
         self.commands.tell(message)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from pipecare_gui.analyses.catalogue import ANALYSES, Analysis
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import LANGUAGES, Text, Words, render
@@ -31,6 +32,7 @@ class Workspace(QObject):
     data_changed = Signal()
     files_opened = Signal()
     settings_changed = Signal()
+    setting_replaced = Signal()  # from outside its form
     result_changed = Signal()
     refused = Signal(object)  # a Text for a dialog
     announced = Signal(object)  # a Text for the status bar
@@ -65,7 +67,7 @@ class Workspace(QObject):
         def change(dataset: Dataset, progress: Progress) -> tuple[Dataset, list[Text]]:
             refusals = []
             for path in paths:
-                start = dataset if _has_own_files(dataset) and path not in _SAMPLES else Dataset()
+                start = dataset if _has_own_files(dataset) == (path not in _SAMPLES) else Dataset()
                 try:
                     dataset = start.with_file(path, progress)
                 except UserError as error:
@@ -74,6 +76,11 @@ class Workspace(QObject):
 
         self._change(change)
         self.files_opened.emit()
+
+    def open_sample(self) -> None:
+        """The whole town, in the present language only."""
+        self.edit(lambda _: Dataset())
+        self.open(list(dict.fromkeys(analysis.sample(self.language) for analysis in ANALYSES.values())))
 
     def edit(self, edit: Callable[[Dataset], Dataset]) -> None:
         self._change(lambda dataset, _: (edit(dataset), []))
@@ -90,7 +97,8 @@ class Workspace(QObject):
                 refusals += more
             return dataset, refusals
 
-        self.worker.cancel("run")
+        for name in ANALYSES:
+            self.worker.cancel(f"run {name}")
         self.worker.submit("data", work, self._changed)
 
     def _changed(self, outcome: tuple[Dataset, list[Text]]) -> None:
@@ -136,7 +144,12 @@ class Workspace(QObject):
             self.result_changed.emit()
             self.announced.emit(Text("window.finished"))
 
-        self.worker.submit("run", lambda progress: analysis.run(dataset, typed, progress), done)
+        self.worker.submit(f"run {analysis.name}", lambda progress: analysis.run(dataset, typed, progress), done)
+
+    def run_with(self, analysis: Analysis, key: str, text: str) -> None:
+        self.set(analysis, key, text)
+        self.setting_replaced.emit()
+        self.run(analysis)
 
     def report(self, analysis: Analysis) -> Report | None:
         return self.results[analysis.name].report if analysis.name in self.results else None

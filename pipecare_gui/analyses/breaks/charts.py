@@ -1,5 +1,7 @@
 """The charts of the break forecast."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pipecare_gui.analyses.breaks.study import Study
@@ -10,7 +12,7 @@ from pipecare_gui.models.breaks.backtest import LENGTH_SHARES, BackTest
 from pipecare_gui.models.breaks.curve import PIVOT_AGE
 from pipecare_gui.report.model import Chart, Series
 
-# A group gets charts of its own movement when it has this many breaks. The table has every group.
+# The workbook charts a group's movement when it has this many breaks. The window and the table have every group.
 MOVEMENT_BREAKS = 10
 # A band with less pipe than this share of its group would stretch the axis for nothing.
 SLIGHT_SHARE = 0.02
@@ -20,9 +22,11 @@ def all_charts(study: Study) -> list[Chart]:
     charts = [_forecast(study)]
     expected = study.by_group(study.outlook.breaks)
     for place, group in enumerate(np.argsort(-expected, kind="stable")):
-        charts.append(_curve(study, group))
-        if study.updates and (place == 0 or study.group_breaks[group] >= MOVEMENT_BREAKS):
-            charts += [_movement(study, group), _level_by_year(study, group)]
+        own = [_curve(study, group)]
+        if study.updates:
+            printed = bool(place == 0 or study.group_breaks[group] >= MOVEMENT_BREAKS)
+            own += [replace(draw(study, group), in_workbook=printed) for draw in (_movement, _level_by_year)]
+        charts += [replace(chart, subject=study.inputs.groups[group].label) for chart in own]
     if study.back_test:
         charts.append(_back_test(study.back_test))
     return charts
@@ -148,4 +152,5 @@ def _back_test(test: BackTest) -> Chart:
         "risk",
         Text("chart.back_test_note"),
         100.0,
+        beside="back_test",
     )

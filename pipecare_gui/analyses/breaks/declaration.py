@@ -1,14 +1,15 @@
 """The settings of the break forecast, and the data that it needs."""
 
-from pipecare_gui.analyses.settings import Setting
+from pipecare_gui.analyses.analysis import Analysis, Template
+from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.table import Table
 
 # The most informative first.
 TABLES = ("breaks", "break_counts", "yearly_totals", "pipes")
-GROUPED_TABLES = ("pipes", "break_counts")
-SETTINGS = (
+SETTINGS = declare(
+    "breaks",
     Setting("records_from", "month", section="shown"),
     Setting("records_to", "month", section="shown"),
     Setting("year_start", "choice", choices=("january", "april")),
@@ -27,17 +28,33 @@ SETTINGS = (
 )
 
 
-def filled(dataset: Dataset, kind: str) -> list[Table]:
-    """A template's sheets that were left blank do not count."""
-    return [table for table in dataset.of_kind(kind) if table.rows]
-
-
 def information(dataset: Dataset) -> str | None:
     """The most informative kind of table that can be used; "pipes" for a ledger alone."""
-    usable = TABLES if filled(dataset, "pipes") else ("break_counts",)
-    return next((kind for kind in usable if filled(dataset, kind)), None)
+    usable = TABLES if dataset.ledgers("water") else ("break_counts",)
+    return next((kind for kind in usable if dataset.filled(kind)), None)
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
     kind = information(dataset)
     return kind is not None, Text(f"ready.{kind or 'no_ledger'}")
+
+
+def _groupable(dataset: Dataset) -> list[Table]:
+    return [*dataset.ledgers("water"), *dataset.filled("break_counts")]
+
+
+TEMPLATES = {
+    "pipes": ("pipe_id", "installed", "length_m", "material", "diameter_mm", "removed", "consequence", "area"),
+    "breaks": ("pipe_id", "date", "what_broke", "status"),
+    "break_counts": ("year", "material", "age", "length_km", "breaks"),
+    "yearly_totals": ("year", "material", "breaks"),
+}
+ANALYSIS = Analysis(
+    "breaks",
+    SETTINGS,
+    readiness,
+    TABLES,
+    _groupable,
+    sample_name="breaks",
+    templates=[Template(Text(f"kind.{kind}"), Text(f"template.{kind}"), roles) for kind, roles in TEMPLATES.items()],
+)

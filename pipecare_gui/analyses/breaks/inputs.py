@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.breaks.declaration import filled, information
-from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, mentioning, place_breaks, require_rows
+from pipecare_gui.analyses.breaks.declaration import information
+from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, mentioning, place_breaks
 from pipecare_gui.analyses.breaks.period import Calendar, Period, choose_calendar, find_period, given_ends
 from pipecare_gui.analyses.groups import Group, keys_of, split
-from pipecare_gui.analyses.problems import first_of_each_row
+from pipecare_gui.analyses.problems import first_of_each_row, require_rows
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
@@ -48,14 +48,14 @@ def prepare(dataset: Dataset, settings: Settings) -> Inputs:
     kind = information(dataset)
     if kind is None:
         raise UserError("error.no_ledger", files=[path.name for path in dataset.paths])
-    mains = Stack("pipes", filled(dataset, "pipes")) if filled(dataset, "pipes") else None
+    mains = Stack("pipes", dataset.ledgers("water")) if dataset.ledgers("water") else None
     if mains is not None:
         clean_ledger(mains)
     # An empty break list says that nothing broke, but only if the user says over which years.
     if kind == "pipes" and dataset.of_kind("breaks") and settings["records_from"] and settings["records_to"]:
         kind = "breaks"
-    evidence = None if kind == "pipes" else Stack(kind, filled(dataset, kind) or dataset.of_kind(kind))
-    if evidence is not None and filled(dataset, kind):
+    evidence = None if kind == "pipes" else Stack(kind, dataset.filled(kind) or dataset.of_kind(kind))
+    if evidence is not None and dataset.filled(kind):
         require_rows(evidence)
 
     by = settings["by"] or "material"
@@ -169,10 +169,10 @@ def _from_totals(mains: Stack, totals: Stack, by: str, groups: list[Group], sett
     def covers(keys: Array) -> Array:
         return (keys[:, None] == "*") | (keys[:, None] == materials[None, :])
 
-    in_service = (covers(totals["key"]) * network.service(totals["when"]).T).any(axis=1)
+    in_service = (covers(totals["key"]) * network.service(totals["when"]).T).sum(axis=1) > 0
     totals.leave_out(~in_service, "material" if totals.has("material") else "year", "no_mains_for_total")
     require_rows(totals)
-    summed = pd.Series(totals["breaks"]).groupby([totals["when"], totals["key"]]).sum()
+    summed: pd.Series = pd.Series(totals["breaks"]).groupby([totals["when"], totals["key"]]).sum()
     # A material that is listed in some years had no break in the others.
     listed = pd.MultiIndex.from_product([split_years, sorted(set(totals["key"]) - {"*"})])
     summed = summed.reindex(summed.index.union(listed), fill_value=0.0) if len(listed) else summed

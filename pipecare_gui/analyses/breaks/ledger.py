@@ -5,6 +5,7 @@ import pandas as pd
 
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.breaks.records import NEVER, Network
@@ -16,14 +17,6 @@ from pipecare_gui.tables.vocabulary import mentions
 def mentioning(values: Array, words: str) -> Array:
     codes, distinct = pd.factorize(values)
     return np.array([mentions(each, words) for each in distinct], dtype=bool)[codes]
-
-
-def require_rows(stack: Stack) -> None:
-    if len(stack) == 0:
-        first = next(each for each in stack.problems if each.left_out)
-        raise UserError(
-            "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
-        )
 
 
 def clean_ledger(mains: Stack) -> None:

@@ -96,10 +96,10 @@ def given_ends(settings: Settings, calendar: Calendar) -> tuple[tuple[int, int] 
 def find_period(stamps: Array, settings: Settings, headed_fiscal: bool) -> Period | None:
     """From the date of every break. None if the user's ends leave nothing to go by."""
     period = _find(stamps, settings, choose_calendar(settings, headed_fiscal))
-    if period and settings["year_start"] is None and not (settings["records_from"] or settings["records_to"]):
-        # Records that run from an April to a March were kept by fiscal year.
-        if (period.calendar.first_month, period.from_month, period.to_month) == (1, 3, 2):
-            return _find(stamps, settings, Calendar(4))
+    automatic = not any(map(settings.given, ("year_start", "records_from", "records_to")))
+    # Records that run from an April to a March were kept by fiscal year.
+    if period and automatic and (period.calendar.first_month, period.from_month, period.to_month) == (1, 3, 2):
+        return _find(stamps, settings, Calendar(4))
     return period
 
 

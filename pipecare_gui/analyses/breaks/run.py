@@ -7,6 +7,7 @@ from pipecare_gui.analyses.breaks import grids
 from pipecare_gui.analyses.breaks.answer import answer_findings
 from pipecare_gui.analyses.breaks.basis import basis_findings
 from pipecare_gui.analyses.breaks.charts import all_charts
+from pipecare_gui.analyses.breaks.declaration import TABLES
 from pipecare_gui.analyses.breaks.inputs import prepare
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.references import curves_file
@@ -17,7 +18,6 @@ from pipecare_gui.analyses.problems import problem_grid, reading_findings, sourc
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Band
 from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
@@ -47,7 +47,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         *answer_findings(study, ranking),
         *trust_findings(study),
         *basis_findings(study, ranking, settings),
-        *reading_findings(dataset, used, problems),
+        *reading_findings(dataset, used, problems, TABLES),
     ]
     return Report(
         "breaks",
@@ -80,10 +80,6 @@ def _found_settings(study: Study, settings: Settings) -> dict[str, Any]:
     return found
 
 
-def _estimate(band: Band, at: int) -> dict[str, float]:
-    return {name: float(values[at]) for name, values in band._asdict().items()}
-
-
 def _figures(study: Study, settings: Settings) -> dict[str, Any]:
     inputs, test = study.inputs, study.back_test
 
@@ -102,12 +98,13 @@ def _figures(study: Study, settings: Settings) -> dict[str, Any]:
             "first_month": inputs.period.calendar.first_month,
         },
         "groups": groups(study.fit.curves),
-        "forecast": [{"year": int(year), "breaks": _estimate(study.totals, at)} for at, year in enumerate(study.years)],
+        "forecast": [{"year": int(year), "breaks": study.totals.estimate(at)} for at, year in enumerate(study.years)],
         "updates": [{"year": update.year, "groups": groups(update.curves)} for update in study.updates],
         "back_test": test and {
             "from": int(test.years[0]), "to": int(test.years[-1]), "breaks": test.breaks,
             "caught": {
-                name: {f"top_{percent}": _estimate(band, percent) for percent in (5, 10)} for name, band in test.caught.items()
+                name: {f"top_{percent}": band.estimate(percent) for percent in (5, 10)}
+                for name, band in test.caught.items()
             },
         },
     }  # fmt: skip

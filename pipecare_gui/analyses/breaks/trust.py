@@ -121,9 +121,9 @@ def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
         "trust.back_test", first=name(test.years[0]), last=name(test.years[-1]), breaks=test.breaks, top=TOP_PERCENT,
         share=own.value[TOP_PERCENT], low=own.low[TOP_PERCENT], high=own.high[TOP_PERCENT], **others,
     )  # fmt: skip
-    yield Finding("back_test", "trust", text, place="risk")
+    yield Finding("back_test", "trust", text, place="risk", beside="back_test")
     if test.breaks < FEW_TEST_BREAKS:
-        yield Finding("small_back_test", "trust", Text("trust.small_back_test"), place="risk")
+        yield Finding("small_back_test", "trust", Text("trust.small_back_test"), place="risk", beside="back_test")
     elif own.high[TOP_PERCENT] < max(others.values()):
         yield Finding("poor_fit", "trust", Text("trust.ranking_beaten"), "warning", "risk")
 

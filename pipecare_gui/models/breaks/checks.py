@@ -53,10 +53,10 @@ def by_age(counts: CountRecords, fit: Fit, group: int) -> Comparison:
     own = counts.cell_group == group
     classes = counts.cell_row if counts.totals else counts.cell_age // BAND_YEARS
     _, index = np.unique(classes[own], return_inverse=True)
-    km, age_km, observed, fitted = (
+    km, age_km, *breaks = (
         np.bincount(index, each[own]) for each in (counts.cell_km, counts.cell_km * counts.cell_age, observed, fitted)
     )
-    return Comparison(age_km / km, km, observed, fitted)
+    return Comparison(age_km / km, km, *breaks)
 
 
 def by_year(counts: CountRecords, fit: Fit) -> Comparison:

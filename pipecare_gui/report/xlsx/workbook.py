@@ -1,7 +1,7 @@
 """A Report as a workbook."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -11,8 +11,8 @@ from openpyxl.worksheet.pagebreak import Break
 from pipecare_gui import __version__
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.saving import save_file
-from pipecare_gui.core.text import Text, render
-from pipecare_gui.report.model import TOPICS, Chart, Column, Grid, Report
+from pipecare_gui.core.text import Text, Words, render
+from pipecare_gui.report.model import TOPICS, Chart, Column, Grid, Report, title_of
 from pipecare_gui.report.xlsx.charts import HEIGHT_CM, ChartBook
 from pipecare_gui.report.xlsx.sheet import SheetWriter
 
@@ -20,22 +20,36 @@ PAGE_WIDTH = 94
 PAGE_POINTS = 730
 CHART_POINTS = HEIGHT_CM / 2.54 * 72 + 6
 _ROWS_BETWEEN_REPORTS = 500
+_LONGEST_SHEET_NAME = 31
 
 
-def write_workbook(report: Report, path: Path, language: str, progress: Progress = silent) -> None:
+def write_workbook(reports: Sequence[Report], path: Path, language: str, progress: Progress = silent) -> None:
+    """One summary for all the reports, then each one's tables and charts."""
     book = Workbook(write_only=True)
-    book.properties.creator, book.properties.title = f"PipeCare {__version__}", render(report.title, language)
+    book.properties.creator, book.properties.title = f"PipeCare {__version__}", render(title_of(reports), language)
+    rows, done = 1 + sum(len(grid) for report in reports for grid in (*report.grids, report.left_out)), 0
+
+    def advance(count: int) -> None:
+        nonlocal done
+        done += count
+        progress(done / rows, Text("step.writing"))
+
+    def name(report: Report, title: Words) -> str:
+        if len(reports) > 1:
+            title = Text("sheet.of_analysis", name=Text(f"short_name.{report.analysis}"), title=title)
+        return render(title, language)[:_LONGEST_SHEET_NAME].strip()
+
     try:
         charts = ChartBook(book, language)
-        _summary(book, report, charts, language)
-        grids = [*report.grids, report.left_out]
-        rows, done = sum(map(len, grids)), 0
-        for grid in grids:
-            _grid(book, grid, language, lambda at, step, before=done: progress((before + at) / (rows + 1), step))  # type: ignore[misc]
-            done += len(grid)
-            if grid is grids[0]:
-                _Pages(book, Text("sheet.charts"), charts, language).charts(report.charts[1:])
-        _settings(book, report, language)
+        summary = _Pages(book, Text("sheet.summary"), charts, language)
+        for report in reports:
+            _summary(summary, report)
+        for report in reports:
+            for at, grid in enumerate((*report.grids, report.left_out)):
+                _grid(SheetWriter(book, name(report, grid.title), language, _widths(grid)), grid, advance)
+                if at == 0 and (others := [chart for chart in report.charts[1:] if chart.in_workbook]):
+                    _Pages(book, name(report, Text("sheet.charts")), charts, language).charts(others)
+        _settings(book, reports, language)
         charts.finish()
         book.move_sheet(charts.data.sheet.title, len(book.sheetnames) - 1)
         content = io.BytesIO()
@@ -48,13 +62,13 @@ def write_workbook(report: Report, path: Path, language: str, progress: Progress
                 sheet._writer.cleanup()
         raise
     progress(1.0, Text("step.writing"))
-    save_file(path, content.getvalue(), report.source_paths)
+    save_file(path, content.getvalue(), [source for report in reports for source in report.source_paths])
 
 
 class _Pages:
     """A sheet of sentences and charts, with page breaks that cut no chart in two."""
 
-    def __init__(self, book: Workbook, title: Text, charts: ChartBook, language: str) -> None:
+    def __init__(self, book: Workbook, title: Words, charts: ChartBook, language: str) -> None:
         self.out, self.book, self.used = SheetWriter(book, title, language, [PAGE_WIDTH]), charts, 0.0
 
     def paragraph(self, words: Text | str, style: str, keep_with: float = 0.0) -> None:
@@ -80,12 +94,11 @@ class _Pages:
                 self.paragraph(chart.note, "note")
 
 
-def _summary(book: Workbook, report: Report, charts: ChartBook, language: str) -> None:
-    pages = _Pages(book, Text("sheet.summary"), charts, language)
-    pages.paragraph(report.title, "title")
+def _summary(pages: _Pages, report: Report) -> None:
+    pages.paragraph(report.title, "title", keep_with=PAGE_POINTS if pages.used else 0)
     pages.paragraph(Text("sheet.made_from", version=__version__, sources=list(report.sources)), "note")
     for topic in TOPICS:
-        if findings := report.about(topic):
+        if findings := [each for each in report.about(topic) if not each.subject]:
             pages.gap()
             pages.paragraph(Text(f"topic.{topic}"), "heading", keep_with=50)
             for finding in findings:
@@ -103,9 +116,14 @@ def _number_format(column: Column) -> str:
     return {None: "@", "year": "0", "percent": "0.0%"}[column.format]
 
 
-def _grid(book: Workbook, grid: Grid, language: str, progress: Progress) -> None:
-    out = SheetWriter(book, grid.title, language, [column.width for column in grid.columns])
-    header_row, step = 3, Text("step.writing")
+def _widths(grid: Grid) -> list[int]:
+    return [column.width for column in grid.columns]
+
+
+def _grid(out: SheetWriter, grid: Grid, advance: Callable[[int], None]) -> None:
+    header_row, language = 3, out.language
+    for first in grid.new_pages:
+        out.sheet.row_breaks.append(Break(id=header_row + first))
     out.sheet.freeze_panes = f"A{header_row + 1}"
     out.sheet.print_title_rows = f"{header_row}:{header_row}"
     out.sheet.auto_filter.ref = f"A{header_row}:{get_column_letter(len(grid.columns))}{header_row + max(len(grid), 1)}"
@@ -115,19 +133,20 @@ def _grid(book: Workbook, grid: Grid, language: str, progress: Progress) -> None
     styles = [("label" if column.format is None else "number", _number_format(column)) for column in grid.columns]
     for at, row in enumerate(zip(*(column.cells(language) for column in grid.columns), strict=True)):
         if at % _ROWS_BETWEEN_REPORTS == 0:
-            progress(at, step)
+            advance(min(_ROWS_BETWEEN_REPORTS, len(grid) - at))
         out.append([out.cell(value, *style) for value, style in zip(row, styles, strict=True)])
 
 
-def _settings(book: Workbook, report: Report, language: str) -> None:
+def _settings(book: Workbook, reports: Sequence[Report], language: str) -> None:
     out = SheetWriter(book, Text("sheet.settings"), language, [36, 32, 13, 21])
     out.paragraph(Text("sheet.settings"), "title")
     out.paragraph(Text("sheet.version", version=__version__))
-    out.header([Text(f"column.{key}") for key in ("setting", "value", "origin", "key")])
-    for used in report.settings:
-        row = (used.label, used.value, Text("sheet.given" if used.given else "sheet.automatic"), used.key)
-        out.append([out.cell(render(words, language), "label", "@") for words in row])
-    out.append()
-    out.paragraph(Text("sheet.sources"), "heading")
-    for source in report.sources:
-        out.paragraph(source)
+    for report in reports:
+        out.append()
+        out.paragraph(report.title, "heading")
+        for source in report.sources:
+            out.paragraph(source, "note")
+        out.header([Text(f"column.{key}") for key in ("setting", "value", "origin", "key")])
+        for used in report.settings:
+            row = (used.label, used.value, Text("sheet.given" if used.given else "sheet.automatic"), used.key)
+            out.append([out.cell(render(words, language), "label", "@") for words in row])

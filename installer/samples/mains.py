@@ -1,5 +1,6 @@
 """Writes the made-up sample town in resources/samples, once in each language. Run it with the project's Python."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -62,8 +63,8 @@ def main() -> None:
     for language in LANGUAGES:
         book = Workbook(write_only=True)
         book.properties.creator = "PipeCare"
-        for kind, rows in town.items():
-            out = template_sheet(book, kind, language, Text("template.sample"))
+        for template, rows in zip(ANALYSES["breaks"].templates, town.values(), strict=False):
+            out = template_sheet(book, replace(template, note=Text("template.sample")), language)
             for row in rows:
                 out.append([JAPANESE.get(cell, cell) if language == "ja" else cell for cell in row])
         book.save(ANALYSES["breaks"].sample(language))

@@ -1,0 +1,61 @@
+"""What an analysis declares of itself. It is all that the window and the commands know of it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Literal
+
+from pipecare_gui.analyses.settings import Setting, Settings
+from pipecare_gui.core.paths import RESOURCES
+from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Report
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Template:
+    """A sheet of the blank workbook."""
+
+    title: Text
+    note: Text
+    columns: Sequence[str | Text]  # a role, or a header of another sort
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    settings: Sequence[Setting]
+    # Whether the data can answer the question, and a sentence on what they give or lack.
+    readiness: Callable[[Dataset], tuple[bool, Text]]
+    tables: tuple[str, ...]  # the kinds that it can use
+    column_tables: Callable[[Dataset], Sequence[Table]]  # those whose columns a setting may name
+    sample_name: str
+    templates: Sequence[Template] = ()
+    tab: Literal["models", "risk", "wells"] = "models"  # where it is run
+    has_risk_page: bool = True  # whether its Report has parts for the Risk tab
+    needs_files: bool = True
+
+    @property
+    def question(self) -> Text:
+        return Text(f"question.{self.name}")
+
+    @property
+    def short_name(self) -> Text:
+        return Text(f"short_name.{self.name}")
+
+    def sample(self, language: str) -> Path:
+        return RESOURCES / "samples" / f"sample-{self.sample_name}-{language}.xlsx"
+
+    def run(self, dataset: Dataset, typed: Mapping[str, str], progress: Progress = silent) -> Report:
+        settings = Settings(self.settings, typed)
+        for setting in self.settings:
+            if setting.role and settings[setting.key]:
+                dataset = dataset.naming(setting.role, settings[setting.key])
+        dataset.require_a_table_in_each_file()
+        progress(0.0, Text("step.preparing"))
+        # Imported late: numba and scipy would otherwise delay the window's first appearance.
+        report: Report = import_module(f"pipecare_gui.analyses.{self.name}.run").run(dataset, settings, progress)
+        return report

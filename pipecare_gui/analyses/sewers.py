@@ -1,0 +1,62 @@
+"""A sewer survey joined to its ledger: what the grades and the defects both start from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.problems import require_rows
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`rows` has a `key` for its id, a `place` in the ledger (-1 for none), and what the ledger knows of each span."""
+
+    ledger: Stack | None
+    rows: Stack
+
+    @property
+    def stacks(self) -> list[Stack]:
+        return [stack for stack in (self.ledger, self.rows) if stack is not None]
+
+
+def read_ledger(dataset: Dataset) -> Stack | None:
+    if not dataset.ledgers("sewer"):
+        return None
+    ledger = Stack("pipes", dataset.ledgers("sewer"))
+    ledger["key"] = id_keys(ledger["pipe_id"])
+    ledger.leave_out(pd.Index(ledger["key"]).duplicated(), "pipe_id", "repeated_id")
+    require_rows(ledger)
+    return ledger
+
+
+def read_survey(dataset: Dataset, kind: str, tables: Sequence[Table]) -> Survey:
+    ledger, rows = read_ledger(dataset), Stack(kind, tables)
+    require_rows(rows)
+    rows["key"], rows["place"] = id_keys(rows["pipe_id"]), np.full(len(rows), -1)
+    if ledger is not None:
+        rows["key"] = match_keys(rows["key"], ledger["key"])
+        rows.join(ledger, pd.Index(ledger["key"]).get_indexer(rows["key"]))
+    return Survey(ledger, rows)
+
+
+def find_ages(survey: Survey) -> None:
+    """Fills `age` in whole years, and leaves out the inspections that have none. A renewed span may do without."""
+    rows = survey.rows
+    rows["age"] = np.where(
+        np.isnan(rows["age"]), rows["inspected"] // 10_000 - rows["installed"] // 10_000, rows["age"]
+    )
+    rows.leave_out(rows["age"] < 0, "inspected", "inspected_before_laid")
+    if survey.ledger is not None:
+        unjoined = np.isnan(rows["age"]) & np.isnan(rows["installed"]) & (rows["place"] < 0)
+        rows.leave_out(unjoined, "pipe_id", "span_not_in_ledger")
+    rows.leave_out(
+        np.isnan(rows["age"]) & np.isnan(rows["installed"]), "installed" if rows.has("installed") else "age", "no_age"
+    )
+    rows.leave_out(np.isnan(rows["age"]) & ~(rows["renewed"] > 0), "inspected", "no_age")
+    require_rows(rows)

@@ -1,0 +1,108 @@
+"""The page on which a question is run, and its page on the Risk tab."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.report.model import Report
+from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.report_view import model_view, risk_view
+from pipecare_gui.ui.settings_form import SettingsForm
+from pipecare_gui.ui.widgets import Slot, box, button, label, notice_page
+
+
+class ResultPage(QWidget):
+    """Shows an analysis's Report, or what to do to get one, and says when it is out of date."""
+
+    def __init__(self, analysis: Analysis, commands: Commands, go_back: Callable[[], None]) -> None:
+        super().__init__()
+        self.setObjectName("page")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.analysis, self.commands, self.workspace, self.go_back = analysis, commands, commands.workspace, go_back
+        self.body, self.stale = Slot(), label(self.workspace.word("window.out_of_date"), "warning")
+        self._drawn: object = self
+
+    def listen(self) -> None:
+        workspace = self.workspace
+        for signal in (
+            workspace.data_changed,
+            workspace.settings_changed,
+            workspace.result_changed,
+            workspace.worker.busy_changed,
+        ):
+            signal.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.stale.setVisible(self.workspace.is_out_of_date(self.analysis))
+        report = self.workspace.report(self.analysis)
+        state = report or self.workspace.dataset
+        # A page that is out of sight is drawn when it is next shown.
+        if state is not self._drawn and self.isVisible():
+            self._drawn = state
+            self.body.fill(self.filled(report) if report else self.empty())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def filled(self, report: Report) -> QWidget:
+        raise NotImplementedError
+
+    def empty(self) -> QWidget:
+        raise NotImplementedError
+
+
+class QuestionPage(ResultPage):
+    def __init__(self, analysis: Analysis, commands: Commands, go_back: Callable[[], None]) -> None:
+        super().__init__(analysis, commands, go_back)
+        word = self.workspace.word
+        self.form = SettingsForm(analysis, commands)
+        self.run = button(word("models.run"), f"run_{analysis.name}", lambda: self.workspace.run(analysis), True)
+        self.save_curves = button(word("models.save_curves"), "save_curves", lambda: commands.save_curves(analysis))
+        self.fold = button(word("models.settings"), "settings", lambda: None)
+        self.fold.setCheckable(True)
+        self.fold.toggled.connect(self.form.setVisible)
+        self.form.hide()
+        question = label(self.workspace.say(analysis.question), "title")
+        controls = box("row", self.run, self.fold, self.form.shown, None, self.save_curves)
+        controls.setSpacing(10)
+        body = box("row", self.form, self.body, grow=self.body)
+        self.setLayout(box("column", question, controls, self.stale, body, margin=8, grow=body))
+        self.listen()
+
+    def refresh(self) -> None:
+        super().refresh()
+        workspace, report = self.workspace, self.workspace.report(self.analysis)
+        ready = self.analysis.readiness(workspace.dataset)[0] or not self.analysis.needs_files
+        self.run.setEnabled(ready and not workspace.is_reading)
+        self.save_curves.setVisible(report is not None and report.curves_file is not None)
+
+    def empty(self) -> QWidget:
+        workspace, word = self.workspace, self.workspace.word
+        ready, why = self.analysis.readiness(workspace.dataset)
+        if ready:
+            return notice_page(word("models.ready"), workspace.say(why))
+        return notice_page(
+            word("models.not_ready"), workspace.say(why), button(word("models.to_data"), "to_data", self.go_back)
+        )
+
+    def filled(self, report: Report) -> QWidget:
+        return model_view(report, self.workspace)
+
+
+class RiskPage(ResultPage):
+    def __init__(self, analysis: Analysis, commands: Commands, go_back: Callable[[], None]) -> None:
+        super().__init__(analysis, commands, go_back)
+        self.setLayout(box("column", self.stale, self.body, margin=6, grow=self.body))
+        self.listen()
+
+    def empty(self) -> QWidget:
+        word = self.workspace.word
+        back = button(word("risk.to_models"), "to_models", self.go_back)
+        return notice_page(word(f"risk_title.{self.analysis.name}"), word("risk.empty"), back)
+
+    def filled(self, report: Report) -> QWidget:
+        return risk_view(report, self.workspace)

@@ -1,0 +1,68 @@
+"""The four tabs, with a page for each question."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.data_tab import DataTab
+from pipecare_gui.ui.pages import QuestionPage, ResultPage, RiskPage
+from pipecare_gui.ui.wells_page import WellsPage
+from pipecare_gui.ui.widgets import notice_page
+
+TABS = ("data", "models", "risk", "wells")
+
+
+class Tabs(QTabWidget):
+    def __init__(self, commands: Commands) -> None:
+        super().__init__()
+        self.setObjectName("main")
+        self.workspace = workspace = commands.workspace
+        self.questions: dict[str, QuestionPage] = {}
+        self.risks: dict[str, RiskPage] = {}
+        self._books = {name: QTabWidget() for name in TABS[1:]}
+        self.addTab(DataTab(commands, self.run), workspace.word("tab.data"))
+        for name, book in self._books.items():
+            book.setObjectName("questions")
+            book.setDocumentMode(True)
+            book.setTabBarAutoHide(True)
+            book.tabBar().setDrawBase(False)
+            book.tabBar().setExpanding(False)
+            self.addTab(book, workspace.word(f"tab.{name}"))
+        for name, analysis in ANALYSES.items():
+            kind = WellsPage if analysis.tab == "wells" else QuestionPage
+            self.questions[name] = kind(analysis, commands, partial(self.setCurrentIndex, 0))
+            self._books[analysis.tab].addTab(self.questions[name], workspace.say(analysis.short_name))
+            if analysis.tab == "models" and analysis.has_risk_page:
+                self.risks[name] = RiskPage(analysis, commands, partial(self.show_page, self.questions[name]))
+                self._books["risk"].addTab(self.risks[name], workspace.say(analysis.short_name))
+        if not self._books["wells"].count():
+            self._books["wells"].addTab(notice_page(workspace.word("wells.title"), workspace.word("wells.not_yet")), "")
+
+    def show_page(self, page: QWidget) -> None:
+        book = next(book for book in self._books.values() if book.indexOf(page) >= 0)
+        book.setCurrentWidget(page)
+        self.setCurrentWidget(book)
+
+    def run(self, analysis: Analysis) -> None:
+        if analysis.name in self.risks:
+            self._books["risk"].setCurrentWidget(self.risks[analysis.name])
+        self.show_page(self.questions[analysis.name])
+        self.questions[analysis.name].run.click()
+
+    def run_current(self) -> None:
+        """The question in view. From the Data tab, the first that the data can answer."""
+        book = self.currentWidget()
+        page = book.currentWidget() if isinstance(book, QTabWidget) else None
+        ready = (each for each in ANALYSES.values() if each.readiness(self.workspace.dataset)[0])
+        if analysis := page.analysis if isinstance(page, ResultPage) else next(ready, None):
+            self.run(analysis)
+
+    def place(self) -> list[int]:
+        return [book.currentIndex() for book in (self, *self._books.values())]
+
+    def go_to(self, place: list[int]) -> None:
+        for book, index in zip((self, *self._books.values()), place, strict=True):
+            book.setCurrentIndex(index)

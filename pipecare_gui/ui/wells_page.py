@@ -1,0 +1,7 @@
+"""The Wells tab."""
+
+from pipecare_gui.ui.pages import QuestionPage
+
+
+class WellsPage(QuestionPage):
+    pass
