@@ -37,6 +37,8 @@ class Analysis:
     tab: Literal["models", "risk", "wells"] = "models"  # where it is run
     has_risk_page: bool = True  # whether its Report has parts for the Risk tab
     needs_files: bool = True
+    # The window passes on what was typed for these analyses, to each setting here that has their scope.
+    builds_on: tuple[str, ...] = ()
 
     @property
     def question(self) -> Text:
@@ -48,6 +50,14 @@ class Analysis:
 
     def sample(self, language: str) -> Path:
         return RESOURCES / "samples" / f"sample-{self.sample_name}-{language}.xlsx"
+
+    def inherited(self, typed: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
+        """Given what was typed for every analysis, what this one takes from the others."""
+        return {
+            setting.key: typed[setting.scope][setting.key]
+            for setting in self.settings
+            if setting.scope in self.builds_on and setting.key in typed.get(setting.scope, ())
+        }
 
     def run(self, dataset: Dataset, typed: Mapping[str, str], progress: Progress = silent) -> Report:
         settings = Settings(self.settings, typed)

@@ -1,7 +1,8 @@
 """A result as plain data. The window, the workbook and the JSON all draw it, so they cannot disagree."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -33,6 +34,15 @@ _LINES: tuple[Style, ...] = ("line", "dash", "dashdot", "dot")
 def look(place: int) -> tuple[Style, str]:
     """A line and a colour for the nth of several series. No two of the first 28 are alike."""
     return _LINES[place % 4], ("blue", "orange", "green", "purple", "black", "amber", "sky")[place % 7]
+
+
+def round_scale(low: float, high: float, whole: bool) -> tuple[float, float, float]:
+    """Round ends and a round step for an axis on paper."""
+    rough = max((high - low) / 8, 1.0 if whole else 1e-12)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    first = math.floor(low / step + 1e-9) * step
+    return first, max(math.ceil(high / step - 1e-9) * step, first + step), step
 
 
 @dataclass(frozen=True)
@@ -91,8 +101,17 @@ class Chart:
         return [each for each in self.series if each.in_legend]
 
     def y_top(self) -> float:
-        tops = [np.nanmax(each.y if each.high is None else each.high, initial=0.0) for each in self.series]
-        return self.y_max or 1.05 * float(max(tops)) or 1.0
+        drawn = [values for each in self.series for values in (each.y, each.high) if values is not None]
+        top = max((values[np.isfinite(values)].max(initial=0.0) for values in drawn), default=0.0)
+        return self.y_max or 1.05 * float(top) or 1.0
+
+    def with_dial_line(self) -> "Chart":
+        """For paper, where the dial is a line like any other."""
+        if self.dial is None:
+            return self
+        xs = np.concatenate([each.x for each in self.series])
+        line = Series(self.dial.name, np.array([xs.min(), xs.max()]), np.full(2, self.dial.y), "thin", "black")
+        return replace(self, series=[*self.series, line], dial=None)
 
 
 @dataclass(frozen=True)

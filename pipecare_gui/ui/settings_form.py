@@ -108,7 +108,9 @@ class SettingsForm(QWidget):
         found = {each.key: each.value for each in used if not each.given}
         for setting, field in self._fields.items():
             text = typed.get(setting.key, "")
-            if setting.default is not None:
+            if passed_on := self.analysis.inherited(workspace.typed).get(setting.key):
+                default = workspace.say(setting.describe(passed_on)) if passed_on in setting.choices else passed_on
+            elif setting.default is not None:
                 default = workspace.say(setting.describe(setting.default))
             elif setting.key in found:
                 default = workspace.word("models.found", value=found[setting.key])

@@ -136,8 +136,11 @@ class Workspace(QObject):
             self.typed[analysis.name].pop(key, None)
         self.settings_changed.emit()
 
+    def in_force(self, analysis: Analysis) -> dict[str, str]:
+        return analysis.inherited(self.typed) | self.typed[analysis.name]
+
     def run(self, analysis: Analysis) -> None:
-        dataset, typed = self.dataset, dict(self.typed[analysis.name])
+        dataset, typed = self.dataset, self.in_force(analysis)
 
         def done(report: Report) -> None:
             self.results[analysis.name] = Result(report, dataset, typed)
@@ -156,7 +159,7 @@ class Workspace(QObject):
 
     def is_out_of_date(self, analysis: Analysis) -> bool:
         result = self.results.get(analysis.name)
-        return result is not None and (result.dataset is not self.dataset or result.typed != self.typed[analysis.name])
+        return result is not None and (result.dataset is not self.dataset or result.typed != self.in_force(analysis))
 
     def save(self, path: Path, write: Callable[[Progress], None]) -> None:
         self.worker.submit(f"save {path}", write, lambda _: self.announced.emit(Text("window.saved", file=str(path))))
