@@ -10,7 +10,7 @@ from pipecare_gui.analyses.analysis import Template
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text, render
-from pipecare_gui.report.xlsx.sheet import SheetWriter
+from pipecare_gui.report.xlsx.sheet import SheetWriter, new_book
 from pipecare_gui.tables.schema import role_label
 
 
@@ -29,7 +29,7 @@ def template_sheet(book: Workbook, template: Template, language: str) -> SheetWr
 
 
 def write_templates(path: Path, language: str, sources: list[Path] | None = None) -> None:
-    book = Workbook(write_only=True)
+    book = new_book()
     book.properties.creator, book.properties.title = "PipeCare", render(Text("template.title"), language)
     for analysis in ANALYSES.values():
         for template in analysis.templates:

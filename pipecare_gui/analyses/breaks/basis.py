@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pipecare_gui.analyses.breaks.ledger import finest_area
 from pipecare_gui.analyses.breaks.ranking import Ranking
 from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.settings import Settings
@@ -76,4 +77,4 @@ def _ledger(study: Study, ranking: Ranking | None, settings: Settings) -> Iterat
         assumed = Text("basis.weights_assumed", count=ranking.weights_assumed) if ranking.weights_assumed else ""
         yield _note("consequence", "risk", header=mains.headers("consequence"), direction=direction, assumed=assumed)
     if study.fit.history and network.areas:
-        yield _note("areas", headers=mains.headers("area"))
+        yield _note("areas", headers=list(finest_area(mains)))

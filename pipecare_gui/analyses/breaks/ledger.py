@@ -8,6 +8,7 @@ from pipecare_gui.analyses.groups import keys_of
 from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.breaks.design import MOST_CLASSES
 from pipecare_gui.models.breaks.records import NEVER, Network
 from pipecare_gui.tables.ids import id_keys, match_keys
 from pipecare_gui.tables.stack import Stack
@@ -56,6 +57,20 @@ def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar) -> None:
     breaks.leave_out(breaks["pipe"] < 0, "date", "after_removal")
 
 
+def finest_area(mains: Stack) -> dict[str, Array]:
+    """The header and codes of the column that divides the town most finely, if there is one.
+
+    Ways of dividing a town overlap, and in back-tests several together ranked worse than one.
+    """
+    areas = {}
+    for header in mains.headers("area"):
+        if (names := mains.text(header)) is not None:
+            keys = keys_of(names, materials=False)
+            areas[header] = np.where(keys == "", -1, pd.factorize(keys, sort=True)[0])
+    best = sorted(areas, key=lambda header: (areas[header].max() >= MOST_CLASSES, -areas[header].max()))
+    return {header: areas[header] for header in best[:1]}
+
+
 def build_network(mains: Stack, calendar: Calendar, breaks: Stack | None = None) -> Network:
     """A main with no year is given the median year of its material, or the year before its first break if earlier."""
     laid = pd.Series(calendar.year(mains["installed"]))
@@ -66,17 +81,11 @@ def build_network(mains: Stack, calendar: Calendar, breaks: Stack | None = None)
         np.minimum.at(latest, breaks["pipe"], calendar.year(breaks["date"]).astype(np.int64))
     installed = laid.fillna(np.minimum(usual.round(), latest - 1)).to_numpy().astype(np.int64)
 
-    areas = []
-    for header in mains.headers("area"):
-        names = mains.text(header)
-        if names is not None:
-            keys = keys_of(names, materials=False)
-            areas.append(np.where(keys == "", -1, pd.factorize(keys, sort=True)[0]))
     return Network(
         mains["group"],
         installed,
         np.maximum(removed, installed),
         mains["length_m"] / 1000,
         mains["diameter_mm"],
-        tuple(areas),
+        tuple(finest_area(mains).values()),
     )

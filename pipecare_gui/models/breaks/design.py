@@ -7,7 +7,7 @@ import numpy as np
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.breaks.records import Network
 
-VINTAGE_YEARS = 5
+VINTAGE_YEARS = 2
 # Shorter entries are fittings and stubs. Their length says nothing of their rate.
 SHORTEST_KM = 0.01
 # A term with more classes keeps the longest. The others hold too little pipe to learn from.

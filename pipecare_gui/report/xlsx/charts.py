@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from openpyxl import Workbook
 from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
 from openpyxl.chart import Series as ExcelSeries
-from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumVal, StrData, StrRef, StrVal
+from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal, StrData, StrRef, StrVal
 from openpyxl.chart.error_bar import ErrorBars
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
@@ -26,7 +25,7 @@ from pipecare_gui.report.xlsx.sheet import SheetWriter, clean
 WIDTH_CM, HEIGHT_CM = 17.5, 7.4
 _DASHES = {"line": "solid", "thin": "solid", "dash": "dash", "dot": "sysDot", "dashdot": "dashDot"}
 _POINT = 12_700
-_X, _Y, _LOW, _HIGH = 2, 3, 4, 5
+_X, _Y, _LOW, _HIGH, _DOWN, _UP = range(2, 8)
 
 
 class ChartBook:
@@ -34,7 +33,7 @@ class ChartBook:
 
     def __init__(self, book: Workbook, language: str) -> None:
         self.language = language
-        self.data = SheetWriter(book, Text("sheet.chart_data"), language, [22] * 5)
+        self.data = SheetWriter(book, Text("sheet.chart_data"), language, [22, 16, 16, 12, 12, 12, 12])
         self._rows: list[list[Any]] = []
 
     def draw(self, chart: Chart) -> Any:
@@ -63,7 +62,7 @@ class ChartBook:
             if each.low is None or each.high is None:
                 continue
             if each.style not in _DASHES or len(each.x) == 1:
-                made.errBars = _whiskers(each.y - each.low, each.high - each.y)
+                made.errBars = self._whiskers(each, first, each.y - each.low, each.high - each.y)
                 continue
             for column, values in ((_LOW, each.low), (_HIGH, each.high)):
                 edge = self._series(replace(each, name=Text("chart.range")), first, column, values, names)
@@ -106,11 +105,15 @@ class ChartBook:
     def _place(self, chart: Chart, series: Series, names: Sequence[str]) -> int:
         """The first row of the series's numbers."""
         cell = self.data.cell
-        labels = (series.name, chart.x_label, chart.y_label, Text("column.low"), Text("column.high"))
+        columns: dict[str, NDArray[Any]] = {}
+        if series.low is not None and series.high is not None:
+            columns = {"low": series.low, "high": series.high}
+            columns |= {"below": series.y - series.low, "above": series.high - series.y}
+        labels = (series.name, chart.x_label, chart.y_label, *(Text(f"column.{key}") for key in columns))
         self._rows += [[cell(self._text(chart.title), "title")], [cell(self._text(each), "header") for each in labels]]
         first = len(self._rows) + 1
-        ends = [each.tolist() for each in (series.low, series.high) if each is not None]
-        for x, *ys in zip_longest(names or series.x.round(4).tolist(), series.y.tolist(), *ends):
+        ends = [each.tolist() for each in columns.values()]
+        for x, *ys in zip(names or series.x.round(4).tolist(), series.y.tolist(), *ends, strict=True):
             numbers = (cell(y if math.isfinite(y) else None, "number", "#,##0.000") for y in ys)
             self._rows.append([None, cell(x, "number"), *numbers])
         self._rows.append([])
@@ -143,6 +146,17 @@ class ChartBook:
             drawn.graphicalProperties.line = LineProperties(noFill=True)
         return drawn
 
+    def _whiskers(self, series: Series, first: int, down: NDArray[Any], up: NDArray[Any]) -> ErrorBars:
+        minus, plus = (
+            NumDataSource(
+                NumRef(str(Reference(self.data.sheet, at, first, at, first + len(values) - 1)), _cache(values))
+            )
+            for at, values in ((_DOWN, down), (_UP, up))
+        )
+        line = GraphicalProperties(ln=LineProperties(w=_POINT * 3 // 4, solidFill=COLOURS["grey"]))
+        direction = None if series.style == "bar" else "y"
+        return ErrorBars(direction, "both", "cust", noEndCap=True, minus=minus, plus=plus, spPr=line)
+
     def finish(self) -> None:
         for row in self._rows:
             self.data.append(row)
@@ -159,12 +173,6 @@ def _at(places: NDArray[Any], series: Series) -> Series:
 
     low, high = (None if each is None else moved(each) for each in (series.low, series.high))
     return replace(series, x=places, y=moved(series.y), low=low, high=high)
-
-
-def _whiskers(down: NDArray[Any], up: NDArray[Any]) -> ErrorBars:
-    minus, plus = (NumDataSource(numLit=_cache(np.nan_to_num(each, posinf=0.0))) for each in (down, up))
-    line = GraphicalProperties(ln=LineProperties(w=_POINT * 3 // 4, solidFill=COLOURS["grey"]))
-    return ErrorBars(errDir="y", errBarType="both", errValType="cust", noEndCap=True, minus=minus, plus=plus, spPr=line)
 
 
 def _font(size: int) -> RichText:

@@ -11,12 +11,13 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.indexed_list import IndexedList
 
 from pipecare_gui.core.text import Words, render
 
 LINE_POINTS = 15.0
 NAVY = "1F3A5F"
-_FONTS = {"ja": "Yu Gothic", "en": "Calibri"}
+_FONTS = {"ja": "Yu Gothic", "en": "Arial"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TEXT = 32_767
 _RULE = Border(bottom=Side(style="thin", color="D9DEE4"))
@@ -36,6 +37,14 @@ _STYLES: dict[str, dict[str, Any]] = {
     "number": {"border": _RULE, "alignment": Alignment(vertical="top")},
     "label": {"border": _RULE, "alignment": Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)},
 }
+
+
+def new_book() -> Workbook:
+    book = Workbook(write_only=True)
+    # Column widths are counted in this font's digits, so it is one that every system has, or has a twin of.
+    book._fonts = IndexedList([Font(name="Arial", size=10)])
+    book._named_styles["Normal"].font = book._fonts[0]
+    return book
 
 
 def clean(text: str) -> str:

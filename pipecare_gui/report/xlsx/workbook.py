@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
@@ -14,18 +15,19 @@ from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import TOPICS, Chart, Column, Grid, Report, title_of
 from pipecare_gui.report.xlsx.charts import HEIGHT_CM, ChartBook
-from pipecare_gui.report.xlsx.sheet import SheetWriter
+from pipecare_gui.report.xlsx.sheet import SheetWriter, new_book
 
 PAGE_WIDTH = 94
 PAGE_POINTS = 730
 CHART_POINTS = HEIGHT_CM / 2.54 * 72 + 6
 _ROWS_BETWEEN_REPORTS = 500
 _LONGEST_SHEET_NAME = 31
+_GAP = 6 * 12_700  # above a chart
 
 
 def write_workbook(reports: Sequence[Report], path: Path, language: str, progress: Progress = silent) -> None:
     """One summary for all the reports, then each one's tables and charts."""
-    book = Workbook(write_only=True)
+    book = new_book()
     book.properties.creator, book.properties.title = f"PipeCare {__version__}", render(title_of(reports), language)
     rows, done = 1 + sum(len(grid) for report in reports for grid in (*report.grids, report.left_out)), 0
 
@@ -69,7 +71,8 @@ class _Pages:
     """A sheet of sentences and charts, with page breaks that cut no chart in two."""
 
     def __init__(self, book: Workbook, title: Words, charts: ChartBook, language: str) -> None:
-        self.out, self.book, self.used = SheetWriter(book, title, language, [PAGE_WIDTH]), charts, 0.0
+        # Two columns, since LibreOffice clips a single wide one where it should shrink it.
+        self.out, self.book, self.used = SheetWriter(book, title, language, [PAGE_WIDTH / 2] * 2), charts, 0.0
 
     def paragraph(self, words: Text | str, style: str, keep_with: float = 0.0) -> None:
         self._take(self.out.paragraph(words, style), keep_with)
@@ -81,15 +84,18 @@ class _Pages:
     def _take(self, height: float, keep_with: float) -> None:
         """Accounts for the row just written."""
         if self.used + height + keep_with > PAGE_POINTS:
-            self.out.sheet.row_breaks.append(Break(id=self.out.row - 1))
+            # Plain text is left to break where the page really ends.
+            if keep_with:
+                self.out.sheet.row_breaks.append(Break(id=self.out.row - 1))
             self.used = 0.0
         self.used += height
 
     def charts(self, charts: Sequence[Chart]) -> None:
         for chart in charts:
             self.out.append([self.out.cell(None, "text")], CHART_POINTS)
-            self._take(CHART_POINTS, keep_with=32 if chart.note else 0)
-            self.out.sheet.add_chart(self.book.draw(chart), f"A{self.out.row}")
+            self._take(CHART_POINTS, keep_with=32 if chart.note else 1)
+            corners = AnchorMarker(0, 0, self.out.row - 1, _GAP), AnchorMarker(2, 0, self.out.row, 0)
+            self.out.sheet.add_chart(self.book.draw(chart), TwoCellAnchor("oneCell", *corners))
             if chart.note:
                 self.paragraph(chart.note, "note")
 
@@ -100,7 +106,7 @@ def _summary(pages: _Pages, report: Report) -> None:
     for topic in TOPICS:
         if findings := [each for each in report.about(topic) if not each.subject]:
             pages.gap()
-            pages.paragraph(Text(f"topic.{topic}"), "heading", keep_with=50)
+            pages.paragraph(Text(f"topic.{topic}"), "heading")
             for finding in findings:
                 if finding.level == "warning":
                     pages.paragraph(Text("common.warning", text=finding.text), "warning")
