@@ -1,0 +1,1 @@
+"""Which defects of a sewer appear first."""

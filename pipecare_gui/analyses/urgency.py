@@ -1,0 +1,188 @@
+"""緊急度 worked out from a survey's defect ranks, for the grades and for the defects.
+
+A declaration may import this module: it needs neither numba nor scipy. To use it, add URGENCY_SETTINGS to the
+settings, count `ranked_tables` among the survey's tables, and call `fill_grades` before any grade is read.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipecare_gui.analyses.defects.columns import defect_columns, distinct_cells
+from pipecare_gui.analyses.defects.entries import Entries, not_inspected, read_entries
+from pipecare_gui.analyses.defects.grader import WHOLE_SPAN, Grader
+from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
+from pipecare_gui.analyses.defects.wording import UNRANKED, holds_a_rank, split_rank, survey_words
+from pipecare_gui.analyses.settings import Setting, Settings, declare
+from pipecare_gui.analyses.sewers import Survey
+from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.defects.urgency import URGENCIES, C, Rules
+from pipecare_gui.report.model import Finding, Grid
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.table import Table
+from pipecare_gui.tables.vocabulary import plain
+
+_USUAL = Rules()
+URGENCY_SETTINGS = declare(
+    "urgency",
+    Setting("urgency_share_a", "number", _USUAL.share_a, most=1, section="rules"),
+    Setting("urgency_share_ab", "number", _USUAL.share_ab, most=1, section="rules"),
+    Setting("urgency_share_abc", "number", _USUAL.share_abc, most=1, section="rules"),
+    Setting("urgency_decisive", "list", ("破損", "継手ズレ"), ("none",), section="rules"),
+    Setting("urgency_uncounted", "list", section="rules"),
+    Setting("urgency_ranks_a", "whole", _USUAL.a_for_first, least=1, most=3, section="rules"),
+    Setting("urgency_ranks_b", "whole", _USUAL.b_for_second, least=1, most=3, section="rules"),
+    Setting("urgency_pipe_m", "number", 2.0, least=0.3, most=20, section="rules"),
+)
+# Of the recorded grades, this share must be 緊急度 for derived ones to stand beside them.
+_SAME_SCALE = 0.8
+# Past this share of disagreements, the town's rules are probably not these.
+_OFTEN = 0.1
+_NUMERALS = {"iii": 1, "ii": 2, "i": 3}
+_DIGITS = {"0": 0, "4": 0, "iv": 0, "3": 1, "2": 2, "1": 3}
+# The window asks again at every change.
+_ranked: WeakKeyDictionary[Table, bool] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What a report adds. The arrays follow the survey's rows as they were at the call."""
+
+    findings: list[Finding]
+    grids: list[Grid]  # the inspections whose recorded 緊急度 differs from the derived one, if there are any
+    stacks: list[Stack]  # the lists of defects that were read: their tables are sources, and their problems count
+    ranks: NDArray[Any]  # of corrosion, sag and the defect rate
+    derived: NDArray[Any]  # places in URGENCIES; -1 where there is none
+    recorded: NDArray[Any]  # the same
+
+
+def ranked_tables(dataset: Dataset) -> list[Table]:
+    """The inspection tables for which there are ranks, in their own columns or in a list of defects."""
+    listed = any(map(_has_ranks, dataset.filled("defect_list")))
+    return [
+        table
+        for table in dataset.filled("inspections")
+        if _has_ranks(table) or (listed and "pipe_id" in table.layout.roles)
+    ]
+
+
+def has_ranks(dataset: Dataset) -> bool:
+    """Whether 緊急度 can be derived."""
+    return bool(ranked_tables(dataset))
+
+
+def fill_grades(dataset: Dataset, survey: Survey, settings: Settings, progress: Progress = silent) -> Derivation | None:
+    """Gives each row of `survey.rows` that has ranks but no `grade` its 緊急度. None if there are no ranks.
+
+    Call it on a Survey of inspections, before or after `find_ages`. No row is left out, and no recorded grade changes.
+    A renewed span, and one whose ranks cannot be read, keep their blank. A derived grade is spelt as the survey spells
+    it, or else as in URGENCIES. Nothing is filled in where the survey's grades are on another scale.
+    """
+    if not has_ranks(dataset):
+        return None
+    rows = survey.rows
+    _, spellings = _recorded(rows)
+    if spellings is None:
+        return None
+    derivation = derive(rows, read_entries(dataset, rows, progress=progress), settings)
+    if derivation is not None:
+        lacking = (rows["grade"] == "") & (derivation.derived >= 0)
+        rows["grade"] = np.where(lacking, np.array(spellings, dtype=object)[derivation.derived], rows["grade"])
+    return derivation
+
+
+def derive(rows: Stack, entries: Entries, settings: Settings) -> Derivation | None:
+    """For entries that have been read already. Changes nothing."""
+    if not entries.counts[:, :, C:].any():
+        return None
+    grader = Grader(rows, entries, settings)
+    renewed, refused = not_inspected(rows, entries)
+    ranks, derived = grader.grade()
+    # What a cell that cannot be read may hide must not matter.
+    hidden = grader.grade(worst=entries.unreadable)[1] != derived
+    derived[hidden | renewed | refused | ~grader.is_ranked] = -1
+    recorded, _ = _recorded(rows)
+
+    findings = _outcome(rows, entries, derived, recorded, int((hidden & (rows["grade"] == "")).sum()))
+    made = derived >= 0
+    if count := int((made & (grader.grade(pipes=0.5)[1] != grader.grade(pipes=2.0)[1])).sum()):
+        text = Text("urgency.pipes_assumed", count=count, metres=settings["urgency_pipe_m"])
+        findings.append(Finding("urgency_assumed", "data", text, "warning"))
+    if count := int((made & entries.counts[:, :, UNRANKED].any(axis=1)).sum()):
+        findings.append(Finding("urgency_assumed", "data", Text("urgency.unranked", count=count), "warning"))
+    if entries.lists is None and entries.counts[:, grader.by_pipe].max(initial=0) == 1 and not grader.given_rate.any():
+        findings.append(Finding("urgency_assumed", "data", Text("urgency.one_pipe_each")))
+    if absent := [sort for sort in WHOLE_SPAN if entries.lists is None and not grader.of_sort(sort).any()]:
+        text = Text("urgency.no_column", defects=[Text(f"defect.{sort}") for sort in absent])
+        findings.append(Finding("urgency_assumed", "data", text))
+
+    differ = np.flatnonzero(made & (recorded >= 0) & (derived != recorded))
+    columns = [
+        *span_columns(rows, differ),
+        *urgency_columns(rows, ranks, derived, differ),
+        found_column(entries, differ),
+    ]
+    grids = [Grid("disagreements", Text("urgency.sheet"), columns, "detail", Text("urgency.sheet_note"))]
+    stacks = [] if entries.lists is None else [entries.lists]
+    return Derivation(findings, grids if len(differ) else [], stacks, ranks, derived, recorded)
+
+
+def _has_ranks(table: Table) -> bool:
+    if table not in _ranked:
+        if table.kind == "defect_list":
+            ranks, names = (pd.unique(table.frame.get(role, pd.Series())) for role in ("rank", "defect"))
+            _ranked[table] = any(map(holds_a_rank, ranks)) or any(split_rank(name)[1] for name in names)
+        else:
+            _ranked[table] = any(
+                column.rank or any(map(holds_a_rank, distinct_cells(table, column.at)[1]))
+                for column in defect_columns(table)
+            )
+    return _ranked[table]
+
+
+def _recorded(rows: Stack) -> tuple[NDArray[Any], list[str] | None]:
+    """Each row's recorded 緊急度, and the survey's spelling of each; no spellings where its scale is another."""
+    headers = "".join(rows.headers("grade")).casefold()
+    # 1, 2 and 3 could be any scale.
+    known = _NUMERALS | (_DIGITS if "緊急度" in headers or "urgency" in headers else {})
+    places, cells = pd.factorize(rows["grade"])
+    texts = [re.sub("^(緊急度|urgency)", "", plain(cell)) for cell in cells]
+    meant = np.array([0 if text in survey_words("sound") else known.get(text, -1) for text in texts], dtype=np.int64)
+    recorded = meant[places]
+    graded = np.array([text != "" and text not in survey_words("not_surveyed") for text in texts], dtype=bool)[places]
+    if (recorded >= 0).sum() < _SAME_SCALE * graded.sum() or ("健全度" in headers and graded.any()):
+        return np.full(len(rows), -1), None
+    spellings = [Counter(rows["grade"][recorded == at]).most_common(1) for at in range(len(URGENCIES))]
+    return recorded, [own[0][0] if own else usual for own, usual in zip(spellings, URGENCIES, strict=True)]
+
+
+def _outcome(
+    rows: Stack, entries: Entries, derived: NDArray[Any], recorded: NDArray[Any], hidden: int
+) -> list[Finding]:
+    findings = []
+    new, both = (derived >= 0) & (rows["grade"] == ""), (derived >= 0) & (recorded >= 0)
+    if new.any():
+        sound, third, second, first = np.bincount(derived[new], minlength=len(URGENCIES)).tolist()
+        text = Text("urgency.derived_for", count=int(new.sum()), first=first, second=second, third=third, sound=sound)
+        findings.append(Finding("urgency_derived", "data", text))
+    # Where sound spans are written down as sound, a row with nothing in it may not have been surveyed.
+    if (recorded == 0).any() and (count := int((new & ~entries.any_found).sum())):
+        findings.append(Finding("urgency_assumed", "data", Text("urgency.blank_is_sound", count=count), "warning"))
+    if hidden:
+        findings.append(Finding("urgency_not_derived", "data", Text("urgency.hidden", count=hidden), "warning"))
+    milder, worse = (int((both & marked).sum()) for marked in (recorded < derived, recorded > derived))
+    if milder + worse:
+        text = Text("urgency.disagree", count=milder + worse, both=int(both.sum()), milder=milder, worse=worse)
+        often = milder + worse > _OFTEN * both.sum()
+        findings.append(Finding("urgency_disagrees", "data", text, "warning" if often else "info"))
+    elif both.any():
+        findings.append(Finding("urgency_agrees", "data", Text("urgency.agree", both=int(both.sum()))))
+    return findings
