@@ -1,0 +1,1 @@
+"""From fitted models to plans: arrays in, frozen results out."""
