@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.ui.budget_slider import RenewalPage
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.data_tab import DataTab
 from pipecare_gui.ui.pages import QuestionPage, ResultPage, RiskPage
@@ -32,7 +33,7 @@ class Tabs(QTabWidget):
             book.tabBar().setExpanding(False)
             self.addTab(book, workspace.word(f"tab.{name}"))
         for name, analysis in ANALYSES.items():
-            kind = WellsPage if analysis.tab == "wells" else QuestionPage
+            kind = WellsPage if analysis.tab == "wells" else RenewalPage if name == "renewal" else QuestionPage
             self.questions[name] = kind(analysis, commands, partial(self.setCurrentIndex, 0))
             self._books[analysis.tab].addTab(self.questions[name], workspace.say(analysis.short_name))
             if analysis.tab == "models" and analysis.has_risk_page:

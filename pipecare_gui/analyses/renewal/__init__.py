@@ -1,0 +1,1 @@
+"""Renewal scenarios for mains and for sewers."""

@@ -1,0 +1,104 @@
+"""The scenarios, drawn."""
+
+import numpy as np
+
+from pipecare_gui.analyses.renewal.study import Study, ranged
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.report.model import Chart, Series, Style
+
+_LOOKS: dict[str, tuple[Style, str]] = {
+    "none": ("dash", "orange"),
+    "standard_life": ("dot", "green"),
+    "oldest": ("dashdot", "purple"),
+    "risk": ("line", "blue"),
+}
+# A range may run off the top of the chart, past this many times the highest line.
+_HEADROOM = 1.6
+
+
+def all_charts(study: Study) -> list[Chart]:
+    money, most = study.money, max(each.plan.cost.max() for each in study.scenarios)
+    unit, name = money.unit(most)
+    spending = [each.plan.cost / unit for each in study.scenarios]
+    rates = [100 * each.plan.renewed_m / study.ground.length_m for each in study.scenarios]
+    return [
+        _outcomes(study),
+        _by_budget(study),
+        _works(study, Text("renewal_chart.spending"), Text("renewal_chart.money_a_year", unit=name), spending),
+        _works(study, Text("renewal_chart.rate"), Text("renewal_chart.rate_axis"), rates),
+    ]
+
+
+def _scale(study: Study) -> float:
+    return 1.0 if study.ground.outlook.network == "mains" else 100.0
+
+
+def _today(study: Study, x: Array) -> Series:
+    level = np.full(2, _scale(study) * study.ground.none.yearly.value[0])
+    return Series(Text("renewal_chart.today"), x[[0, -1]], level, "thin", "black")
+
+
+def _top(series: list[Series]) -> float | None:
+    highest = max(each.y.max() for each in series)
+    reach = max(each.high.max() for each in series if each.high is not None)
+    return float(_HEADROOM * highest) if reach > _HEADROOM * highest else None
+
+
+def _outcomes(study: Study) -> Chart:
+    outlook, series = study.ground.outlook, []
+    for each in study.scenarios:
+        value, low, high = (_scale(study) * values for values in each.yearly)
+        ends = (low, high) if each.name in ("none", "risk") else (None, None)
+        series.append(Series(each.label, outlook.years, value, *_LOOKS[each.name], *ends))
+    return Chart(
+        Text(f"renewal_chart.outcome_{outlook.network}"),
+        outlook.year_axis,
+        Text(f"renewal_chart.axis_{outlook.network}"),
+        [*series, _today(study, outlook.years)],
+        note=Text("renewal_chart.outcome_note", budget=study.money.say(study.budget)),
+        y_max=_top(series),
+        x_is_year=True,
+    )
+
+
+def _by_budget(study: Study) -> Chart:
+    ground, outlook = study.ground, study.ground.outlook
+    shown = slice(np.searchsorted(ground.holding.tried, ground.largest_budget * 0.95) + 1)
+    unit, name = study.money.unit(ground.largest_budget)
+    x, scale = ground.holding.tried[shown] / unit, _scale(study)
+    band = ranged(ground.holding.last_harm[shown], ground.holding.last_draws[shown].T)
+    value, low, high = (scale * outlook.per_harm * each for each in band)
+    series = [Series(study.risk.label, x, value, "line", "blue", low, high), _today(study, x)]
+    if study.budget / unit <= x[-1]:
+        point = np.array([study.budget / unit]), scale * study.risk.yearly.value[-1:]
+        series.append(Series(Text("renewal_chart.this_budget"), *point, "points", "orange"))
+    return Chart(
+        Text("renewal_chart.by_budget", year=outlook.year_name(outlook.years[-1])),
+        Text("renewal_chart.budget_axis", unit=name),
+        Text(f"renewal_chart.axis_{outlook.network}"),
+        series,
+        note=Text("renewal_chart.by_budget_note"),
+        y_max=_top(series),
+    )
+
+
+def _works(study: Study, title: Text, axis: Text, values: list[Array]) -> Chart:
+    """The standard life starts with all the pipe that is past it already, which would flatten everything else."""
+    outlook = study.ground.outlook
+    series = [
+        Series(each.label, outlook.years, own, *_LOOKS[each.name])
+        for each, own in zip(study.scenarios[1:], values[1:], strict=True)
+    ]
+    backlog = values[1][0]
+    others = max(np.delete(values[1], slice(0, None, study.ground.life)).max(initial=0), *map(np.max, values[2:]))
+    is_cut = 0 < 2 * others < backlog
+    return Chart(
+        title,
+        outlook.year_axis,
+        axis,
+        series,
+        note=Text("renewal_chart.backlog", value=backlog) if is_cut else "",
+        y_max=float(1.2 * others) if is_cut else None,
+        x_is_year=True,
+    )

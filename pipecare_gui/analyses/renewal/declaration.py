@@ -1,0 +1,100 @@
+"""The settings of the renewal scenarios, and the data that they need."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.breaks import declaration as breaks
+from pipecare_gui.analyses.settings import Setting, declare
+from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Report
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.table import Table
+
+# The analysis that forecasts each network.
+SOURCES = {"mains": breaks.ANALYSIS}
+# Both of those have these, each with its own meaning.
+SHARED = ("model", "by")
+# The largest diameter of each unit cost, in mm. One more cost is for anything larger.
+DIAMETERS = (75, 100, 150, 200, 300, 500, 800)
+COST_KEYS = (*(f"cost_to_{diameter}" for diameter in DIAMETERS), "cost_larger")
+
+_THEIRS = [setting for source in SOURCES.values() for setting in source.settings]
+OWN = declare(
+    "renewal",
+    Setting("budget", "number", least=0, most=1e15, section="shown"),
+    Setting("years", "whole", 40, least=1, most=100, section="shown"),
+    Setting("network", "choice", choices=tuple(SOURCES)),
+    Setting("start", "whole", least=1900, most=2200),
+    Setting("standard_life", "whole", least=10, most=200),
+    Setting("new_material", "text", choices=("same",)),
+    Setting("cost_per_m", "number", least=1e-6, most=1e12, section="costs"),
+    *(Setting(key, "number", least=1e-6, most=1e12, section="costs") for key in COST_KEYS),
+    Setting("currency", "text", section="costs"),
+)
+_SHARED = declare(
+    "renewal",
+    Setting("by", "column", choices=("material", "none"), section="forecast"),
+    Setting(
+        "model",
+        "choice",
+        choices=tuple(choice for setting in _THEIRS if setting.key == "model" for choice in setting.choices),
+        section="forecast",
+    ),
+)
+
+
+def folded(settings: list[Setting], taken: tuple[Setting, ...]) -> list[Setting]:
+    """Another analysis's settings, out of the first view, and without those that are declared already."""
+    keys = {setting.key for setting in taken}
+    return [
+        replace(setting, section="basic") if setting.section == "shown" else setting
+        for setting in settings
+        if setting.key not in keys
+    ]
+
+
+SETTINGS = (*OWN, *_SHARED, *folded(_THEIRS, (*OWN, *_SHARED)))
+
+
+def networks(dataset: Dataset) -> list[str]:
+    """Those that can be planned, the default first: one with records comes before a bare ledger."""
+    return ["mains"] if dataset.ledgers("water") else []
+
+
+def readiness(dataset: Dataset) -> tuple[bool, Text]:
+    found = networks(dataset)
+    return bool(found), Text(f"renewal_ready.{'both' if len(found) > 1 else found[0] if found else 'neither'}")
+
+
+def _groupable(dataset: Dataset) -> list[Table]:
+    return [table for source in SOURCES.values() for table in source.column_tables(dataset)]
+
+
+class _Renewal(Analysis):
+    """The shared settings are passed on under their analysis's name, until the data show which network is meant."""
+
+    def inherited(self, typed: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
+        shared = {
+            f"{name}.{key}": typed[name][key] for name in self.builds_on for key in SHARED if key in typed.get(name, ())
+        }
+        return super().inherited(typed) | shared
+
+    def run(self, dataset: Dataset, typed: Mapping[str, str], progress: Progress = silent) -> Report:
+        network = typed.get("network", "").strip().lower() or next(iter(networks(dataset)), "")
+        passed_on = {f"{source.name}.{key}": (name, key) for name, source in SOURCES.items() for key in SHARED}
+        own = {key: typed[full] for full, (name, key) in passed_on.items() if name == network and full in typed}
+        return super().run(dataset, own | {key: text for key, text in typed.items() if key not in passed_on}, progress)
+
+
+ANALYSIS = _Renewal(
+    "renewal",
+    SETTINGS,
+    readiness,
+    tuple(dict.fromkeys(kind for source in SOURCES.values() for kind in source.tables)),
+    _groupable,
+    sample_name="breaks",
+    tab="risk",
+    builds_on=tuple(source.name for source in SOURCES.values()),
+)

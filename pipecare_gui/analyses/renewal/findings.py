@@ -1,0 +1,109 @@
+"""The scenarios in sentences: the answer, how far to trust it, and what was assumed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pipecare_gui.analyses.renewal.study import USUAL_RATE, Study, ranged
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Band
+from pipecare_gui.planning.renewal import MOST_STAGES, stages
+from pipecare_gui.report.model import Finding, Topic
+
+# A difference between two rules that is smaller than this is not worth choosing by.
+NOTABLE_GAIN = 0.01
+# Past this share of the budget, money that is left over needs a reason.
+NOTABLE_UNSPENT = 0.1
+
+
+def _finding(code: str, topic: Topic, key: str, warning: bool = False, /, **params: object) -> Finding:
+    section = "basis" if topic == "data" else topic
+    return Finding(code, topic, Text(f"renewal_{section}.{key}", **params), "warning" if warning else "info")
+
+
+def all_findings(study: Study, settings: Settings) -> list[Finding]:
+    forecast = [replace(each, place="model", beside="") for each in study.ground.outlook.findings if not each.subject]
+    return [*_answer(study), *_trust(study), *_basis(study, settings), *forecast]
+
+
+def _level(study: Study, band: Band, at: Any, with_range: bool = True) -> Text:
+    key = f"renewal_level.{study.ground.outlook.network}{'_ranged' if with_range else ''}"
+    scale = 1.0 if study.ground.outlook.network == "mains" else 100.0
+    return Text(key, **{name: scale * value for name, value in band.estimate(at).items()})
+
+
+def _answer(study: Study) -> Iterator[Finding]:
+    ground, money, outlook = study.ground, study.money, study.ground.outlook
+    network, years = outlook.network, len(outlook.years)
+    first, last = (outlook.year_name(outlook.years[at]) for at in (0, -1))
+    today, renewed = _level(study, ground.none.yearly, 0, False), study.risk.plan.renewed_m.mean()
+    yield _finding(
+        "by_risk", "answer", f"by_risk_{network}", budget=money.say(study.budget), km=renewed / 1000,
+        percent=100 * renewed / ground.length_m, first=first, last=last, today=today,
+        risk=_level(study, study.risk.yearly, -1), none=_level(study, ground.none.yearly, -1),
+    )  # fmt: skip
+
+    holding = ground.holding
+    key = "hold_none" if holding.budget == 0 else "hold_never" if holding.budget == np.inf else "hold"
+    reach = Text("renewal_answer.or_more", low=money.say(min(holding.low, ground.value)))
+    if holding.high < np.inf:
+        reach = Text("renewal_answer.between", low=money.say(holding.low), high=money.say(holding.high))
+    budget = money.say(min(holding.budget, ground.value))
+    yield _finding("holding_budget", "answer", key, today=today, last=last, budget=budget, reach=reach)
+
+    oldest, risk = study.oldest, study.risk
+    if risk.plan.cost.any() and oldest.average.value > 0:
+        draws = 1 - risk.expected.sum(axis=1) / np.maximum(oldest.expected.sum(axis=1), 1e-300)
+        gain = ranged(np.array(1 - risk.average.value / oldest.average.value), draws).estimate()
+        key = "same" if abs(gain["value"]) < NOTABLE_GAIN else f"better_{network}" if gain["value"] > 0 else "worse"
+        levels = {each.name: _level(study, each.average, (), False) for each in (oldest, risk)}
+        yield _finding("against_oldest", "answer", key, years=years, **levels, **gain)
+
+    standard = ground.standard_life
+    yield _finding(
+        "standard_life", "answer", "standard_life", life=ground.life, average=money.say(standard.plan.cost.mean()),
+        first=money.say(standard.plan.cost[0]), last=last, level=_level(study, standard.yearly, -1),
+    )  # fmt: skip
+
+
+def _trust(study: Study) -> Iterator[Finding]:
+    ground, stock = study.ground, study.ground.stock
+    parts = stages(stock.cost, study.budget)
+    beyond = stock.renewable & (stock.cost / parts > study.budget)
+    if study.budget > 0 and beyond.any():
+        share = stock.length_m[beyond].sum() / ground.length_m
+        yield _finding(
+            "beyond_budget", "trust", "beyond_budget", share > 0.1, count=int(beyond.sum()),
+            km=stock.length_m[beyond].sum() / 1000, stages=MOST_STAGES,
+        )  # fmt: skip
+    elif study.risk.plan.cost.mean() < (1 - NOTABLE_UNSPENT) * study.budget:
+        yield _finding("unspent", "trust", "unspent", spent=study.money.say(study.risk.plan.cost.mean()))
+    yield _finding("by_risk_limits", "trust", f"limits_{ground.outlook.network}")
+    yield _finding("range", "trust", f"range_{ground.outlook.network}")
+
+
+def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
+    ground, costs, money, outlook = study.ground, study.ground.costs, study.money, study.ground.outlook
+    used = np.unique(costs.size)
+    ends = {"least": money.say(costs.per_m[used].min()), "most": money.say(costs.per_m[used].max())}
+    flat = costs.per_m[used].min() == costs.per_m[used].max()
+    per_m = Text("renewal_basis.one_cost" if flat else "renewal_basis.costs_from", **ends)
+    if costs.assumed[used].any():
+        key = "costs_assumed" if costs.assumed[used].all() else "costs_part_assumed"
+        yield _finding("assumed_costs", "data", key, True, per_m=per_m)
+    else:
+        yield _finding("costs", "data", "costs_given", per_m=per_m)
+    if costs.unknown.any() and not settings["cost_per_m"]:
+        yield _finding("no_diameter", "data", "no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
+    if settings["budget"] is None:
+        key = "budget_holds" if study.budget == ground.holding.budget else "budget_usual"
+        yield _finding("assumed_budget", "data", key, rate=USUAL_RATE)
+    yield _finding(
+        "plan", "data", "plan" if settings["start"] else "plan_after_records", years=len(outlook.years),
+        first=outlook.year_name(outlook.years[0]), km=ground.length_m / 1000, value=money.say(ground.value),
+    )  # fmt: skip
+    if not settings["standard_life"]:
+        yield _finding("assumed_life", "data", "life", life=ground.life)

@@ -1,0 +1,189 @@
+"""The break forecast, as the scenarios need it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from pipecare_gui.analyses.breaks.basis import basis_findings
+from pipecare_gui.analyses.breaks.declaration import SETTINGS
+from pipecare_gui.analyses.breaks.inputs import prepare
+from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
+from pipecare_gui.analyses.breaks.study import Study, make_study
+from pipecare_gui.analyses.breaks.trust import trust_findings
+from pipecare_gui.analyses.groups import EVERYTHING
+from pipecare_gui.analyses.renewal.borrowing import Borrowed, Memo, fingerprint, part_of
+from pipecare_gui.analyses.renewal.outlook import DRAWS, Outlook, normals, plan_years, successor, successor_finding
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.breaks.curve import log_age
+from pipecare_gui.models.breaks.design import LEVEL, VINTAGE
+from pipecare_gui.models.breaks.fit import Fit
+from pipecare_gui.models.breaks.forecast import MOST_BREAKS
+from pipecare_gui.models.breaks.records import NEVER
+from pipecare_gui.planning.stock import Wear
+from pipecare_gui.report.model import Finding
+from pipecare_gui.tables.dataset import Dataset
+
+# Mains of one group share their doubt in this many classes of break rate, each with an equal part of the breaks.
+_RATE_CLASSES = 5
+# Counts are drawn this many times for each draw of the curves.
+_REPEATS = 20
+_DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
+_STUDIES: Memo[Study] = Memo()
+
+
+def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
+    settings = Borrowed(SETTINGS, plan, own=("years",))
+    study = _STUDIES.get(
+        dataset,
+        fingerprint(SETTINGS, settings),
+        lambda: make_study(prepare(dataset, settings), settings, part_of(progress, 0.0, 0.9)),
+    )
+    inputs, network, mains = study.inputs, study.inputs.network, study.inputs.mains
+    assert mains is not None
+    years = plan_years(plan, int(study.years[0]))
+    progress(0.9, Text("step.forecast"))
+    # The forecast's own warnings must speak of the plan's last year.
+    reach = np.arange(study.years[0], max(years[-1], study.years[0]) + 1)
+    study = replace(study, years=reach, totals=study.forecast.totals(len(reach)))
+    progress(0.95, Text("step.forecast"))
+    own = np.flatnonzero(study.current)
+    ranking = rank(study, mains, settings["consequence"])
+    back = np.argsort(ranking.order)
+    columns = [
+        replace(column, values=np.asarray(column.values)[back])
+        for column in ranking_grid(study, mains, ranking).columns
+    ]
+
+    by_material = inputs.by == "material" or inputs.by in mains.headers("material")
+    pipes = network.group[own], network.installed[own], network.length_km[own]
+    laid_as = successor(plan, inputs.groups, by_material, pipes, "water")
+    rng = np.random.default_rng(0)
+    shifts = _curve_draws(study.fit, rng)
+    findings = [
+        *(each for each in trust_findings(study) if each.code != "range"),
+        *_new_pipe_findings(study, laid_as, len(years)),
+        successor_finding(inputs.groups, laid_as, plan),
+        *basis_findings(study, ranking, settings),
+    ]
+    found = {
+        **{setting.key: setting.default for setting in SETTINGS if setting.key == "model"},
+        **inputs.period.as_settings(),
+        "by": "none" if inputs.groups == [EVERYTHING] else inputs.by,
+        "new_material": "same" if laid_as is None else inputs.groups[laid_as].name,
+    }
+    if inputs.information == "pipes":
+        del found["records_from"]
+    if settings["model"] != "lognormal":
+        found["sigma_y"] = None
+    place = years - reach[0]
+    return Outlook(
+        "mains",
+        years,
+        inputs.period.calendar.name,
+        inputs.period.calendar.axis,
+        network.installed[own],
+        mains["length_m"][own],
+        network.diameter_mm[own],
+        np.ones(len(own)) if ranking.weights is None else ranking.weights[own],
+        network.removed[own] == NEVER,
+        _old_wear(study, own, years, shifts, rng),
+        _new_wear(study, own, len(years), laid_as, shifts),
+        lag=0.5,
+        per_harm=1.0,
+        seen=lambda draws: _counts(study.fit, draws),
+        untouched=Band(*(np.where(place >= 0, each[np.maximum(place, 0)], np.nan) for each in study.totals)),
+        columns=[column for column in columns if column.key in _DESCRIBING],
+        reasons=next(np.asarray(column.values) for column in columns if column.key == "reason"),
+        findings=findings,
+        stacks=inputs.stacks,
+        found=found,
+        paths=list(filter(None, [study.reference.path])),
+    )
+
+
+def _curve_draws(fit: Fit, rng: np.random.Generator) -> Array:
+    """Errors of (level, b), by draw and group. Each curve has its own spread, and the fit's ties to the others."""
+    size = 2 * len(fit.curves)
+    covariance = fit.covariance[:size, :size]
+    blocks = [_root(covariance[at : at + 2, at : at + 2]) for at in range(0, size, 2)]
+    whitening = np.linalg.pinv(block_diag(*blocks))
+    ties = _root(whitening @ covariance @ whitening.T)
+    own = block_diag(*(_root(curve.covariance) for curve in fit.curves))
+    return (normals(rng, size) @ (own @ ties).T).reshape(DRAWS, -1, 2)
+
+
+def _root(covariance: Array) -> Array:
+    """The symmetric root, which is unique, also where the covariance is singular."""
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T
+
+
+def _old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.random.Generator) -> Wear:
+    forecast, network = study.forecast, study.inputs.network
+    breaks = np.array([forecast.by_pipe(int(year))[own] for year in years])
+    usual = breaks.mean(axis=0)
+    order = np.argsort((usual / network.length_km[own]).astype(np.float32), kind="stable")
+    rate_class = np.empty(len(own), dtype=np.int64)
+    rate_class[order] = (np.cumsum(usual[order]) - usual[order] / 2) / max(usual.sum(), 1e-300) * _RATE_CLASSES
+    codes, kind = np.unique(network.group[own] * (_RATE_CLASSES + 1) + rate_class, return_inverse=True)
+    level, slope = shifts[:, codes // (_RATE_CLASSES + 1)].transpose(2, 0, 1)
+
+    # What the records have not shown of each main's own frailty, added up over its kind.
+    total = np.maximum(np.bincount(kind, usual), 1e-150)
+    variance = np.log1p(np.bincount(kind, usual**2 / forecast.shape[own]) / total**2)
+    level = level + np.sqrt(variance) * normals(rng, len(codes)) - variance / 2
+    log_ages = np.array([
+        np.bincount(kind, now * forecast.log_ages(int(year))[own]) / np.maximum(np.bincount(kind, now), 1e-300)
+        for year, now in zip(years, breaks, strict=True)
+    ])  # fmt: skip
+    doubt = np.exp(np.minimum(level + slope * log_ages[:, None, :], np.log(MOST_BREAKS)))
+    return Wear(breaks, np.arange(len(own)), np.ones(len(own)), kind, doubt)
+
+
+def _new_wear(study: Study, own: Array, years: int, laid_as: int | None, shifts: Array) -> Wear:
+    """New pipe keeps what belongs to the site (diameter, length, area), but not the old one's vintage or frailty."""
+    fit, network = study.fit, study.inputs.network
+    terms = fit.design.terms(fit.mean)
+    site = np.exp(np.delete(terms, [at for at in (LEVEL, VINTAGE) if at < terms.shape[1]], axis=1).sum(axis=1))
+    km = np.maximum(study.by_group(network.length_km), 1e-300)
+    groups = np.arange(len(fit.curves)) if laid_as is None else np.array([laid_as])
+    row = network.group[own] if laid_as is None else np.zeros(len(own), dtype=np.int64)
+    usual_site = (study.by_group(site * network.length_km) / km)[groups]
+
+    level, slope = np.array([fit.curves[at].mean for at in groups]).T
+    # Pipes do not heal: a falling curve is read at the mean age of its pipe, and held there.
+    mean_age = study.by_group((study.years[0] - network.installed) * network.length_km) / km
+    log_ages = np.where(slope < 0, log_age(mean_age[groups]), log_age(np.arange(years + 1.0))[:, None])
+    errors = shifts[:, groups, 0] + shifts[:, groups, 1] * log_ages[:, None, :]
+    return Wear(
+        np.exp(level + slope * log_ages),
+        row,
+        (site * network.length_km)[own] / np.where(usual_site > 0, usual_site, 1.0)[row],
+        np.arange(len(groups)),
+        np.exp(np.minimum(errors, np.log(MOST_BREAKS))),
+    )
+
+
+def _new_pipe_findings(study: Study, laid_as: int | None, years: int) -> list[Finding]:
+    if laid_as is None:
+        return []
+    label, ages = study.inputs.groups[laid_as].label, study.counts.cell_age[study.counts.cell_group == laid_as]
+    if study.fit.curves[laid_as].b < 0:
+        return [Finding("new_pipe_ageing", "trust", Text("renewal_trust.new_pipe_flat", group=label))]
+    if len(ages) and years > ages.max():
+        text = Text("renewal_trust.new_pipe_young", group=label, age=int(ages.max()))
+        return [Finding("new_pipe_ageing", "trust", text)]
+    return []
+
+
+def _counts(fit: Fit, expected: Array) -> Array:
+    """Adds hard winters and chance. Every scenario meets the same winters."""
+    rng = np.random.default_rng(1)
+    shape = (_REPEATS * len(expected), expected.shape[1])
+    spread = rng.choice(fit.year_spreads, (shape[0], 1), p=fit.year_weights / fit.year_weights.sum())
+    winters = np.exp(spread * rng.standard_normal(shape) - spread**2 / 2)
+    return rng.poisson(np.minimum(np.tile(expected, (_REPEATS, 1)) * winters, MOST_BREAKS)).astype(float)

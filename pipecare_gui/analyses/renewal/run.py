@@ -1,0 +1,81 @@
+"""The renewal scenarios, from tables to a Report."""
+
+from typing import Any
+
+from pipecare_gui.analyses.problems import problem_grid, reading_findings, source_lines
+from pipecare_gui.analyses.renewal.charts import all_charts
+from pipecare_gui.analyses.renewal.declaration import COST_KEYS, SETTINGS, SOURCES
+from pipecare_gui.analyses.renewal.findings import all_findings
+from pipecare_gui.analyses.renewal.grids import all_grids
+from pipecare_gui.analyses.renewal.study import Scenario, Study, make_study
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Report, SettingUsed
+from pipecare_gui.tables.dataset import Dataset
+
+
+def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
+    study = make_study(dataset, settings, progress)
+    outlook = study.ground.outlook
+    used = [table for stack in outlook.stacks for table in stack.tables]
+    problems = [problem for stack in outlook.stacks for problem in stack.problems]
+    return Report(
+        "renewal",
+        Text(f"renewal.title_{outlook.network}"),
+        [*all_findings(study, settings), *reading_findings(dataset, used, problems, SOURCES[outlook.network].tables)],
+        all_charts(study),
+        all_grids(study),
+        problem_grid(problems),
+        _settings_used(study, settings),
+        source_lines(used),
+        [*dataset.paths, *outlook.paths],
+        _figures(study),
+    )
+
+
+def _settings_used(study: Study, settings: Settings) -> list[SettingUsed]:
+    """The other network's settings played no part."""
+    ground, outlook = study.ground, study.ground.outlook
+    found = {
+        **outlook.found,
+        **dict(zip(COST_KEYS, ground.costs.per_m.tolist(), strict=True)),
+        "budget": float(study.budget),
+        "network": outlook.network,
+        "start": int(outlook.years[0]),
+        "standard_life": ground.life,
+        "currency": study.money.currency,
+    }
+    others = {source.name for name, source in SOURCES.items() if name != outlook.network}
+    idle = {setting.key for setting in SETTINGS if setting.scope in others}
+    return [each for each in settings.used(found) if each.key not in idle]
+
+
+def _figures(study: Study) -> dict[str, Any]:
+    ground, outlook, holding = study.ground, study.ground.outlook, study.ground.holding
+    measure = "breaks" if outlook.network == "mains" else "share_bad"
+
+    def years(scenario: Scenario) -> list[dict[str, Any]]:
+        plan, band = scenario.plan, scenario.yearly
+        columns = {
+            "year": outlook.years,
+            "cost": plan.cost,
+            "renewed_m": plan.renewed_m,
+            "renewal_rate": plan.renewed_m / ground.length_m,
+            measure: band.value,
+            f"{measure}_low": band.low,
+            f"{measure}_high": band.high,
+        }
+        rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    return {
+        "network": outlook.network,
+        "budget": float(study.budget),
+        "holding_budget": {"value": holding.budget, "low": holding.low, "high": holding.high},
+        "largest_budget": ground.largest_budget,
+        "network_cost": ground.value,
+        "scenarios": [
+            {"name": each.name, "average": each.average.estimate(), "years": years(each)} for each in study.scenarios
+        ],
+    }

@@ -1,0 +1,137 @@
+"""The four scenarios, before any of it is put into words. Only two of them depend on the budget."""
+
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+
+from pipecare_gui.analyses.renewal.borrowing import Memo, creeping, fingerprint, part_of
+from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
+from pipecare_gui.analyses.renewal.declaration import SETTINGS, networks
+from pipecare_gui.analyses.renewal.money import Money
+from pipecare_gui.analyses.renewal.outlook import Outlook
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.planning.holding import Holding, find_holding, round_up
+from pipecare_gui.planning.renewal import Plan, Rule, harm_draws, make_plan
+from pipecare_gui.planning.stock import Stock
+from pipecare_gui.tables.dataset import Dataset
+
+STANDARD_LIFE = {"mains": 40, "sewers": 50}
+# Of the whole network's cost: the yearly budget where none is given, and none is called for by today's level.
+USUAL_RATE = 0.01
+# How many plans the search for the holding budget makes, roughly.
+_SEARCH_PLANS = 24
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: Rule
+    plan: Plan
+    expected: Array  # by draw and year: breaks, or the share in bad condition
+    yearly: Band  # of what will be seen
+    average: Band  # over the plan
+
+    @property
+    def label(self) -> Text:
+        return Text(f"scenario.{self.name}")
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What does not depend on the budget."""
+
+    outlook: Outlook
+    costs: Costs
+    stock: Stock
+    life: int
+    holding: Holding
+    none: Scenario
+    standard_life: Scenario
+
+    @property
+    def value(self) -> float:
+        """The cost of renewing the whole network once."""
+        return float(self.stock.cost[self.stock.renewable].sum())
+
+    @property
+    def length_m(self) -> float:
+        return float(self.stock.length_m[self.stock.renewable].sum()) or float(self.stock.length_m.sum())
+
+    @property
+    def usual_budget(self) -> float:
+        return self.holding.budget if 0 < self.holding.budget < np.inf else round_up(USUAL_RATE * self.value)
+
+    @property
+    def largest_budget(self) -> float:
+        """That is worth looking at."""
+        return round_up(max(3 * USUAL_RATE * self.value, 1.5 * self.usual_budget))
+
+
+@dataclass(frozen=True)
+class Study:
+    ground: Ground
+    money: Money
+    budget: float
+    oldest: Scenario
+    risk: Scenario
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [self.ground.none, self.ground.standard_life, self.oldest, self.risk]
+
+
+_GROUNDS: Memo[Ground] = Memo()
+
+
+def make_study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+    key = fingerprint([each for each in SETTINGS if each.key not in ("budget", "currency")], settings)
+    ground = _GROUNDS.get(dataset, key, lambda: _ground(dataset, settings, part_of(progress, 0.0, 0.95)))
+    budget = ground.usual_budget if settings["budget"] is None else settings["budget"]
+    check = creeping(part_of(progress, 0.95, 1.0), Text("renewal.step"), 2 * len(ground.stock.years))
+    oldest, risk = (
+        _scenario(ground.outlook, ground.stock, rule, make_plan(ground.stock, rule, budget, check=check))
+        for rule in ("oldest", "risk")
+    )
+    return Study(ground, Money.of(settings), budget, oldest, risk)
+
+
+def _ground(dataset: Dataset, settings: Settings, progress: Progress) -> Ground:
+    possible = networks(dataset)
+    network = settings["network"] or next(iter(possible), "either")
+    if network not in possible:
+        raise UserError(f"renewal_error.no_{network}", files=[path.name for path in dataset.paths])
+    # Imported late, so that a plan for one network does not load the other's models.
+    module = import_module(f"pipecare_gui.analyses.renewal.{network}")
+    outlook: Outlook = module.make_outlook(dataset, settings, part_of(progress, 0.0, 0.7))
+    costs = unit_costs(network, outlook.diameter_mm, settings)
+    stock = Stock(
+        outlook.years, outlook.installed, outlook.length_m, outlook.length_m * costs.per_m[costs.size], outlook.weight,
+        outlook.renewable, outlook.old, outlook.new, outlook.lag,
+    )  # fmt: skip
+    life = settings["standard_life"] or STANDARD_LIFE[network]
+    check = creeping(part_of(progress, 0.7, 1.0), Text("renewal.step"), _SEARCH_PLANS * len(stock.years))
+    none, standard_life = (
+        _scenario(outlook, stock, rule, make_plan(stock, rule, life=life, check=check))
+        for rule in ("none", "standard_life")
+    )
+    return Ground(outlook, costs, stock, life, find_holding(stock, check), none, standard_life)
+
+
+def _scenario(outlook: Outlook, stock: Stock, name: Rule, plan: Plan) -> Scenario:
+    expected = harm_draws(stock, plan) * outlook.per_harm
+    value, seen = plan.harm * outlook.per_harm, outlook.seen(expected)
+    yearly = ranged(value, seen)
+    if outlook.untouched is not None:
+        # Until something is renewed, the range is exactly the one that the forecast itself shows.
+        same = (np.cumsum(plan.renewed_m) == 0) & np.isfinite(outlook.untouched.low)
+        yearly = Band(value, *(np.where(same, outlook.untouched[end], yearly[end]) for end in (1, 2)))
+    return Scenario(name, plan, expected, yearly, ranged(np.array(value.mean()), seen.mean(axis=1)))
+
+
+def ranged(value: Array, draws: Array) -> Band:
+    low, high = np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="inverted_cdf")
+    return Band(value, np.minimum(low, value), np.maximum(high, value))
