@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QSlider, QTabWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QLineEdit, QSlider, QTabWidget, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.renewal.money import YEN, Money
@@ -34,7 +34,9 @@ class RenewalPage(QuestionPage):
         caption = self.workspace.word("renewal.slider")
         self.slider.setObjectName("budget_slider")
         self.slider.setAccessibleName(caption)
-        self.amount.setMinimumWidth(self.amount.fontMetrics().averageCharWidth() * 30)
+        self.amount.setMinimumWidth(self.amount.fontMetrics().horizontalAdvance("0") * 28)
+        for field in self.findChildren(QLineEdit, "setting_budget"):
+            field.setFixedWidth(170)
         self._row.setLayout(box("row", label(caption, wrap=False), self.slider, self.amount, grow=self.slider))
         layout = self.layout()
         assert isinstance(layout, QBoxLayout)

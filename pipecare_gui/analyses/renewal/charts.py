@@ -22,11 +22,12 @@ def all_charts(study: Study) -> list[Chart]:
     unit, name = money.unit(most)
     spending = [each.plan.cost / unit for each in study.scenarios]
     rates = [100 * each.plan.renewed_m / study.ground.length_m for each in study.scenarios]
+    first_cost = money.say(study.ground.standard_life.plan.cost[0])
     return [
         _outcomes(study),
         _by_budget(study),
-        _works(study, Text("renewal_chart.spending"), Text("renewal_chart.money_a_year", unit=name), spending),
-        _works(study, Text("renewal_chart.rate"), Text("renewal_chart.rate_axis"), rates),
+        _works(study, "spending", Text("renewal_chart.money_a_year", unit=name), spending, first_cost),
+        _works(study, "rate", Text("renewal_chart.rate_axis"), rates, Text("renewal_chart.percent", value=rates[1][0])),
     ]
 
 
@@ -83,22 +84,21 @@ def _by_budget(study: Study) -> Chart:
     )
 
 
-def _works(study: Study, title: Text, axis: Text, values: list[Array]) -> Chart:
+def _works(study: Study, title: str, axis: Text, values: list[Array], first: Text) -> Chart:
     """The standard life starts with all the pipe that is past it already, which would flatten everything else."""
     outlook = study.ground.outlook
     series = [
         Series(each.label, outlook.years, own, *_LOOKS[each.name])
         for each, own in zip(study.scenarios[1:], values[1:], strict=True)
     ]
-    backlog = values[1][0]
     others = max(np.delete(values[1], slice(0, None, study.ground.life)).max(initial=0), *map(np.max, values[2:]))
-    is_cut = 0 < 2 * others < backlog
+    is_cut = 0 < 2 * others < values[1][0]
     return Chart(
-        title,
+        Text(f"renewal_chart.{title}"),
         outlook.year_axis,
         axis,
         series,
-        note=Text("renewal_chart.backlog", value=backlog) if is_cut else "",
+        note=Text("renewal_chart.backlog", value=first) if is_cut else "",
         y_max=float(1.2 * others) if is_cut else None,
         x_is_year=True,
     )

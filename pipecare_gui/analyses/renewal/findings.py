@@ -93,7 +93,7 @@ def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
     per_m = Text("renewal_basis.one_cost" if flat else "renewal_basis.costs_from", **ends)
     if costs.assumed[used].any():
         key = "costs_assumed" if costs.assumed[used].all() else "costs_part_assumed"
-        yield _finding("assumed_costs", "data", key, True, per_m=per_m)
+        yield Finding("assumed_costs", "trust", Text(f"renewal_basis.{key}", per_m=per_m), "warning")
     else:
         yield _finding("costs", "data", "costs_given", per_m=per_m)
     if costs.unknown.any() and not settings["cost_per_m"]:

@@ -20,9 +20,11 @@ def all_grids(study: Study) -> list[Grid]:
 def _outcome(study: Study, key: str, band: Band, **params: object) -> list[Column]:
     network = study.ground.outlook.network
     labels = Text(f"renewal_column.{key}_{network}", **params), Text("column.low"), Text("column.high")
+    # The ends of a single year's count are whole numbers.
+    decimals = (1, 1, 1) if key == "average" else (1, 0, 0)
     return [
-        Column("", label, values, 1 if network == "mains" else "percent", 14)
-        for label, values in zip(labels, band, strict=True)
+        Column("", label, values, places if network == "mains" else "percent", 14)
+        for label, values, places in zip(labels, band, decimals, strict=True)
     ]
 
 
