@@ -1,7 +1,7 @@
 """Splitting rows into groups by a role or a header."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
+from pipecare_gui.tables.headers import find_columns
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import material_code, plain
 
@@ -29,18 +30,26 @@ class Group:
 EVERYTHING = Group("*", "all", Text("group.all"))
 
 
-def keys_of(values: NDArray[Any], materials: bool, network: str = "water") -> NDArray[Any]:
+def keys_of(values: NDArray[Any], materials: bool, network: str = "water", apart: Collection[str] = ()) -> NDArray[Any]:
+    """`apart` are the materials, as `plain` spells them, that the user keeps as groups of their own."""
     codes, distinct = pd.factorize(values)
-    keys = [material_code(each, network) if materials else plain(each) for each in distinct]
+    keys = [
+        material_code(each, network) if materials and plain(each) not in apart else plain(each) for each in distinct
+    ]
     return np.array(keys, dtype=object)[codes]
 
 
 def _keys(stacks: Sequence[Stack], by: str, network: str) -> NDArray[Any]:
     """`by` may join several columns with +. The spellings of a material are merged there too."""
     names = [by] if stacks[0].read(by, "text") is not None else by.split("+")
-    materials = {"material", *(plain(header) for stack in stacks for header in stack.headers("material"))}
+    joined = [each for stack in stacks for each in stack.stacks()]
+
+    def is_material(name: str) -> bool:
+        return plain(name) == "material" or any(find_columns(each.headers("material"), name) for each in joined)
+
+    apart = {key for stack in stacks for table in stack.tables for key in table.edits.apart}
     parts = [
-        keys_of(np.concatenate([stack.text(name) for stack in stacks]), plain(name) in materials, network)
+        keys_of(np.concatenate([stack.text(name) for stack in stacks]), is_material(name), network, apart)
         for name in names
     ]
     return reduce(lambda left, right: left + " / " + right, parts)

@@ -7,8 +7,9 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Column, Finding, Grid
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.problem import Problem, once_each
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.table import Problem, Table
+from pipecare_gui.tables.table import Table
 
 _OUTCOMES = {True: Text("problem.left_out"), False: Text("problem.cell_ignored")}
 # Past this share of a table, the rows left out may change the answer.
@@ -16,6 +17,11 @@ NOTABLE_SHARE = 0.05
 
 
 def problem_grid(problems: Sequence[Problem]) -> Grid:
+    return grid_of(once_each(problems))
+
+
+def grid_of(problems: Sequence[Problem]) -> Grid:
+    """A row for each problem, in the order given."""
     columns = [
         Column("table", Text("column.table"), [each.sheet.title for each in problems], width=28),
         Column("cell", Text("column.cell"), [each.cell for each in problems], width=11),
@@ -30,7 +36,9 @@ def problem_grid(problems: Sequence[Problem]) -> Grid:
 
 def require_rows(stack: Stack) -> None:
     if len(stack) == 0:
-        first = next(each for each in stack.problems if each.left_out)
+        first = next((each for each in once_each(stack.problems) if each.left_out), None)
+        if first is None:
+            raise UserError("error.no_rows", table=stack.title)
         raise UserError(
             "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
         )
@@ -42,16 +50,27 @@ def first_of_each_row(problems: Sequence[Problem]) -> list[Problem]:
 
 
 def count_causes(problems: Sequence[Problem]) -> list[Text]:
-    causes = {repr(each.cause): each.cause for each in {id(each.cause): each for each in problems}.values()}
-    counts = Counter(repr(each.cause) for each in problems)
+    causes, counts = {}, Counter[str]()
+    for cause, count in Counter(each.cause for each in problems).items():
+        causes[repr(cause)] = cause
+        counts[repr(cause)] += count
     return [Text("problem.count", cause=causes[key], count=count) for key, count in counts.most_common()]
+
+
+def set_aside_line(table: Table) -> Text:
+    return Text(
+        "finding.rows_set_aside",
+        table=table.sheet.title,
+        count=len(table.set_aside),
+        causes=count_causes(table.set_aside),
+    )
 
 
 def reading_findings(
     dataset: Dataset, used: Sequence[Table], problems: Sequence[Problem], kinds: Collection[str]
 ) -> list[Finding]:
     """`kinds` are those that the analysis can use. Another analysis's tables are not worth a mention."""
-    findings = []
+    findings, problems = [], once_each(problems)
     left_out = first_of_each_row(problems)
     for table in used:
         if own := [each for each in left_out if each.sheet is table.sheet]:
@@ -66,6 +85,11 @@ def reading_findings(
                 Finding("rows_left_out", "data", text, "warning" if len(own) > NOTABLE_SHARE * table.rows else "info")
             )
         findings += [Finding("reading", "data", notice, "warning") for notice in table.notices]
+        findings += [Finding("layout", "data", remark) for remark in table.remarks]
+    updated = [each for each in dataset.tables if each.whole and each.kind in {table.kind for table in used}]
+    for table in dict.fromkeys([*used, *updated]):
+        if table.set_aside:
+            findings.append(Finding("rows_set_aside", "data", set_aside_line(table)))
     if ignored := [each for each in problems if not each.left_out]:
         text = Text("finding.cells_ignored", count=len(ignored), causes=count_causes(ignored))
         findings.append(Finding("cells_ignored", "data", text))

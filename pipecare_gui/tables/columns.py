@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -11,96 +13,238 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.tables import dates, numbers
+from pipecare_gui.tables import dates, grades, numbers
+from pipecare_gui.tables.doubts import Doubt, Doubts
 from pipecare_gui.tables.schema import TEXT_TYPES
 from pipecare_gui.tables.vocabulary import cell_text, header_unit, plain, words
 
 _UNITS = {"metres": "m", "kilometres": "km", "millimetres": "mm"}
+# A median outside the first two figures suggests another unit, and one outside the last two is taken to be in it.
+_USUAL_SIZES = {"m": (1.0, 3000.0, 0.9, 8000.0), "km": (0.0, 150.0, 0.0, 150.0), "mm": (5.0, np.inf, 5.0, np.inf)}
+_LIKELY_UNITS = {"m": ("km", "mm"), "km": ("km", "m"), "mm": ("m", "mm")}
 _NUMBER_READERS = {
     "count": numbers.parse_count,
     "age": numbers.parse_age,
     "weight": numbers.parse_weight,
     "quantity": numbers.parse_quantity,
 }
-_ROMAN = dict(zip(["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x"], "ⅠⅡⅢⅣⅤⅥⅦⅧⅨⅩ", strict=True))
+_ERROR = re.compile(r"#[A-Z/0_]{3,12}[!?]?|#{3,}|Err:\d+")
+_KEPT_AS_TEXT = re.compile(r'="(.*)"')
+_TOTAL = re.compile(
+    r"^[(【<\[※]?(?:(?:総?合|小|総|累|中)計(?!画)|計(?![^\W\d])|平均$)|(?:合|小|総|累|中)計(?:\(.*\)|[)】>\]:])?$"
+)
+_LIKE_A_TOTAL = re.compile(r"(?<![設量力位時会圧度])計(?:\(.*\)|[)】>\]:])?$|^(?:grand|sub-?)?totals?|totals?:?$")
 # What a yes-mark reads as, in a column of marks or of dates and marks. A no-mark reads as 0.
 YES = 1.0
-GOOD, BLANK, UNREADABLE, TOTAL = range(4)
+GOOD, BLANK, UNREADABLE, TOTAL, DITTO = range(5)
+
+
+@dataclass(frozen=True)
+class Manner:
+    """What the file and the user say about how a column is written."""
+
+    decimal_comma: bool | None = False  # None where the file could have either
+    from_1904: bool = False
+    answers: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class TypedColumn:
     values: NDArray[Any]  # text with "" or numbers with NaN where the state is not GOOD
     states: NDArray[Any]
-    guess: str | None  # the key of a notice, where the column could be read in two ways
+    doubts: tuple[Doubt, ...] = ()
+
+    def of_records(self, records: NDArray[Any]) -> "TypedColumn":
+        """Only the marked cells, with each ditto mark standing for the marked cell above it."""
+        values, states = self.values[records], self.states[records]
+        above = np.maximum.accumulate(np.where(states == DITTO, 0, np.arange(len(states))))
+        states = states[above]
+        return replace(self, values=values[above], states=np.where(states >= TOTAL, UNREADABLE, states))
 
 
-def read_column(cells: NDArray[Any], cell_type: str, header: str = "", delimiter: str = "") -> TypedColumn:
+def says_total(text: str) -> bool:
+    key = plain(text)
+    return key in words("total") or (("計" in key or "平均" in key) and bool(_TOTAL.search(key)))
+
+
+def may_say_total(text: str) -> bool:
+    """As in 東地区計, which could also be a name."""
+    return says_total(text) or bool(_LIKE_A_TOTAL.search(plain(text)))
+
+
+def is_fault(text: str) -> bool:
+    """An Excel error, or a formula with no saved value."""
+    return (text[:1] in ("#", "E") and bool(_ERROR.fullmatch(text))) or is_formula(text)
+
+
+def is_formula(text: str) -> bool:
+    return text.startswith("=") and len(text) > 1 and not _KEPT_AS_TEXT.fullmatch(text) and text[1] != "="
+
+
+def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: Manner | None = None) -> TypedColumn:
+    manner = manner or Manner()
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    keys = [None if isinstance(cell, float) else plain(cell_text(cell)) for cell in distinct]
-    ditto = np.array([key in words("ditto") for key in keys], dtype=bool)[codes]
-    codes = codes[np.maximum.accumulate(np.where(ditto, 0, np.arange(len(codes))))]
+    counts, doubts = np.bincount(codes, minlength=len(distinct)), Doubts(manner.answers)
+    distinct, states = _sort_out(distinct, cell_type)
+    wanted = states == GOOD
+    if cell_type == "grade":
+        read = _grades(distinct, counts, states, header, doubts)
+        wanted = states == GOOD
+    elif cell_type in _UNITS:
+        read = _sizes(distinct[wanted], counts[wanted], _UNITS[cell_type], header, manner, doubts)
+    else:
+        read = _each(distinct[wanted], _parser(distinct[wanted], counts[wanted], cell_type, header, manner, doubts))
 
-    parse, guess = _reader(distinct, cell_type, header, delimiter)
     is_text = cell_type in (*TEXT_TYPES, "raw")
     values = np.full(len(distinct), "" if is_text else np.nan, dtype=object if is_text else float)
-    states = np.full(len(distinct), BLANK)
-    unknown, total = (frozenset(), frozenset()) if cell_type == "raw" else (words("unknown"), words("total"))
+    states[wanted] = [BLANK if each is None else UNREADABLE if each is ValueError else GOOD for each in read]
+    values[states == GOOD] = [each for each in read if each is not None and each is not ValueError]
+    return TypedColumn(values[codes], states[codes], tuple(doubts.raised))
+
+
+def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The cells without the wrapping of ="007", and the state of those that need no parser."""
+    cells, states = np.array(distinct, dtype=object), np.full(len(distinct), GOOD, dtype=np.int8)
+    unknown, ditto = frozenset() if cell_type == "raw" else words("unknown"), words("ditto")
     if cell_type == "grade":
-        unknown -= {"なし", "無し", "none"}
-    for index, (cell, key) in enumerate(zip(distinct, keys, strict=True)):
-        if key in total:
+        unknown = (unknown - words("sound")) | words("no_grade") | words("renewed")
+    for index, cell in enumerate(distinct):
+        if not isinstance(cell, str):
+            continue
+        if found := _KEPT_AS_TEXT.fullmatch(cell):
+            cells[index] = cell = found[1]
+        text = cell_text(cell)
+        if (key := plain(text)) in ditto:
+            states[index] = DITTO
+        elif key == "" or key in unknown:
+            states[index] = BLANK
+        elif cell_type == "raw":
+            continue
+        elif is_fault(text) or "\ufffd" in text:
+            states[index] = UNREADABLE
+        elif key in words("total") or (not key.isascii() and says_total(key)):
             states[index] = TOTAL
-        elif key != "" and key not in unknown:
-            try:
-                value = parse(cell)
-            except ValueError:
-                states[index] = UNREADABLE
-            else:
-                if value is not None:
-                    values[index], states[index] = value, GOOD
-    return TypedColumn(values[codes], states[codes], guess)
+    return cells, states
 
 
-def _reader(cells: Any, cell_type: str, header: str, delimiter: str) -> tuple[Callable[[Any], Any], str | None]:
-    if cell_type in ("id", "text"):
-        return _text, None
-    if cell_type in ("raw", "grade", "mark", "date_or_mark"):
-        return {"raw": cell_text, "grade": _grade, "mark": _mark, "date_or_mark": _date_or_mark}[cell_type], None
+def _each(cells: NDArray[Any], parse: Callable[[Any], Any]) -> list[Any]:
+    """ValueError itself stands for a cell that cannot be read."""
+
+    def attempt(cell: Any) -> Any:
+        try:
+            return parse(cell)
+        except ValueError:
+            return ValueError
+
+    return [attempt(cell) for cell in cells]
+
+
+def _parser(
+    cells: NDArray[Any], counts: NDArray[Any], cell_type: str, header: str, manner: Manner, doubts: Doubts
+) -> Callable[[Any], Any]:
+    if cell_type in ("id", "text", "raw", "mark"):
+        return {"raw": cell_text, "mark": _mark}.get(cell_type, _text)
     if cell_type == "date":
-        day_first, guessed = dates.day_comes_first(cells)
-        return partial(dates.parse_date, day_first=day_first), "notice.day_first" if guessed else None
-    comma, guessed = numbers.comma_is_decimal(cells, usual=delimiter == ";")
-    guess = "notice.decimal_comma" if guessed else None
-    if cell_type in _UNITS:
-        unit = _UNITS[cell_type]
-        return partial(
-            numbers.parse_size, decimal_comma=comma, column_unit=header_unit(header) or unit, wanted_unit=unit
-        ), guess
-    return partial(_NUMBER_READERS[cell_type], decimal_comma=comma), guess
+        return _date_parser(cells, counts, header, manner, doubts)
+    if cell_type == "date_or_mark":
+        unmarked = np.array([each is ValueError for each in _each(cells, _mark)], dtype=bool)
+        as_date, marks = _date_parser(cells[unmarked], counts[unmarked], header, manner, doubts), set(cells[~unmarked])
+        return lambda cell: _mark(cell) if cell in marks else as_date(cell)
+    return partial(_NUMBER_READERS[cell_type], decimal_comma=_decimal_comma(cells, manner, doubts))
 
 
-def _grade(cell: Any) -> str:
-    text = unicodedata.normalize("NFKC", _text(cell))
-    return _ROMAN.get(plain(text), re.sub(r"^(\d+)\.0+$", r"\1", text))
+def _date_parser(
+    cells: NDArray[Any], counts: NDArray[Any], header: str, manner: Manner, doubts: Doubts
+) -> Callable[[Any], int | None]:
+    days = [cell for cell in cells if isinstance(cell, date)]
+    if days and all(1880 <= dates.serial_of(day, manner.from_1904) <= dates.LAST_YEAR for day in days):
+        # A year in a cell that is formatted as a date: 1985 shows as 7 June 1905.
+        return lambda cell: dates.parse_date(dates.serial_of(cell, manner.from_1904) if cell in days else cell)
+    day_first, guessed = dates.day_comes_first(cells)
+    if guessed and (stated := re.search(r"(dd?|日)[./-](mm?|月)|(mm?|月)[./-](dd?|日)[./-][y年]", plain(header))):
+        day_first = bool(stated[1])
+    elif guessed:
+        example = next(cell_text(cell) for cell in cells if dates.day_comes_first([cell])[1])
+        day_first = doubts.ask("day_order", "day_first", example) == "day_first"
+    short = np.array([dates.has_short_year(cell) for cell in cells], dtype=bool)
+    short_years = _short_years(cells[short], header, doubts) if 2 * counts[short].sum() > counts.sum() else ""
+    return partial(dates.parse_date, day_first=day_first, from_1904=manner.from_1904, short_years=short_years)
+
+
+def _short_years(cells: NDArray[Any], header: str, doubts: Doubts) -> str:
+    eras = [era for era, name in (("showa", "昭和"), ("heisei", "平成"), ("reiwa", "令和")) if name in header]
+    if len(eras) == 1:
+        return eras[0]
+    whole_dates = any(len(re.findall(r"\d+", cell_text(cell))) == 3 for cell in cells)
+    orders = ("year_first", "day_first", "month_first") if whole_dates else ("year_first",)
+    guess = "unread"
+    if header.isascii() and whole_dates:
+        # The wrong order fails on some date, or scatters the years over the days of a month.
+        stamps = {order: [dates.date_or_none(cell, short_years=order) for cell in cells] for order in orders}
+        possible = [order for order in orders if all(stamps[order])]
+        spans = {order: np.ptp([(stamp or 0) // 10_000 for stamp in stamps[order]]) for order in possible}
+        best = sorted(possible, key=lambda order: (spans[order], order))
+        if best and (best[0] != "year_first" or len(best) == 1 or spans[best[0]] < spans[best[1]]):
+            guess = best[0]
+    taken = doubts.ask("short_years", guess, cell_text(cells[0]), ("unread", *dates.ERA_LETTERS, *orders))
+    return "" if taken == "unread" else taken
+
+
+def _decimal_comma(cells: NDArray[Any], manner: Manner, doubts: Doubts) -> bool:
+    comma, unclear = numbers.comma_is_decimal(cells)
+    if comma is not None:
+        return comma
+    if unclear and manner.decimal_comma is None:
+        example = next(cell for cell in cells if numbers.comma_is_decimal([cell])[1])
+        # Whichever mark is there is taken as the decimal one.
+        return doubts.ask("decimal", "comma" if "," in example else "point", example) == "comma"
+    return bool(manner.decimal_comma)
+
+
+def _sizes(
+    cells: NDArray[Any], counts: NDArray[Any], wanted: str, header: str, manner: Manner, doubts: Doubts
+) -> list[Any]:
+    stated = header_unit(header)
+    parse = partial(numbers.parse_size, decimal_comma=_decimal_comma(cells, manner, doubts), wanted_unit=wanted)
+    read = _each(cells, partial(parse, column_unit=stated or wanted))
+    known = np.array([isinstance(each, float) for each in read], dtype=bool)
+    if not known.any():
+        return read
+    sizes = np.repeat(np.array(read, dtype=object)[known].astype(float), counts[known])
+    median, (least, most, surely_less, surely_more) = float(np.median(sizes)), _USUAL_SIZES[wanted]
+    if least <= median <= most or (stated == "km" == wanted and median < 1000) or stated in ("in", "ft", "mi"):
+        return read
+    guess = stated or (wanted if surely_less <= median <= surely_more else _LIKELY_UNITS[wanted][median > most])
+    typical = median * numbers.METRES[wanted] / numbers.METRES[stated or wanted]
+    options = tuple(dict.fromkeys(("mm", "cm", "m", "km", guess)))
+    unit = doubts.ask("unit", guess, f"{typical:,.6g}", options) if guess in options[:4] else guess
+    return read if unit == (stated or wanted) else _each(cells, partial(parse, column_unit=unit))
+
+
+def _grades(cells: NDArray[Any], counts: NDArray[Any], states: NDArray[Any], header: str, doubts: Doubts) -> list[Any]:
+    """Marks the dashes as GOOD in `states` if they stand for no deterioration."""
+    labels = np.full(len(cells), "", dtype=object)
+    labels[states == GOOD] = _each(cells[states == GOOD], lambda cell: grades.grade_label(_text(cell)))
+    families = {grades.family(label) for label in labels if isinstance(label, str) and label}
+    dashes = np.array([plain(cell_text(cell)) in words("dash") for cell in cells], dtype=bool)
+    # Many surveys rank only the spans that have deteriorated.
+    could_be_sound = dashes.any() and "sound" not in families and "緊急度" in plain(header) and "Ⅳ" not in labels
+    if could_be_sound and doubts.ask("dash", "unknown", cell_text(cells[dashes][0])) == "sound":
+        labels[dashes], states[dashes] = grades.SOUND, GOOD
+    tally = Counter[str]()
+    for label, count in zip(labels, counts, strict=True):
+        if isinstance(label, str) and label:
+            tally[label] += int(count)
+    settled = grades.settle(tally, header)
+    return [settled.get(label) or ValueError for label in labels[states == GOOD]]
 
 
 def _mark(cell: Any) -> float:
     key = plain(cell_text(cell))
-    if key not in words("yes") and key not in words("no"):
+    if key not in words("yes") and key not in words("no") and key not in words("renewed"):
         raise ValueError(cell)
-    return YES * (key in words("yes"))
-
-
-def _date_or_mark(cell: Any) -> float | None:
-    try:
-        return _mark(cell)
-    except ValueError:
-        return dates.parse_date(cell)
+    return YES * (key not in words("no"))
 
 
 def _text(cell: Any) -> str:
-    text = cell_text(cell)
-    if text in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
-        raise ValueError(text)
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", cell_text(cell))

@@ -1,6 +1,7 @@
 """Everything that the user has opened. A change makes a new Dataset, so a failure loses nothing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -8,18 +9,28 @@ from pathlib import Path
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.linking import link_breaks
+from pipecare_gui.tables.grid import Sheet, Source
+from pipecare_gui.tables.habits import Habit, habits_of, lay_out
+from pipecare_gui.tables.headers import NamedColumns, find_columns
+from pipecare_gui.tables.linking import link
 from pipecare_gui.tables.networks import NetworkName, ledgers_of
-from pipecare_gui.tables.recognise import Layout, NamedColumns, find_columns, recognise
+from pipecare_gui.tables.parts import parts_of
+from pipecare_gui.tables.recognise import Layout, recognise
+from pipecare_gui.tables.review import Review, count_materials, review
 from pipecare_gui.tables.schema import REPEATABLE, ROLE_TYPES
-from pipecare_gui.tables.sheets import Sheet, read_file
-from pipecare_gui.tables.table import Table, read_table
+from pipecare_gui.tables.sheets import read_bytes, read_source
+from pipecare_gui.tables.table import Edits, Table, read_table
+from pipecare_gui.tables.updates import carried_over, without_replaced
+
+# The share of the time for opening a file that goes to reading its cells.
+READING = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     tables: tuple[Table, ...] = ()
     named: NamedColumns = field(default_factory=dict)
+    materials: Mapping[str, str] = field(default_factory=dict)  # the user's merges, as in Edits
 
     @property
     def paths(self) -> list[Path]:
@@ -40,53 +51,137 @@ class Dataset:
         filled = [table for table in self.tables if table.rows]
         return {"water": ledgers_of("water", filled), "sewer": ledgers_of("sewer", filled)}
 
+    @cached_property
+    def reviews(self) -> dict[Table, Review]:
+        return review(self.tables, self._ledgers)
+
+    @cached_property
+    def spellings(self) -> dict[NetworkName, Counter[str]]:
+        """How many rows have each spelling of a material."""
+        sewers = [each for each in self.tables if each.kind in ("inspections", "grade_pairs")]
+        sewers += [each for each in self.ledgers("sewer") if each not in self.ledgers("water")]
+        mains = [each for each in self.tables if each not in sewers]
+        return {"water": count_materials(mains), "sewer": count_materials(sewers)}
+
+    def settled(self, tables: Iterable[Table]) -> "Dataset":
+        """With these tables. What the Data tab shows is worked out now, so that the window need not wait for it."""
+        dataset = replace(self, tables=without_replaced(list(tables)))
+        _ = dataset.reviews, dataset.spellings
+        return dataset
+
     def naming(self, role: str, headers: Sequence[str]) -> "Dataset":
         """With a role given to more headers. Only the tables that have one of them, and no kind yet, are read again."""
         named = {**self.named, role: [*self.named.get(role, ()), *headers]}
-        tables = (
-            read_table(table.sheet, recognise(table.sheet, named))
+        tables = [
+            table.read_again(replace(recognise(table.source, named), answers=table.layout.answers))
             if table.kind in (None, "pipes")
             and not table.layout.chosen
             and any(find_columns(table.headers, header) for header in headers)
             else table
             for table in self.tables
+        ]
+        return replace(self, tables=without_replaced(tables), named=named)
+
+    def with_file(self, path: Path, progress: Progress = silent, habits: Sequence[Habit] = ()) -> "Dataset":
+        """A file that is open already is read again in place of its latest copy."""
+        return self._linked(self._with_file(path, progress, habits))
+
+    def with_pasted(self, text: str, name: str, progress: Progress = silent, habits: Sequence[Habit] = ()) -> "Dataset":
+        """Cells copied from Excel, with their headers. `name` is numbered, and stands for the file."""
+        taken = {path.name for path in self.paths}
+        path = Path(next(each for count in range(1, len(taken) + 2) if (each := f"{name} {count}") not in taken))
+        source = Source(text.encode("utf-8-sig", errors="replace"), pasted=True, update=self._update)
+        return self._linked([*self._whole, *self._read(path, source, progress, habits)])
+
+    def with_update(self, paths: Sequence[Path], progress: Progress = silent) -> "Dataset":
+        """With a later year's files, whose rows replace the same records in the files that are there."""
+        dataset, update = replace(self, tables=tuple(self._whole)), self._update + 1
+        for path in dict.fromkeys(paths):
+            content = read_bytes(path)
+            if any(table.sheet.source.content == content for table in dataset.tables):
+                continue
+            editions = [each.sheet.source.edition for each in dataset.tables if each.sheet.path.name == path.name]
+            source = Source(content, update=update, edition=max(editions, default=0) + 1)
+            dataset = replace(
+                dataset, tables=(*dataset.tables, *dataset._read(path, source, progress, (), self._whole))
+            )
+        return self._linked(dataset.tables)
+
+    def without_source(self, source: Source) -> "Dataset":
+        return self.settled(table for table in self.tables if table.sheet.source is not source)
+
+    def with_layout(self, source: Sheet, change: Callable[[Table], Layout]) -> "Dataset":
+        """Other sheets that were read in the same way follow suit, such as the files of twelve wards."""
+        tables = [table.read_again(change(table)) if table.source is source else table for table in self._whole]
+        changed = [table for table in tables if table.source is source and table.kind]
+        if habits := habits_of(changed):
+            before = next(table for table in self._whole if table.source is source)
+            for at, table in enumerate(tables):
+                alike = table.headers == before.headers and table.layout.kind is before.layout.kind
+                if table.source is not source and alike and table.layout.roles == before.layout.roles:
+                    tables[at] = table.read_again(lay_out(table.source, {}, habits, alone=False))
+        return self.settled(tables)
+
+    def with_edits(self, source: Sheet, change: Callable[[Edits], Edits]) -> "Dataset":
+        return self.settled(
+            each.read_again(edits=change(each.edits)) if each.source is source else each for each in self._whole
         )
-        return replace(self, tables=tuple(tables), named=named)
 
-    def with_file(self, path: Path, progress: Progress = silent) -> "Dataset":
-        """A file that is open already is read again in place of its old copy."""
-        step = Text("step.checking", file=path.name)
-        sheets = read_file(path, lambda share, text: progress(share / 2, text))
-        read = []
-        for index, sheet in enumerate(sheets):
-            share = (1 + index / len(sheets)) / 2
-            read.append(read_table(sheet, recognise(sheet, self.named), partial(progress, share, step)))
-        tables = (*self.without_file(path).tables, *read)
-        return replace(self, tables=link_breaks(tables, self.named))
+    def with_materials(self, materials: Mapping[str, str]) -> "Dataset":
+        def merged(table: Table) -> Table:
+            edits = replace(table.edits, materials=materials)
+            return table.read_again(edits=edits) if "material" in table.records else replace(table, edits=edits)
 
-    def without_file(self, path: Path) -> "Dataset":
-        return replace(self, tables=tuple(each for each in self.tables if each.sheet.path.resolve() != path.resolve()))
-
-    def with_layout(self, sheet: Sheet, change: Callable[[Table], Layout]) -> "Dataset":
-        tables = (
-            read_table(sheet, replace(change(table), chosen=True)) if table.sheet is sheet else table
-            for table in self.tables
-        )
-        return replace(self, tables=tuple(tables))
+        return replace(self, materials=materials).settled(map(merged, self._whole))
 
     def require_a_table_in_each_file(self) -> None:
         """A file that silently counted for nothing would give a confident answer from half the records."""
-        for path in self.paths:
-            tables = [table for table in self.tables if table.sheet.path == path]
+        for source in dict.fromkeys(table.sheet.source for table in self.tables):
+            tables = [table for table in self.tables if table.sheet.source is source]
             if any(table.kind or (table.layout.chosen and not table.layout.kind) for table in tables):
                 continue
             near = max(tables, key=lambda table: len(table.layout.roles))
             if near.layout.kind is None:
-                raise UserError("error.no_table", file=path.name)
+                raise UserError("error.no_table", file=near.sheet.path.name)
             raise UserError(
                 "error.missing_roles", table=near.sheet.title, kind=near.layout.kind.label,
                 roles=near.missing_labels(), role=near.missing[0],
             )  # fmt: skip
+
+    @property
+    def _whole(self) -> list[Table]:
+        return [table.whole or table for table in self.tables]
+
+    @property
+    def _update(self) -> int:
+        return max((table.sheet.source.update for table in self.tables), default=0)
+
+    def _linked(self, tables: Sequence[Table]) -> "Dataset":
+        return self.settled(link(tables, self.named))
+
+    def _with_file(self, path: Path, progress: Progress, habits: Sequence[Habit]) -> list[Table]:
+        content = read_bytes(path)
+        copies = [each.sheet.source for each in self.tables if each.sheet.path.resolve() == path.resolve()]
+        source = replace(copies[-1], content=content) if copies else Source(content, update=self._update)
+        old = [table for table in self._whole if table.sheet.source in copies[-1:]]
+        return [*(each for each in self._whole if each not in old), *self._read(path, source, progress, habits, old)]
+
+    def _read(
+        self, path: Path, source: Source, progress: Progress, habits: Sequence[Habit], earlier: Sequence[Table] = ()
+    ) -> list[Table]:
+        """The choices made for the open tables are made again, and so are the corrections to `earlier` copies."""
+        step = Text("step.checking", file=path.name)
+        sheets = read_source(path, source, lambda share, text: progress(READING * share, text))
+        habits, tables, edits = [*habits, *habits_of(self._whole)], [], Edits(materials=self.materials)
+        for index, sheet in enumerate(sheets):
+            check = partial(progress, READING + (1 - READING) * index / len(sheets), step)
+            for part in parts_of(sheet):
+                check()
+                table = read_table(part, lay_out(part, self.named, habits, len(sheets) == 1), check, edits)
+                kept = carried_over(earlier, table)
+                tables.append(table.read_again(edits=kept) if kept.cells or kept.left_out else table)
+        progress(1.0, step)
+        return tables
 
 
 def load(paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progress: Progress = silent) -> Dataset:
@@ -98,7 +193,7 @@ def load(paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progres
         named.setdefault(role, []).append(header)
     dataset = Dataset(named=named)
     for path in paths:
-        dataset = dataset.with_file(path, progress)
+        dataset = replace(dataset, tables=tuple(dataset._with_file(path, progress, ())))
     for role, header in columns:
         found = [find_columns(table.headers, header) for table in dataset.tables]
         if not any(found):
@@ -107,4 +202,4 @@ def load(paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progres
             )
         if role not in REPEATABLE and max(map(len, found)) > 1:
             raise UserError("error.one_column_only", header=header, role=role)
-    return dataset
+    return replace(dataset, tables=link(dataset.tables, named))

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from pipecare_gui.tables.vocabulary import plain
 
 _NUMBER = re.compile(r"0*(\d+)(?:\.0+)?")
+_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
+_DASHES = str.maketrans("‐‑–—―−ー", "-------")
 
 
 def id_keys(ids: Iterable[str]) -> NDArray[Any]:
@@ -25,13 +27,13 @@ def _narrow(text: str) -> str:
 
 def _loose(key: str) -> str:
     found = _NUMBER.fullmatch(key)
-    return found[1] if found else plain(key)
+    return found[1] if found else _ZEROS.sub("", plain(key).translate(_DASHES).lstrip("'"))
 
 
 def match_keys(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[Any]:
     """Each key as `known` spells it.
 
-    Excel drops leading zeros, so 7 finds 007, and m7 finds M7, but only where that is the one candidate.
+    Excel drops leading zeros, so 7 finds 007, 3-7 finds 03-007, and m7 finds M7, if that is the one candidate.
     """
     strays = ~pd.Index(keys).isin(known)
     if not strays.any():

@@ -1,70 +1,215 @@
-"""Choosing the id columns by their values, where the headers alone give a poor join."""
+"""Choosing the id columns by their values, where the headers alone give a poor key or a poor join."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
-from pipecare_gui.core.text import Text
-from pipecare_gui.tables.recognise import NamedColumns, named_roles
-from pipecare_gui.tables.table import Table, read_table
-from pipecare_gui.tables.vocabulary import cell_text, header_key
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipecare_gui.tables.headers import NamedColumns, named_roles, rank
+from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.shapes import Added
+from pipecare_gui.tables.table import Table
+from pipecare_gui.tables.vocabulary import header_key, mentions, plain, words
+from pipecare_gui.tables.wide import sheet_label
 
 _LIKE_AN_ID = re.compile(r"(id|no|num|number|code|key|ref|番号|コード)$")
-# These count the rows of their own table, so two tables share their values by accident.
-_ROW_COUNTERS = ("objectid", "fid", "oid", "id", "no", "番号", "整理番号")
+_RECORDS = ("breaks", "inspections", "defect_list", "grade_pairs")
 GOOD_JOIN = 0.5
+# A key is poor if more than this share of rows clash with another row of the same id.
+_MOST_CLASHES = 0.1
+# Stands for a column, where it is the sheet's name that tells the districts apart.
+_SHEET = -1
 
 
-def link_breaks(tables: Sequence[Table], named: NamedColumns) -> tuple[Table, ...]:
-    """With one ledger, give it and each break list the pair of id columns that joins the most breaks."""
+def link(tables: Sequence[Table], named: NamedColumns) -> tuple[Table, ...]:
     linked = list(tables)
-    ledgers = [at for at, table in enumerate(tables) if table.layout.kind and table.layout.kind.name == "pipes"]
-    lists = [at for at, table in enumerate(tables) if table.layout.kind and table.layout.kind.name == "breaks"]
-    if len(ledgers) != 1:
-        return tuple(linked)
-    for at in lists:
-        ledger, breaks = linked[ledgers[0]], linked[at]
-        own, theirs = ledger.layout.roles.get("pipe_id", ()), breaks.layout.roles.get("pipe_id", ())
-        if len(own) > 1 or len(theirs) > 1:
-            continue
-        sound = own and theirs and header_key(breaks.headers[theirs[0]]) not in _ROW_COUNTERS
-        if sound and _joined(set(_values(ledger, own[0])), _values(breaks, theirs[0])) >= GOOD_JOIN:
-            continue
-        keys = {column: _values(ledger, column) for column in _candidates(ledger, named, settled=at != lists[0])}
-        unique = {column: set(values) for column, values in keys.items() if len(set(values)) >= 0.9 * len(values)}
-        pairs = [
-            (_joined(known, values), key, column)
-            for column in _candidates(breaks, named, settled=False)
-            if (values := _values(breaks, column)) and header_key(breaks.headers[column]) not in _ROW_COUNTERS
-            for key, known in unique.items()
-        ]
-        share, key, column = max(pairs, key=lambda pair: pair[0], default=(0.0, 0, 0))
-        if share >= GOOD_JOIN and (own, theirs) != ((key,), (column,)):
-            notice = Text("notice.linked", ledger=ledger.headers[key], breaks=breaks.headers[column], share=share)
-            linked[ledgers[0]] = _with_id(ledger, key)
-            changed = _with_id(breaks, column)
-            linked[at] = replace(changed, notices=(*changed.notices, notice))
+    for family in _families(linked, "pipes") or _families(linked, "inspections"):
+        _widen_key(linked, family, named)
+    ledgers, settled = _families(linked, "pipes"), set[Any]()
+    for kind in _RECORDS:
+        for family in _families(linked, kind):
+            settled |= _join(linked, family, ledgers, settled, named)
     return tuple(linked)
 
 
-def _candidates(table: Table, named: NamedColumns, settled: bool) -> list[int]:
-    present = list(table.layout.roles.get("pipe_id", ()))
-    if settled or table.layout.chosen or "pipe_id" in dict(named_roles(table.headers, named)):
-        return present
-    keys = [header_key(header) for header in table.headers]
-    return present + [at for at, key in enumerate(keys) if _LIKE_AN_ID.search(key) and key not in _ROW_COUNTERS]
+def _families(tables: Sequence[Table], kind: str) -> list[tuple[int, ...]]:
+    """The places of the tables of one kind that have the same headers, such as the files of twelve wards."""
+    found: dict[tuple[str, ...], list[int]] = {}
+    for at, table in enumerate(tables):
+        if table.layout.kind and table.layout.kind.name == kind and table.rows:
+            own = table.headers[: len(table.headers) - _is_keyed_by_sheet(table)]
+            found.setdefault(tuple(map(plain, own)), []).append(at)
+    return [tuple(places) for places in found.values()]
 
 
-def _values(table: Table, column: int) -> list[str]:
-    cells = table.sheet.cells[table.layout.header_row + 1 :, column]
-    return [cell_text(cell).lstrip("0") for cell in cells if cell != ""]
+def _is_keyed_by_sheet(table: Table) -> bool:
+    added = table.layout.shape.added
+    return bool(added) and added[-1].how == "label" and len(table.headers) - 1 in _key(table)
 
 
-def _joined(known: set[str], values: list[str]) -> float:
-    return sum(value in known for value in values) / max(len(values), 1)
+def _key(table: Table) -> tuple[int, ...]:
+    return table.layout.roles.get("pipe_id", ())
 
 
-def _with_id(table: Table, column: int) -> Table:
-    if table.layout.roles.get("pipe_id") == (column,):
+def _is_fixed(table: Table, named: NamedColumns) -> bool:
+    return table.layout.chosen or "pipe_id" in dict(named_roles(table.headers, named))
+
+
+def _texts(tables: Sequence[Table], column: int) -> NDArray[Any]:
+    return np.concatenate([_texts_of(table, column) for table in tables])
+
+
+def _texts_of(table: Table, column: int) -> NDArray[Any]:
+    if column == _SHEET:
+        return np.full(table.rows, plain(sheet_label(table.sheet.name, table.sheet.path.stem)), dtype=object)
+    if _key(table) == (column,) and "pipe_id" in table.records:
+        return id_keys(table.records["pipe_id"])
+    return id_keys(table.read(column, table.record_rows, "id"))
+
+
+def _share_joined(keys: NDArray[Any], known: NDArray[Any]) -> float:
+    keys = keys[keys != ""]
+    return float(pd.Index(match_keys(keys, known)).isin(known).mean()) if len(keys) and len(known) else 0.0
+
+
+def _rekeyed(table: Table, key: tuple[int, ...], linked_to: str = "") -> Table:
+    layout = table.layout
+    if _SHEET in key:
+        if not _is_keyed_by_sheet(table):
+            header = "district" if all(each.isascii() for each in table.headers) else "地区"
+            added = Added("label", header, labels=(sheet_label(table.sheet.name, table.sheet.path.stem),))
+            layout = replace(layout, shape=replace(layout.shape, added=(*layout.shape.added, added)))
+        key = tuple(len(table.headers) - _is_keyed_by_sheet(table) if at == _SHEET else at for at in key)
+    if _key(table) == key:
         return table
-    return read_table(table.sheet, replace(table.layout.with_role(column, "pipe_id", repeatable=False), chosen=False))
+    # A district that is part of the key is still an area.
+    roles = {
+        role: own if role == "area" else tuple(at for at in own if at not in key) for role, own in layout.roles.items()
+    }
+    roles = {role: own for role, own in {**roles, "pipe_id": key}.items() if own}
+    return table.read_again(replace(layout, roles=roles, linked_to=linked_to))
+
+
+def _widen_key(tables: list[Table], family: tuple[int, ...], named: NamedColumns) -> None:
+    """Numbers that start again in each district need the district to make a key."""
+    own = [tables[at] for at in family]
+    if any(_is_fixed(table, named) or not table.kind or not _key(table) for table in own):
+        return
+    if wide := next((table for table in own if len(_key(table)) > 1), None):
+        key = tuple(_SHEET if _is_keyed_by_sheet(wide) and at == len(wide.headers) - 1 else at for at in _key(wide))
+    elif (key := _wider_key(own)) == _key(own[0]):
+        return
+    changes = dict.fromkeys(family, key)
+    qualifier = next(at for at in key if at not in _key(own[0]) or at == key[0])
+    districts = pd.unique(_texts(own, qualifier))
+    for at, table in enumerate(tables):
+        if at in family or table.kind not in _RECORDS or len(_key(table)) != 1 or not table.rows:
+            continue
+        numbers = _texts(own, next(each for each in key if each != qualifier))
+        if _share_joined(_texts([table], _key(table)[0]), numbers) < GOOD_JOIN:
+            continue
+        columns = (each for each in _qualifiers(table) if _is_among(_texts([table], each), districts))
+        if _is_fixed(table, named) or (column := next(columns, None)) is None:
+            # Its rows could not be told apart, and the repeated ids will be reported.
+            return
+        changes[at] = (column, *_key(table)) if qualifier == key[0] else (*_key(table), column)
+    for at, columns_ in changes.items():
+        tables[at] = _rekeyed(tables[at], columns_)
+
+
+def _is_among(values: NDArray[Any], known: NDArray[Any]) -> bool:
+    return float(pd.Index(match_keys(values, known)).isin(known).mean()) >= 0.9
+
+
+def _qualifiers(table: Table) -> Iterator[int]:
+    for at, header in enumerate(table.headers):
+        if at not in _key(table) and (rank("area", header) is not None or mentions(header, "key_part")):
+            yield at
+    yield _SHEET
+
+
+def _wider_key(own: Sequence[Table]) -> tuple[int, ...]:
+    first = own[0]
+    pipes = pd.concat([table.records for table in own], ignore_index=True)
+    # Rows of one id that agree on these are one pipe, listed twice or inspected twice.
+    pipes = pipes[[role for role in ("installed", "length_m") if role in pipes]].assign(
+        pipe_id=_texts(own, _key(first)[0]),
+        update=np.repeat([each.sheet.source.update for each in own], [each.rows for each in own]),
+    )
+    if "removed" in first.records:
+        pipes["removed"] = np.concatenate([table.records.get("removed", np.zeros(table.rows)) for table in own])
+
+    def clashes(frame: pd.DataFrame) -> float:
+        key = [name for name in frame if name not in ("installed", "length_m")]
+        return float(frame[frame["pipe_id"] != ""].drop_duplicates().duplicated(key).sum() / len(frame))
+
+    if not pipes["pipe_id"].duplicated().any() or clashes(pipes) <= _MOST_CLASHES:
+        return _key(first)
+    for column in _qualifiers(first):
+        # Two editions of one ledger may differ in their lengths, but districts differ in their years too.
+        by_year = column == _SHEET and "installed" in pipes
+        if by_year and clashes(pipes.drop(columns="length_m", errors="ignore")) <= 2 * _MOST_CLASHES:
+            continue
+        if clashes(pipes.assign(part=_texts(own, column))) <= _MOST_CLASHES / 5:
+            is_branch = column != _SHEET and "枝" in first.headers[column]
+            return (*_key(first), column) if is_branch else (column, *_key(first))
+    return _key(first)
+
+
+def _join(
+    tables: list[Table], family: tuple[int, ...], ledgers: list[tuple[int, ...]], settled: set[Any], named: NamedColumns
+) -> set[Any]:
+    """Gives the records and a ledger the pair of id columns that joins the most rows, and returns that ledger."""
+    records = [tables[at] for at in family]
+    first, roles = records[0], records[0].layout.roles
+    needs_ledger = (first.layout.kind and first.layout.kind.name == "breaks") or not roles.keys() & {"installed", "age"}
+    plain_keys = [each for each in ledgers if all(len(_key(tables[at])) <= 1 for at in each)]
+    if len(_key(first)) > 1 or not needs_ledger or not plain_keys:
+        return set()
+    keyed = [(each, [tables[at] for at in each]) for each in plain_keys]
+    if _key(first) and not _counts_rows(first, _key(first)[0]) and all(_key(each) == _key(first) for each in records):
+        ids = _texts(records, _key(first)[0])
+        known = {each: _texts(own, _key(own[0])[0]) for each, own in keyed if _key(own[0])}
+        if known and _share_joined(ids, np.concatenate(list(known.values()))) >= GOOD_JOIN:
+            return {each for each, values in known.items() if _share_joined(ids, values) > 0}
+
+    keys = {
+        (each, column): values
+        for each, own in keyed
+        for column in _candidates(own, named, each in settled)
+        if len(pd.unique(values := _texts(own, column))) >= 0.9 * max(table.rows for table in own)
+    }
+    pairs = [
+        (_share_joined(values, known_ids), ledger, key, column)
+        for column in _candidates(records, named, False)
+        if not _counts_rows(first, column)
+        for values in [_texts(records, column)]
+        for (ledger, key), known_ids in keys.items()
+    ]
+    share, ledger, key, column = max(pairs, key=lambda pair: pair[0], default=(0.0, (), 0, 0))
+    if share < GOOD_JOIN:
+        return set()
+    for at in ledger:
+        tables[at] = _rekeyed(tables[at], (key,))
+    for at in family:
+        header = tables[ledger[0]].headers[key]
+        table = _rekeyed(tables[at], (column,), header)
+        tables[at] = table if table.layout.linked_to else table.read_again(replace(table.layout, linked_to=header))
+    return {ledger}
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """Such a column numbers its own table's rows, so two tables share its values by accident."""
+    return header_key(table.headers[column]) in words("row_counters")
+
+
+def _candidates(family: Sequence[Table], named: NamedColumns, settled: bool) -> list[int]:
+    first = family[0]
+    if settled or any(_is_fixed(table, named) for table in family):
+        return list(_key(first))
+    like = [at for at, header in enumerate(first.headers) if _LIKE_AN_ID.search(header_key(header))]
+    return list(dict.fromkeys([*_key(first), *(at for at in like if not _counts_rows(first, at))]))

@@ -10,7 +10,7 @@ from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.vocabulary import mentions
 
 NetworkName = Literal["water", "sewer"]
-_RECORDS: dict[NetworkName, tuple[str, ...]] = {
+RECORDS: dict[NetworkName, tuple[str, ...]] = {
     "water": ("breaks",),
     "sewer": ("inspections", "grade_pairs", "defect_list"),
 }
@@ -19,12 +19,12 @@ _WATER_COUNTS = ("break_counts", "yearly_totals")
 
 def ledgers_of(network: NetworkName, tables: Sequence[Table]) -> list[Table]:
     """A ledger that could be either's is given to both."""
-    return [each for each in tables if each.kind == "pipes" and _network_of(each, tables) in (network, None)]
+    return [each for each in tables if each.kind == "pipes" and network_of(each, tables) in (network, None)]
 
 
-def _network_of(ledger: Table, tables: Sequence[Table]) -> NetworkName | None:
+def network_of(ledger: Table, tables: Sequence[Table]) -> NetworkName | None:
     kinds = {table.kind for table in tables if table.rows}
-    present = [name for name, own in _RECORDS.items() if kinds & {*own, *(_WATER_COUNTS if name == "water" else ())}]
+    present = [name for name, own in RECORDS.items() if kinds & {*own, *(_WATER_COUNTS if name == "water" else ())}]
     if len(present) == 1 and sum(table.kind == "pipes" for table in tables) == 1:
         return present[0]
     materials = pd.unique(ledger.frame["material"]) if "material" in ledger.frame else ()
@@ -32,7 +32,7 @@ def _network_of(ledger: Table, tables: Sequence[Table]) -> NetworkName | None:
     if mentions(clues, "sewer") != mentions(clues, "water"):
         return "sewer" if mentions(clues, "sewer") else "water"
     joined = {
-        name: _share_joined(ledger, [each for each in tables if each.kind in own]) for name, own in _RECORDS.items()
+        name: _share_joined(ledger, [each for each in tables if each.kind in own]) for name, own in RECORDS.items()
     }
     if joined["water"] == joined["sewer"]:
         return None

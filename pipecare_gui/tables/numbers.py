@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from pipecare_gui.tables.vocabulary import cell_text, meanings, plain
+from pipecare_gui.tables.vocabulary import UNIT_NAMES, cell_text, meanings, plain
 
 METRES = {
     "mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "in": 0.0254, "inch": 0.0254, "inches": 0.0254, '"': 0.0254,
@@ -13,9 +13,9 @@ METRES = {
 }  # fmt: skip
 # Larger than any real network or count. Past it, a value is an id or a date in the wrong column.
 LARGEST = 1e8
-_NUMBER = re.compile(r"(?:[φø⌀]|dn|l=)?([+-]?[\d.,'’]*\d\.?(?:e[+-]?\d+)?)(\D*)")
+_NUMBER = re.compile(r"(?:約|内径|呼び?径?)?(?:[φø⌀ф∅]|dn|d=?|l=)?([+-]?[\d.,'’]*\d\.?(?:e[+-]?\d+)?)(\D*)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
-_RANGE = re.compile(r"(\d+)年?[-~〜–](\d+)(?:年|years?)?")
+_RANGE = re.compile(r"(\d{1,3})年?(?:[-~〜–]|以上|to)(\d{1,3})(?:年|years?)?(未満|以下)?")
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -24,8 +24,8 @@ def _digits(cell: Any) -> str:
     return found[1] if found else ""
 
 
-def comma_is_decimal(cells: Iterable[Any], usual: bool) -> tuple[bool, bool]:
-    """Whether a column writes 1,5 for 1.5, and whether that is only a guess (every such cell is like 1,234)."""
+def comma_is_decimal(cells: Iterable[Any]) -> tuple[bool | None, bool]:
+    """Whether cells write 1,5 for 1.5, or None if they do not say; and whether any, like 1,234, reads both ways."""
     comma = point = unclear = 0
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
@@ -34,9 +34,7 @@ def comma_is_decimal(cells: Iterable[Any], usual: bool) -> tuple[bool, bool]:
             comma += as_comma and not as_point
             point += as_point and not as_comma
             unclear += as_point and as_comma
-    if comma == point:
-        return usual, usual and unclear > 0
-    return comma > point, False
+    return (None if comma == point else comma > point), unclear > 0
 
 
 def _is_valid(digits: str) -> bool:
@@ -64,16 +62,17 @@ def parse_size(cell: Any, decimal_comma: bool, column_unit: str, wanted_unit: st
     """A length or a diameter. 0 is how ledgers say "not entered"."""
     value, unit = parse_number(cell, decimal_comma)
     # 100A is the nominal bore of steel pipe, in mm.
-    unit = "mm" if unit == "a" and wanted_unit == "mm" else unit or column_unit
+    unit = "mm" if unit in ("a", "φ") and wanted_unit == "mm" else UNIT_NAMES.get(unit, unit) or column_unit
     if unit not in METRES:
         raise ValueError(cell)
-    size = value if unit == wanted_unit else value * METRES[unit] / METRES[wanted_unit]
+    # Rounded, so that 0.0189 km is the very number that 18.9 m is.
+    size = value if unit == wanted_unit else float(f"{value * METRES[unit] / METRES[wanted_unit]:.13g}")
     return size if size > 1e-9 else None
 
 
 def parse_quantity(cell: Any, decimal_comma: bool) -> float:
     """A signed number. A unit before or after it is for the caller to read."""
-    if isinstance(cell, float):
+    if isinstance(cell, float) and math.isfinite(cell):
         return cell
     found = re.fullmatch(r"(?:gl|[¥$€£])?([-−▲△]?)([\d.,]*\d(?:e[+-]?\d+)?)(?:[^\d.,].*)?", plain(cell_text(cell)))
     digits = found[2].translate(_SWAP) if found and decimal_comma else found[2] if found else ""
@@ -84,7 +83,7 @@ def parse_quantity(cell: Any, decimal_comma: bool) -> float:
 
 def parse_count(cell: Any, decimal_comma: bool) -> float:
     value, unit = parse_number(cell, decimal_comma)
-    if unit not in ("", "件", "回") or not value.is_integer():
+    if unit not in ("", "件", "回", "本", "個", "箇所", "か所", "ヶ所", "カ所") or not value.is_integer():
         raise ValueError(cell)
     return value
 
@@ -92,10 +91,10 @@ def parse_count(cell: Any, decimal_comma: bool) -> float:
 def parse_age(cell: Any, decimal_comma: bool) -> float:
     """Years. A class such as 10-19 stands for its middle."""
     if found := _RANGE.fullmatch(plain(cell_text(cell))):
-        value, unit = (int(found[1]) + int(found[2])) / 2, ""
+        value, unit = (int(found[1]) + int(found[2]) - (found[3] == "未満")) / 2, ""
     else:
         value, unit = parse_number(cell, decimal_comma)
-    if unit not in ("", "年", "y", "year", "years") or value > 300:
+    if unit not in ("", "年", "年間", "y", "yr", "yrs", "year", "years") or value > 300:
         raise ValueError(cell)
     return value
 

@@ -1,88 +1,80 @@
-"""Files to grids of cells. A source file is only ever read."""
+"""Files to sheets. A source file is only ever read."""
 
-import io
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables import delimited
+from pipecare_gui.tables.formats import dbf, delimited, excel, ods
+from pipecare_gui.tables.grid import (
+    MOST_BYTES,
+    STRAY_COLUMNS,
+    STRAY_ROWS,
+    Sheet,
+    Source,
+    count_filled,
+    reach,
+    stray_notice,
+)
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    path: Path
-    name: str  # empty for a text file
-    cells: NDArray[Any]  # objects by row and column, from A1; a blank is ""
-    hidden: bool = False
-    delimiter: str = ""
-    notices: tuple[Text, ...] = ()
-
-    @property
-    def title(self) -> str:
-        return f"{self.path.name} [{self.name}]" if self.name else self.path.name
+_SHAPEFILE = b"\x00\x00\x27\x0a"
 
 
-def read_file(path: Path, progress: Progress = silent) -> list[Sheet]:
-    """The content decides how a file is read, whatever its name says."""
-    step = Text("step.reading", file=path.name)
-    progress(0.0, step)
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise UserError("error.is_folder", file=str(path))
-        content = path.read_bytes()
+        too_large = path.stat().st_size > MOST_BYTES
+        with path.open("rb") as stream:
+            pieces: list[bytes] = []
+            # In pieces, since a pipe has no size.
+            while not too_large and (piece := stream.read(MOST_BYTES // 100)):
+                pieces.append(piece)
+                too_large = len(pieces) > 100
     except FileNotFoundError:
         raise UserError("error.no_file", file=str(path)) from None
     except OSError:
         raise UserError("error.cannot_read", file=str(path)) from None
+    if too_large:
+        raise UserError("error.too_large", file=path.name, megabytes=MOST_BYTES // 10**6)
+    return b"".join(pieces)
 
-    if content.startswith((_ZIP, _OLE)):
-        sheets = _workbook(path, content, progress, step)
-    else:
-        text, notices = delimited.decode(content, path.name)
-        rows, delimiter = delimited.split(text, path.name, lambda share: progress(share, step))
-        sheets = [Sheet(path, "", _grid(rows), delimiter=delimiter, notices=notices)]
-    sheets = [sheet for sheet in sheets if any(cell_is_filled(cell) for cell in sheet.cells.flat)]
-    if not sheets:
+
+def read_file(path: Path, progress: Progress = silent) -> list[Sheet]:
+    return read_source(path, Source(read_bytes(path)), progress)
+
+
+def read_source(path: Path, source: Source, progress: Progress = silent) -> list[Sheet]:
+    """The content decides how a file is read, whatever its name says. The disk is not touched."""
+    step, content = Text("step.reading", file=path.name), source.content
+    progress(0.0, step)
+    if content.startswith(_SHAPEFILE):
+        raise UserError("error.shapefile", file=path.name, table=f"{path.stem}.dbf")
+    form = next((each for each in (ods, excel, dbf) if each.holds(content)), delimited)
+    try:
+        sheets = [_trimmed(sheet, source) for sheet in form.read(path, content, lambda share: progress(share, step))]
+    except MemoryError:
+        raise UserError("error.no_memory", file=path.name) from None
+    if not any(sheet.cells.size for sheet in sheets):
         raise UserError("error.empty_file", file=path.name)
-    return sheets
+    return [sheet for sheet in sheets if sheet.cells.size]
 
 
-def cell_is_filled(cell: Any) -> bool:
-    return not isinstance(cell, str) or bool(cell.strip())
-
-
-def _workbook(path: Path, content: bytes, progress: Progress, step: Text) -> list[Sheet]:
-    def guarded(read: Any) -> Any:
-        try:
-            return read()
-        except (KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:  # A damaged file can make the Rust reader panic, which is not an Exception.
-            locked = isinstance(error, PasswordError) or _ENCRYPTED in content
-            raise UserError("error.password" if locked else "error.damaged", file=path.name) from None
-
-    book = guarded(lambda: CalamineWorkbook.from_filelike(io.BytesIO(content)))
-    sheets = []
-    for index, entry in enumerate(book.sheets_metadata):
-        progress(index / len(book.sheets_metadata), step)
-        if entry.typ == SheetTypeEnum.WorkSheet:
-            rows = guarded(lambda name=entry.name: book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-            sheets.append(Sheet(path, entry.name, _grid(rows), hidden=entry.visible != SheetVisibleEnum.Visible))
-    return sheets
-
-
-def _grid(rows: list[list[Any]]) -> NDArray[Any]:
-    cells = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
-    for index, row in enumerate(rows):
-        cells[index, : len(row)] = row
-    return cells
+def _trimmed(sheet: Sheet, source: Source) -> Sheet:
+    by_row, by_column = count_filled(sheet.cells)
+    height, width = reach(by_row, STRAY_ROWS), reach(by_column, STRAY_COLUMNS)
+    notices, cells = sheet.notices, sheet.cells[:height, :width]
+    if by_row[height:].any() or by_column[width:].any():
+        if by_row[height:].any():
+            row = int(np.flatnonzero(by_row)[-1])
+            column = int(np.flatnonzero(sheet.cells[row] != "")[-1])
+        else:
+            column = int(np.flatnonzero(by_column)[-1])
+            row = int(np.flatnonzero(sheet.cells[:, column] != "")[-1])
+        notices, cells = (*notices, stray_notice(sheet.path.name, sheet.name, row, column)), cells.copy()
+    merged = sheet.merged[(sheet.merged[:, 0] < height) & (sheet.merged[:, 1] < width)]
+    merged = np.minimum(merged, [height - 1, width - 1] * 2)
+    return replace(sheet, cells=cells, notices=notices, merged=merged, source=source)

@@ -9,9 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.recognise import find_columns
+from pipecare_gui.tables.headers import find_columns
 from pipecare_gui.tables.schema import KINDS, ROLE_TYPES, TEXT_TYPES
 from pipecare_gui.tables.table import Problem, Table
+from pipecare_gui.tables.wide import sheet_label
+
+# Stands for the name of each row's sheet or file, where no column is called so.
+SHEET = "sheet"
 
 
 class Stack:
@@ -36,6 +40,9 @@ class Stack:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._columns[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
 
     def __setitem__(self, name: str, values: NDArray[Any]) -> None:
         self._columns[name] = values
@@ -76,14 +83,20 @@ class Stack:
             if columns := _columns_of(table, name):
                 own, found = self["table"] == index, True
                 values[own] = table.read(columns[0], self["row"][own], cell_type)
+        if not found and name == SHEET and is_text and (self._ledger is None or len(self.tables) > 1):
+            labels = [sheet_label(table.sheet.name, table.sheet.path.stem) for table in self.tables]
+            return np.array(labels, dtype=object)[self["table"]]
         if self._ledger is not None and (theirs := self._ledger.read(name, cell_type)) is not None:
             return self._filled(values, theirs)
         return values if found else None
 
     def headers(self, role: str) -> list[str]:
-        return list(
-            dict.fromkeys(table.headers[at] for table in self.tables for at in table.layout.roles.get(role, ()))
-        )
+        own = [table.headers[at] for table in self.tables for at in table.layout.roles.get(role, ())]
+        return list(dict.fromkeys(own))
+
+    def stacks(self) -> list["Stack"]:
+        """Itself, and the ledger that it is joined to."""
+        return [self] if self._ledger is None else [self, self._ledger]
 
     def repeats(self, *roles: str) -> NDArray[Any]:
         """Marks rows that an earlier table holds too. Equal rows within one table are separate events."""

@@ -1,7 +1,8 @@
 """A sheet read under a layout: its usable rows, typed, and what is wrong with the others."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,53 +10,59 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.columns import BLANK, GOOD, TOTAL, UNREADABLE, read_column
-from pipecare_gui.tables.recognise import Layout, headers_of
-from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, role_label
-from pipecare_gui.tables.sheets import Sheet, cell_is_filled
+from pipecare_gui.tables.checks import senseless
+from pipecare_gui.tables.columns import BLANK, GOOD, UNREADABLE, Manner, TypedColumn, is_fault, is_formula, read_column
+from pipecare_gui.tables.doubts import Doubt
+from pipecare_gui.tables.grades import SEVERAL
+from pipecare_gui.tables.grid import Sheet, cells_where, column_letters
+from pipecare_gui.tables.headers import Header, rank
+from pipecare_gui.tables.numbers import comma_is_decimal
+from pipecare_gui.tables.problem import Problem
+from pipecare_gui.tables.recognise import Layout
+from pipecare_gui.tables.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
+from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, Kind, role_label
+from pipecare_gui.tables.shapes import View, view_of
 from pipecare_gui.tables.vocabulary import cell_text, plain
 
 KEY_JOINER = "-"
-# A median length outside these is probably in another unit.
-_USUAL_LENGTHS = {"length_m": (1.0, 3000.0), "length_km": (0.0, 1000.0)}
-
-
-def column_letters(column: int) -> str:
-    letters = ""
-    while column >= 0:
-        column, letter = column // 26 - 1, column % 26
-        letters = chr(ord("A") + letter) + letters
-    return letters
 
 
 @dataclass(frozen=True)
-class Problem:
-    sheet: Sheet
-    row: int  # from 0
-    column: int
-    cause: Text  # short, and the same for all problems of one sort, so that they can be counted
-    remedy: Text
-    left_out: bool
+class Edits:
+    """The user's changes. Rows and columns are those of their own file, from 0."""
+
+    cells: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    left_out: frozenset[int] = frozenset()
+    # From a material as `plain` spells it, to the name of the group that it joins, which may be its own.
+    materials: Mapping[str, str] = field(default_factory=dict)
 
     @property
-    def cell(self) -> str:
-        return f"{column_letters(self.column)}{self.row + 1}"
-
-    @property
-    def value(self) -> str:
-        return cell_text(self.sheet.cells[self.row, self.column])
+    def apart(self) -> set[str]:
+        return {key for key, name in self.materials.items() if plain(name) == key}
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    sheet: Sheet
+    sheet: Sheet  # corrected, and in its shape
     layout: Layout
-    headers: list[str]
-    rows: int = 0  # that are not blank
-    # A column for each role but the SEPARATE ones. The index is the row in the sheet, from 0.
-    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+    headers: list[Header]
+    source: Sheet  # as it was read
+    edits: Edits
+    record_rows: NDArray[Any]  # the rows of `sheet` that are records, usable or not
+    # A column for each role but the SEPARATE ones, for all the records. The index is the row in `sheet`.
+    records: pd.DataFrame = field(default_factory=pd.DataFrame)
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)  # the same for the usable ones
     problems: tuple[Problem, ...] = ()
-    notices: tuple[Text, ...] = ()
+    set_aside: tuple[Problem, ...] = ()  # rows that are no fault: totals, notes, and those that newer ones replace
+    notices: tuple[Text, ...] = ()  # to check
+    remarks: tuple[Text, ...] = ()  # on how it was read
+    doubts: tuple[tuple[int, Doubt], ...] = ()  # each with its column
+    made: frozenset[int] = frozenset()  # the columns that are not the sheet's own
+    whole: "Table | None" = None  # as it was before newer records replaced some of its rows
+
+    @property
+    def rows(self) -> int:
+        return len(self.record_rows)
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -66,77 +73,256 @@ class Table:
         """None unless the table has all that its kind needs."""
         return self.layout.kind.name if self.layout.kind and not self.missing else None
 
-    @property
+    @cached_property
     def by_fiscal_year(self) -> bool:
-        columns = (*self.layout.roles.get("date", ()), *self.layout.roles.get("year", ()))
-        return any(word in plain(self.headers[column]) for column in columns for word in ("年度", "fiscal"))
+        for column in (*self.layout.roles.get("date", ()), *self.layout.roles.get("year", ())):
+            cells = [plain(cell_text(cell)) for cell in self.sheet.cells[self.record_rows[:50], column]]
+            if any(word in plain(self.headers[column]) for word in ("年度", "fiscal")):
+                return True
+            if 2 * sum(cell.endswith("年度") or cell.startswith("fy") for cell in cells) > len(cells):
+                return True
+        return False
 
     def read(self, column: int, rows: NDArray[Any], cell_type: str) -> NDArray[Any]:
         """Any column, at these rows of the sheet."""
-        first = self.layout.header_row + 1
-        cells = self.sheet.cells[first:, column]
-        return read_column(cells, cell_type, self.headers[column], self.sheet.delimiter).values[rows - first]
+        every = (self.whole or self).record_rows
+        manner = _manner(self.sheet, self.layout, column)
+        typed = read_column(self.sheet.cells[every, column], cell_type, self.headers[column], manner)
+        values = typed.of_records(np.ones(len(every), dtype=bool)).values[np.searchsorted(every, rows)]
+        is_material = cell_type == "text" and column in self.layout.roles.get("material", ())
+        return _merged(values, self.edits.materials) if is_material else values
+
+    def letters(self, column: int) -> str:
+        """Of the user's own column, or "*" for one that was made from others."""
+        if column in self.made:
+            return "*"
+        return column_letters(self.sheet.place(len(self.sheet.cells) - 1, column)[1])
+
+    def read_again(self, layout: Layout | None = None, edits: Edits | None = None) -> "Table":
+        return read_table(self.source, layout or self.layout, edits=edits or self.edits)
 
     def missing_labels(self) -> list[Text]:
         return [role_label(role) for role in self.missing]
 
 
-def read_table(sheet: Sheet, layout: Layout, check: Callable[[], None] = lambda: None) -> Table:
-    headers = headers_of(sheet, layout.header_row)
-    first = layout.header_row + 1
-    filled = np.fromiter((any(map(cell_is_filled, row)) for row in sheet.cells[first:]), dtype=bool)
-    rows = first + np.flatnonzero(filled)
+def _manner(sheet: Sheet, layout: Layout, column: int) -> Manner:
+    """In a text file that commas do not divide, the other columns may show which the decimal mark is."""
+    comma: bool | None = False
+    if sheet.delimiter not in ("", ","):
+        comma, _ = comma_is_decimal(sheet.cells[layout.header_row + 1 :][:200, :50].flat)
+        comma = False if comma is None and sheet.delimiter != ";" else comma
+    return Manner(comma, sheet.from_1904, layout.answers.get(column, {}))
+
+
+def _merged(materials: NDArray[Any], groups: Mapping[str, str]) -> NDArray[Any]:
+    if not groups:
+        return materials
+    codes, distinct = pd.factorize(materials)
+    return np.array([groups.get(plain(each), each) for each in distinct], dtype=object)[codes]
+
+
+def _corrected(sheet: Sheet, edits: Edits) -> Sheet:
+    cells = sheet.cells.copy() if edits.cells else sheet.cells
+    for (row, column), text in edits.cells.items():
+        cells[row - sheet.corner[0], column - sheet.corner[1]] = text.strip()
+    corrected = replace(sheet, cells=cells)
+    if not edits.cells:
+        vars(corrected)["filled"] = sheet.filled
+    return corrected
+
+
+def read_table(
+    sheet: Sheet, layout: Layout, check: Callable[[], None] = lambda: None, edits: Edits | None = None
+) -> Table:
+    edits = edits or Edits()
+    flat = _corrected(sheet, edits)
+    view = view_of(flat, layout.header_row, layout.shape)
+    table = Table(view.sheet, layout, view.headers, sheet, edits, view.rows, notices=sheet.notices, made=view.made)
     kind = layout.kind
-    if kind is None or kind.missing(layout.roles):
-        return Table(sheet, layout, headers, len(rows), notices=sheet.notices)
-
-    problems: list[Problem] = []
-    notices = list(sheet.notices)
-    kept = np.ones(len(rows), dtype=bool)
-
-    def note(marked: NDArray[Any], column: int, cause: Text, remedy: Text, left_out: bool) -> None:
-        problems.extend(Problem(sheet, int(row), column, cause, remedy, left_out) for row in rows[marked])
-        if left_out:
-            kept[marked] = False
+    if kind is None or table.missing:
+        return table
 
     typed = {}
     for role in kind.roles:
-        for column in layout.roles.get(role, ()) if role not in SEPARATE else ():
+        for column in _in_key_order(view, layout, role) if role != "area" else ():
             check()
-            typed[role, column] = read = read_column(
-                sheet.cells[rows, column], ROLE_TYPES[role], headers[column], sheet.delimiter
-            )
-            if read.guess:
-                notices.append(Text(read.guess, table=sheet.title, header=headers[column]))
+            manner = _manner(view.sheet, layout, column)
+            typed[role, column] = read_column(view.column(column), ROLE_TYPES[role], view.headers[column], manner)
+    check()
+    why = other_rows(view, typed)
+    is_record = why == ""
+    rows = view.rows[is_record]
+    typed = {key: column.of_records(is_record) for key, column in typed.items() if key[0] not in SEPARATE}
+    values, shared = _values(view, rows, typed, edits)
+    check()
+    faults = _Faults(view, rows)
+    faults.find(kind, layout, typed, values, edits)
 
-    for (_, column), read in typed.items():
-        note(kept & (read.states == TOTAL), column, Text("cause.total_row"), Text("remedy.none"), True)
-    if sheet.delimiter:
-        # In a text file, a cell past the last header means that a stray delimiter has shifted the row.
-        last = max(column for column, header in enumerate(headers) if header or column in (at for _, at in typed))
-        spills = (sheet.cells[rows, last + 1 :] != "").any(axis=1)
-        if spills.sum() < len(rows) / 2:
-            note(kept & spills, last, Text("cause.too_many_cells"), Text("remedy.too_many_cells"), True)
-    listed = kept.copy()
-    for (role, column), read in typed.items():
-        needed, label = kind.needs_cell(role), role_label(role)
-        remedy = Text(f"remedy.{ROLE_TYPES[role]}")
-        shown = listed if needed else kept
-        note(shown & (read.states == UNREADABLE), column, Text("cause.unreadable", role=label), remedy, needed)
-        if role in kind.needs:
-            note(shown & (read.states == BLANK), column, Text("cause.blank", role=label), remedy, needed)
+    doubts = tuple((column, doubt) for (_, column), read in typed.items() for doubt in read.doubts)
+    unanswered = [doubt.notice(sheet.title, view.headers[column]) for column, doubt in doubts if not doubt.answered]
+    records = pd.DataFrame({role: pd.Series(each, rows, each.dtype) for role, each in values.items()})
+    return replace(
+        table,
+        record_rows=rows,
+        records=records,
+        frame=records if faults.kept.all() else records[faults.kept],
+        problems=faults.listed(),
+        set_aside=_set_aside(view, flat, why),
+        notices=(*sheet.notices, *unanswered, *_assumptions(sheet, layout, view.headers)),
+        remarks=(*_remarks(sheet, layout, edits, view.headers), *shared),
+        doubts=doubts,
+    )
 
+
+def _in_key_order(view: View, layout: Layout, role: str) -> list[int]:
+    """The parts of a key go from the district to the number, however two tables order their columns."""
+    return sorted(
+        layout.roles.get(role, ()), key=lambda at: role == "pipe_id" and rank("area", view.headers[at]) is None
+    )
+
+
+def _values(
+    view: View, rows: NDArray[Any], typed: Mapping[tuple[str, int], TypedColumn], edits: Edits
+) -> tuple[dict[str, NDArray[Any]], list[Text]]:
     values: dict[str, NDArray[Any]] = {}
     for (role, _), read in typed.items():
-        values[role] = values[role] + KEY_JOINER + read.values if role in values else read.values
-        if role in _USUAL_LENGTHS and (read.states == GOOD).any():
-            median, (least, most) = float(np.nanmedian(read.values)), _USUAL_LENGTHS[role]
-            if not least <= median <= most:
-                notices.append(
-                    Text("notice.length_unit", table=sheet.title, median=median, unit=role.rpartition("_")[2])
+        if role in values:
+            # A branch number is often blank.
+            values[role] = np.where(read.values == "", values[role], values[role] + KEY_JOINER + read.values)
+        else:
+            values[role] = read.values
+    if "material" in values:
+        values["material"] = _merged(values["material"], edits.materials)
+    remarks = []
+    for role, column in typed:
+        if role in ADDED_UP and view.merges is not None:
+            of_a_pipe = role in ("length_m", "pipe_count")
+            pipes = values.get("pipe_id", view.sheet.true_rows(rows)) if of_a_pipe else rows
+            shares = shares_of_merged(view, rows, column, pipes, whole=role in ("breaks", "defect_count"))
+            values[role] = np.round(values[role] * shares) if role == "pipe_count" else values[role] * shares
+            if count := int((shares < 1).sum()):
+                remarks.append(Text("remark.shared", table=view.sheet.title, header=view.headers[column], count=count))
+    return values, remarks
+
+
+class _Faults:
+    def __init__(self, view: View, rows: NDArray[Any]) -> None:
+        self.view, self.rows = view, rows
+        self.kept = np.ones(len(rows), dtype=bool)
+        self._found: list[Problem] = []
+
+    def note(self, marked: NDArray[Any], column: int, cause: Text, remedy: Text, left_out: bool) -> None:
+        sheet = self.view.sheet
+        self._found += [Problem(sheet, row, column, cause, remedy, left_out) for row in self.rows[marked].tolist()]
+        if left_out:
+            self.kept[marked] = False
+
+    def leave_out(self, marked: NDArray[Any], column: int, cause: str) -> None:
+        self.note(marked & self.kept, column, Text(f"cause.{cause}"), Text(f"remedy.{cause}"), True)
+
+    def find(
+        self,
+        kind: Kind,
+        layout: Layout,
+        typed: Mapping[tuple[str, int], TypedColumn],
+        values: dict[str, NDArray[Any]],
+        edits: Edits,
+    ) -> None:
+        sheet, rows, columns = self.view.sheet, self.rows, [column for _, column in typed]
+        true_rows = sheet.true_rows(rows)
+        self.leave_out(np.isin(true_rows, list(edits.left_out)), columns[0], "by_user")
+        if sheet.cut_off and len(rows):
+            last = self.view.sheet.true_rows(self.view.rows[-1:])
+            self.leave_out(true_rows == last, columns[0], "cut_off")
+        if sheet.delimiter and not layout.shape.fold:
+            # In a text file, a cell past the last header means that a stray delimiter has shifted the row.
+            own = [at for at in range(len(self.view.headers)) if at not in self.view.made]
+            last_named = max((at for at in own if self.view.headers[at] or at in columns), default=own[-1])
+            spills = (sheet.cells[rows, last_named + 1 : len(own)] != "").any(axis=1)
+            if spills.sum() < len(rows) / 2:
+                self.leave_out(spills, last_named, "too_many_cells")
+
+        listed = self.kept.copy()
+        for (role, column), read in typed.items():
+            unreadable, needed = listed & (read.states == UNREADABLE), kind.needs_cell(role)
+            if role == "grade" and "defect_column" not in layout.roles:
+                renewed = values.get("renewed", np.zeros(len(rows))) > 0
+                self._unreadable(unreadable & ~renewed, role, column, True)
+                unreadable &= renewed
+            self._unreadable(unreadable, role, column, needed)
+            if role in kind.needs:
+                # Of a key in several columns, only the first and the number itself must be there.
+                is_extra = column != layout.roles[role][0] and rank(role, self.view.headers[column]) is None
+                blank = (
+                    listed & (read.states == BLANK) & (not is_extra or 10 * (read.states == GOOD).sum() > 9 * len(rows))
                 )
-    frame = pd.DataFrame({role: pd.Series(each[kept], rows[kept], each.dtype) for role, each in values.items()})
-    dropped = set(rows[~kept].tolist())
-    problems = [problem for problem in problems if problem.left_out or problem.row not in dropped]
-    problems.sort(key=lambda problem: (problem.row, problem.column))
-    return Table(sheet, layout, headers, len(rows), frame, tuple(problems), tuple(notices))
+                cause = Text("cause.blank", role=role_label(role))
+                self.note(blank, column, cause, Text(f"remedy.{ROLE_TYPES[role]}"), needed)
+        for marked, role, why in senseless(values):
+            if role == "length_m" and not kind.needs_cell(role):
+                self.note(marked & self.kept, layout.roles[role][0], Text(f"cause.{why}"), Text(f"remedy.{why}"), False)
+                values[role] = np.where(marked, np.nan, values[role])
+            else:
+                self.leave_out(marked, layout.roles[role][0], why)
+
+    def _unreadable(self, marked: NDArray[Any], role: str, column: int, left_out: bool) -> None:
+        if not marked.any():
+            return
+        label, cells = role_label(role), self.view.sheet.cells[self.rows[marked], column][:, None]
+        for cause, test, remedy in (
+            ("formula", is_formula, "formula"),
+            ("error_cell", is_fault, "error_cell"),
+            ("several_marks", lambda cell: role == "grade" and SEVERAL in cell, "several_marks"),
+        ):
+            own = marked.copy()
+            own[marked] = passed = cells_where(cells, test)[:, 0]
+            self.note(own, column, Text(f"cause.{cause}", role=label), Text(f"remedy.{remedy}"), left_out)
+            marked, cells = marked & ~own, cells[~passed]
+        self.note(marked, column, Text("cause.unreadable", role=label), Text(f"remedy.{ROLE_TYPES[role]}"), left_out)
+
+    def listed(self) -> tuple[Problem, ...]:
+        """A row that is left out lists its other bad cells too, so that one round of correction mends it."""
+        dropped = set(self.rows[~self.kept].tolist())
+        problems = [replace(each, left_out=True) if each.row in dropped else each for each in self._found]
+        first = {(each.row, each.column) for each in self._found if each.left_out}
+        return tuple(sorted(problems, key=lambda each: (each.row, (each.row, each.column) not in first, each.column)))
+
+
+def _set_aside(view: View, flat: Sheet, why: NDArray[Any]) -> tuple[Problem, ...]:
+    none, causes = Text("remedy.none"), {each: Text(f"cause.{each}") for each in {*why, "header_row"} if each}
+    # A folded row of totals is still one row of the user's.
+    places = dict(zip(view.sheet.true_rows(view.rows[why != ""]).tolist(), np.flatnonzero(why != ""), strict=True))
+    found = [
+        Problem(view.sheet, int(view.rows[at]), first_filled(view.sheet, view.rows[at]), causes[why[at]], none, True)
+        for at in places.values()
+    ]
+    found += [
+        Problem(flat, row, first_filled(flat, row), causes["header_row"], none, True) for row in view.repeated.tolist()
+    ]
+    return tuple(sorted(found, key=lambda each: each.place))
+
+
+def _assumptions(sheet: Sheet, layout: Layout, headers: list[Header]) -> list[Text]:
+    key = [headers[at] for at in layout.roles.get("pipe_id", ())]
+    linked = [Text("notice.linked", ledger=layout.linked_to, records=key)] if layout.linked_to and key else []
+    # A year from a file's name or a title may be that of the report, rather than that of the survey.
+    return linked + [
+        Text("notice.year_assumed", table=sheet.title, year=added.labels[0], header=added.header)
+        for added in layout.shape.added
+        if added.how == "year"
+        and added.labels[0]
+        and not layout.chosen
+        and plain(added.labels[0]) not in plain(sheet.name)
+    ]
+
+
+def _remarks(sheet: Sheet, layout: Layout, edits: Edits, headers: list[Header]) -> list[Text]:
+    table, fold = sheet.title, layout.shape.fold
+    remarks = [Text("remark.folded", table=table, count=len(fold.sets))] if fold else []
+    remarks += [
+        Text(f"remark.{added.how}", table=table, header=added.header, labels=list(added.labels))
+        for added in layout.shape.added
+    ]
+    if len(key := layout.roles.get("pipe_id", ())) > 1:
+        remarks.append(Text("remark.key", table=table, headers=[headers[at] for at in key]))
+    return remarks + ([Text("remark.corrected", table=table, count=len(edits.cells))] if edits.cells else [])

@@ -4,16 +4,21 @@ import re
 import tomllib
 import unicodedata
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from pipecare_gui.core.paths import RESOURCES
 
 _HEADER_FILES = ("pipes", "defects", "wells")
 _BRACKETED = re.compile(r"[(\[【〔].*?[)\]】〕]")
-_UNIT = re.compile(
-    r"(?:[(\[【〔_ /]|(?<=[^\x00-\x7f]))\s*(?:単位:?\s*)?(mm|cm|km|m|ft|feet|in|inch|inches|mi|miles)\s*[)\]】〕]?$"
-)
+UNIT_NAMES = {
+    "ミリメートル": "mm", "キロメートル": "km", "センチ": "cm", "ミリ": "mm", "キロ": "km", "メートル": "m",
+    "metres": "m", "meters": "m", "metre": "m", "meter": "m",
+}  # fmt: skip
+_UNITS = "|".join(["mm|cm|km|m|ft|feet|in|inch|inches|mi|miles", *UNIT_NAMES])
+_UNIT = re.compile(rf"(?:[(\[【〔_ /]|(?<=[^\x00-\x7f\u30a0-\u30ff]))\s*(?:単位:?\s*)?({_UNITS})\s*[)\]】〕]?$")
+_UNIT_INSIDE = re.compile(rf"[(\[【〔]\s*(?:単位:?\s*)?({_UNITS})\s*[)\]】〕]")
+_INVISIBLE = dict.fromkeys([0xAD, *range(0x200B, 0x2010), *range(0x202A, 0x202F), 0x2060, 0xFEFF])
 
 
 def cell_text(cell: Any) -> str:
@@ -22,7 +27,10 @@ def cell_text(cell: Any) -> str:
         return f"{cell:.15g}" if abs(cell) < 1e15 else f"{cell:.0f}"
     if isinstance(cell, datetime) and cell.time() == datetime.min.time():
         cell = cell.date()
-    return cell.isoformat() if type(cell) is date else str(cell).strip()
+    if type(cell) is date:
+        return cell.isoformat()
+    text = str(cell)
+    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
 
 
 def plain(text: str) -> str:
@@ -30,14 +38,16 @@ def plain(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+@lru_cache(maxsize=1 << 14)
 def header_key(header: str) -> str:
     text = unicodedata.normalize("NFKC", header).casefold().strip()
     return re.sub(r"[\W_]", "", _BRACKETED.sub("", _UNIT.sub("", text)))
 
 
 def header_unit(header: str) -> str | None:
-    match = _UNIT.search(unicodedata.normalize("NFKC", header).casefold().strip())
-    return match[1] if match else None
+    text = unicodedata.normalize("NFKC", header).casefold().strip()
+    match = _UNIT.search(text) or _UNIT_INSIDE.search(text)
+    return UNIT_NAMES.get(match[1], match[1]) if match else None
 
 
 @cache
@@ -55,10 +65,15 @@ def _header_words(role: str, match: str) -> list[str]:
 WHOLE_MATCH, PART_MATCH, LAST_RESORT = 1, 1000, 2000
 
 
+@lru_cache(maxsize=1 << 16)
 def header_rank(role: str, header: str) -> int | None:
     if plain(header) == role:
         return 0
-    key = header_key(header)
+    key, whole = header_key(header), re.sub(r"[\W_]", "", plain(header))
+    vetoed = any(word in whole for word in _header_words(role, "never"))
+    # The veto may be in brackets, as in 緊急度(前回).
+    if not key or (vetoed and not any(word in key for word in _header_words(role, "never"))):
+        return None
     for rank, words in (
         (WHOLE_MATCH, [header_key(role), *_header_words(role, "is")]),
         (LAST_RESORT, _header_words(role, "last")),
@@ -66,7 +81,7 @@ def header_rank(role: str, header: str) -> int | None:
         if key in words:
             return rank + words.index(key)
     # A longer cell is a title or a note, whatever words it holds.
-    if len(key) > 30 or any(word in key for word in _header_words(role, "never")):
+    if len(key) > 30 or vetoed:
         return None
     return next((PART_MATCH + at for at, word in enumerate(_header_words(role, "has")) if word in key), None)
 
@@ -76,9 +91,14 @@ def words(name: str) -> frozenset[str]:
     return frozenset(plain(word) for word in _load("values")["words"][name])
 
 
+@cache
+def _parts(name: str) -> list[str]:
+    return [plain(word) for word in _load("values")["parts"][name]]
+
+
 def mentions(text: str, name: str) -> bool:
     text = plain(text)
-    return any(plain(word) in text for word in _load("values")["parts"][name])
+    return any(word in text for word in _parts(name))
 
 
 @cache

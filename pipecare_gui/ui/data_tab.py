@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QSpinBox, QSpli
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.overview import table_status
 from pipecare_gui.analyses.problems import problem_grid
-from pipecare_gui.tables.recognise import Layout, layout_as, recognise
+from pipecare_gui.tables.recognise import Layout, recognise, roles_as
 from pipecare_gui.tables.schema import KINDS, REPEATABLE
+from pipecare_gui.tables.shapes import view_of
 from pipecare_gui.tables.sheets import Sheet
 from pipecare_gui.tables.table import Table
 from pipecare_gui.ui.commands import Commands
@@ -73,7 +74,9 @@ class DataTab(QStackedWidget):
         self.setCurrentIndex(1 if tables else 0)
         self.tables.blockSignals(True)
         self.tables.clear()
-        self.tables.addItems([f"{table.sheet.title}\n{say(table_status(table))}" for table in tables])
+        self.tables.addItems(
+            [f"{table.sheet.title}\n{say(table_status(self.workspace.dataset, table))}" for table in tables]
+        )
         self.tables.blockSignals(False)
         if tables:
             # The table in hand; else one that needs attention; else the first in use.
@@ -81,7 +84,7 @@ class DataTab(QStackedWidget):
             self.tables.setCurrentRow(
                 max(
                     rows,
-                    key=lambda at: (tables[at].sheet is self._shown, bool(tables[at].missing), bool(tables[at].kind)),
+                    key=lambda at: (tables[at].source is self._shown, bool(tables[at].missing), bool(tables[at].kind)),
                 )
             )
 
@@ -90,8 +93,8 @@ class DataTab(QStackedWidget):
             return
         table, workspace, word = self._table, self.workspace, self.workspace.word
         focus, scrolled = QApplication.focusWidget(), 0
-        if table.sheet is not self._shown:
-            self._shown, self._columns = table.sheet, used_first(table)
+        if table.source is not self._shown or len(table.headers) != len(self._columns):
+            self._shown, self._columns = table.source, used_first(table)
         elif self._preview is not None:
             scrolled = self._preview.view.horizontalScrollBar().value()
 
@@ -145,19 +148,23 @@ class DataTab(QStackedWidget):
             again.setFocus()
 
     def _lay_out(self, change: Callable[[Table], Layout]) -> None:
-        sheet = self._table.sheet
+        sheet = self._table.source
         self.workspace.edit(lambda dataset: dataset.with_layout(sheet, change))
 
     def _choose_role(self, column: int, role: str | None) -> None:
         self._lay_out(lambda table: table.layout.with_role(column, role, role in REPEATABLE))
 
     def _choose_kind(self, name: str | None) -> None:
-        row = self._table.layout.header_row
-        self._lay_out(lambda table: layout_as(table.sheet, KINDS[name], row, {}) if name else Layout(row, None, {}))
+        def change(table: Table) -> Layout:
+            view = view_of(table.source, table.layout.header_row, table.layout.shape)
+            kind = KINDS[name] if name else None
+            return replace(table.layout, kind=kind, roles=roles_as(view, kind, {}) if kind else {}, chosen=True)
+
+        self._lay_out(change)
 
     def _choose_header_row(self, number: int) -> None:
-        self._lay_out(lambda table: recognise(table.sheet, {}, number - 1))
+        self._lay_out(lambda table: replace(recognise(table.source, {}, number - 1), chosen=True))
 
     def _close_file(self) -> None:
-        path = self._table.sheet.path
-        self.workspace.edit(lambda dataset: dataset.without_file(path))
+        source = self._table.sheet.source
+        self.workspace.edit(lambda dataset: dataset.without_source(source))

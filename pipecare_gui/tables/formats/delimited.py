@@ -1,0 +1,78 @@
+"""CSV and other text files, and cells pasted from Excel."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.tables.formats.encodings import DAMAGED, find_encoding, notices_of
+from pipecare_gui.tables.grid import Advance, Sheet, make_grid
+
+_OTHER_DOCUMENTS = re.compile(r"\s*(%pdf-|<html|<\?xml|<!doc|<table|<meta|\{\\rtf|mime-version)", re.IGNORECASE)
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
+_SAMPLE = 100_000
+_LONGEST_LINE = 1 << 22
+
+
+def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
+    encoding, raw = find_encoding(content), io.BytesIO(content)
+    start = content[:_SAMPLE].decode(encoding, errors="replace").rstrip("\x1a\x00")
+    if _OTHER_DOCUMENTS.match(start) or 50 * len(_CONTROLS.findall(start)) > len(start):
+        raise UserError("error.not_a_table", file=path.name)
+    declared = re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', start)
+    delimiter = declared[1] if declared else max(",\t;|", key=lambda each: _regularity(start, each))
+    damaged, last_line, widths = 0, "", Counter[int]()
+    width = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal damaged, last_line
+        stream = io.TextIOWrapper(raw, encoding, errors="replace", newline="")
+        while line := stream.readline(_LONGEST_LINE):
+            if len(line) == _LONGEST_LINE:
+                raise UserError("error.not_a_table", file=path.name)
+            if line := line.rstrip("\x1a\x00").replace("\x00", DAMAGED):
+                damaged, last_line = damaged + line.count(DAMAGED), line
+                # Files that were joined end to end each bring their byte-order mark.
+                yield line.lstrip("\ufeff")
+
+    def rows() -> Iterator[list[str]]:
+        nonlocal width
+        reader, count, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " "), 0, 0
+        try:
+            for row in reader:
+                # An unclosed quote swallows the lines after it into one cell, and their rows would vanish.
+                if reader.line_num > line + 1 and any(_holds_rows(cell, delimiter, width) for cell in row):
+                    raise csv.Error
+                count, line, width = count + 1, reader.line_num, len(row)
+                widths[width] += 1
+                yield row
+        except csv.Error:
+            raise UserError("error.open_quote", file=path.name, row=count + 1) from None
+
+    try:
+        cells = make_grid(rows(), path.name, lambda _: advance(1.0 if raw.closed else raw.tell() / len(content)))
+    except UnicodeError:
+        raise UserError("error.not_a_table", file=path.name) from None
+    usual = max(widths, key=lambda each: (widths[each], each), default=0)
+    short = width < usual and widths[width] == 1
+    cut_off = not last_line.endswith(("\n", "\r")) and (short or (last_line.count('"') == 1 and '"' in start[:-200]))
+    return [Sheet(path, "", cells, False, delimiter, notices_of(encoding, damaged, path.name), cut_off=cut_off)]
+
+
+def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
+    lines = cell.splitlines()[1:]
+    return bool(lines) and 2 * sum(line.count(delimiter) >= max(width - 1, 1) for line in lines) > len(lines)
+
+
+def _regularity(text: str, delimiter: str) -> tuple[int, int]:
+    """How many of the first rows this delimiter splits into the same number of cells, and that number."""
+    try:
+        rows = list(islice(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), 100))
+    except csv.Error:
+        return 0, 0
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
