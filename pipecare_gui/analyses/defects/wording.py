@@ -42,6 +42,10 @@ def survey_words(name: str) -> frozenset[str]:
     return frozenset(plain(word) for word in _vocabulary()["words"][name])
 
 
+def usual_defects() -> list[str]:
+    return list(_vocabulary()["names"])
+
+
 def bare(text: str) -> str:
     return re.sub(r"[\W_]", "", plain(text))
 

@@ -1,0 +1,104 @@
+"""The answer, in a few sentences, and the words for a mean."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import groupby
+
+import numpy as np
+
+from pipecare_gui.analyses.defects.coming import Coming
+from pipecare_gui.analyses.defects.inputs import Inputs
+from pipecare_gui.analyses.defects.study import DefectStudy, GroupStudy, Result
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.report.model import Finding
+
+# The summary speaks of this many groups, the largest. The table has them all.
+LEADING_GROUPS = 4
+
+
+def subject(studies: Sequence[GroupStudy], study: GroupStudy) -> Words:
+    return "" if any(study is each for each in studies[:LEADING_GROUPS]) else study.group.label
+
+
+def mean_words(result: Result) -> Text:
+    if result.more_than is not None:
+        return Text("defects.more_than", years=result.more_than)
+    key = "defects.mean_open" if math.isnan(result.high) else "defects.mean"
+    return Text(key, value=result.value, low=result.low, high=result.high)
+
+
+def why_no_mean(each: DefectStudy, result: Result) -> Text:
+    onsets = each.fit.onsets
+    return Text(
+        f"defects_status.{result.status}", found=each.found, spans=each.spans, age=float(onsets.seen.min()),
+        sound=float(onsets.sound.max()),
+    )  # fmt: skip
+
+
+def answer_findings(inputs: Inputs, studies: Sequence[GroupStudy], coming: Coming) -> list[Finding]:
+    findings = [Finding("order", "answer", _order(study), subject=subject(studies, study)) for study in studies]
+    return [*findings[:LEADING_GROUPS], *_coming(inputs, coming), *findings[LEADING_GROUPS:]]
+
+
+def _order(study: GroupStudy) -> Text:
+    group, ranked = study.group.label, study.ranked
+    if not ranked:
+        if shown := [each for each in study.defects if each.result.curve]:
+            return Text(
+                "defects.only_unranked", group=group, defect=shown[0].defect.name, mean=mean_words(shown[0].result)
+            )
+        return Text("defects.no_order", group=group, spans=study.spans)
+    first = ranked[0]
+    if not first.result.has_mean:
+        return Text("defects.all_late", group=group, years=min(each.result.more_than or math.inf for each in ranked))
+    if len(study.defects) == 1:
+        return Text("defects.only", group=group, defect=first.defect.name, mean=mean_words(first.result))
+    # One that most spans have at every age has no mean, but it is not later than this one.
+    early = [each.defect.name for each in study.defects if not each.result.curve and _is_commoner(each, first)]
+    key = "defects.first_of_those" if early else "defects.first"
+    parts = [Text(key, group=group, defect=first.defect.name, mean=mean_words(first.result), early=early)]
+    timed = [each for each in ranked[1:] if each.result.has_mean]
+    if alongside := [_with_age(each) for each in timed if each.result.tier == 1]:
+        parts.append(Text("defects.alongside", defects=alongside))
+    later = groupby((each for each in timed if each.result.tier != 1), key=lambda each: each.result.tier)
+    if named := [list(map(_with_age, own)) for _, own in later]:
+        tiers = [Text("defects.tier", defects=own) if len(own) > 1 else own[0] for own in named]
+        parts.append(Text("defects.then", tiers=tiers))
+    return reduce(lambda first, second: Text("defects.sentences", first=first, second=second), parts)
+
+
+def _is_commoner(each: DefectStudy, other: DefectStudy) -> bool:
+    return each.found / each.spans > other.found / other.spans
+
+
+def _with_age(each: DefectStudy) -> Text:
+    return Text("defects.with_age", defect=each.defect.name, value=each.result.value)
+
+
+def _coming(inputs: Inputs, coming: Coming) -> list[Finding]:
+    findings = []
+    growth = {at: float(each.new_in_all.value[0]) for at, each in coming.outlooks.items()}
+    most = max(growth, key=growth.__getitem__, default=None)
+    if most is not None and growth[most] >= 0.5:
+        having = coming.outlooks[most].having.band
+        then = {key: round(each) for key, each in having.estimate(-1).items()}
+        text = Text(
+            "defects.growth", defect=inputs.defects[most].name, spans=coming.surveyed + coming.unsurveyed,
+            now=round(having.value[0]), year=coming.name(-1), **then,
+        )  # fmt: skip
+        findings.append(Finding("forecast", "answer", text, place="risk"))
+    if coming.costs:
+        backlog, new = coming.bill(lambda each: each.having), coming.bill(lambda each: each.new_in_all)
+        text = Text(
+            "defects.bill", backlog=_money(backlog.estimate(0)), new=_money(new.estimate(0)), year=coming.name(-1),
+            defects=[inputs.defects[at].name for at in sorted(coming.costs)],
+        )  # fmt: skip
+        findings.append(Finding("repair_bill", "answer", text, place="risk", beside="bill"))
+    return findings
+
+
+def _money(estimate: dict[str, float]) -> Text:
+    """To three figures."""
+    digits = 2 - int(np.log10(max(estimate["value"], 1.0)))
+    return Text("defects.money", **{key: round(each, digits) for key, each in estimate.items()})

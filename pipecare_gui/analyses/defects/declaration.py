@@ -1,0 +1,73 @@
+"""The settings of the order of defects, and the data that it needs."""
+
+from collections.abc import Sequence
+
+from pipecare_gui.analyses.analysis import Analysis, Template
+from pipecare_gui.analyses.defects.columns import defect_columns
+from pipecare_gui.analyses.defects.wording import usual_defects
+from pipecare_gui.analyses.settings import Setting, declare
+from pipecare_gui.analyses.urgency import URGENCY_SETTINGS
+from pipecare_gui.core.text import Text
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.table import Table
+
+TABLES = ("inspections", "defect_list", "pipes")
+SETTINGS = declare(
+    "defects",
+    Setting("least_rank", "choice", "c", ("c", "b", "a"), section="shown"),
+    Setting("defects", "columns", role="defect_column"),
+    Setting("by", "column", choices=("material", "sewer_kind", "material+sewer_kind", "none")),
+    Setting("method", "choice", "onset", ("onset", "kaplan-meier")),
+    Setting("rank_infiltration", "choice", "no", ("no", "yes")),
+    Setting("defect_mark", "choice", choices=("circle", "cross")),
+    Setting("start", "whole", least=1900, most=2200, section="forecast"),
+    Setting("years", "whole", 10, least=1, most=100, section="forecast"),
+    Setting("repair_costs", "text", section="forecast"),
+    *URGENCY_SETTINGS,
+)
+
+
+def survey_tables(dataset: Dataset, chosen: Sequence[str] = ()) -> list[Table]:
+    """The inspections that have columns of defects, or that a list of defects may be joined to."""
+    listed = bool(dataset.filled("defect_list"))
+    return [
+        table
+        for table in dataset.filled("inspections")
+        if defect_columns(table, chosen) or (listed and "pipe_id" in table.layout.roles)
+    ]
+
+
+def readiness(dataset: Dataset) -> tuple[bool, Text]:
+    listed = bool(dataset.filled("defect_list"))
+    if survey_tables(dataset):
+        return True, Text("defects.ready_list" if listed else "defects.ready")
+    if listed:
+        return False, Text("defects.needs_spans")
+    return False, Text("defects.needs_columns" if dataset.filled("inspections") else "defects.needs_survey")
+
+
+def _column_tables(dataset: Dataset) -> list[Table]:
+    return [*dataset.filled("inspections"), *dataset.ledgers("sewer")]
+
+
+_SPAN = ("pipe_id", "installed", "inspected", "length_m", "material", "sewer_kind", "pipe_count")
+ANALYSIS = Analysis(
+    "defects",
+    SETTINGS,
+    readiness,
+    TABLES,
+    _column_tables,
+    sample_name="sewers",
+    templates=[
+        Template(
+            Text("defects.template_survey"),
+            Text("defects.template_survey_note"),
+            [*_SPAN, *(Text(f"defect.{sort}") for sort in usual_defects())],
+        ),
+        Template(
+            Text("defects.template_list"),
+            Text("defects.template_list_note"),
+            ("pipe_id", "inspected", "defect", "rank", "defect_count"),
+        ),
+    ],
+)

@@ -1,0 +1,134 @@
+"""The tables of the order of defects."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pipecare_gui.analyses.defects.answer import mean_words, why_no_mean
+from pipecare_gui.analyses.defects.coming import Coming
+from pipecare_gui.analyses.defects.inputs import Inputs
+from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
+from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy, Result
+from pipecare_gui.analyses.urgency import Derivation
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.report.model import Column, Grid
+
+
+def _numbers(key: str, values: Any, decimals: int = 0, width: int = 10) -> Column:
+    return Column("", Text(key), np.array(list(values), dtype=float), decimals, width)
+
+
+def _ranged(key: str, band: Any, decimals: int, width: int = 12) -> list[Column]:
+    keys = (key, "column.low", "column.high")
+    return [_numbers(key, values, decimals, width) for key, values in zip(keys, band, strict=True)]
+
+
+def _means(results: Sequence[Result]) -> list[Column]:
+    shown = [(each.value, each.low, each.high) if each.has_mean else (math.nan,) * 3 for each in results]
+    return _ranged("defects.mean_column", np.array(shown).reshape(-1, 3).T, 1, 10)
+
+
+def _remark(each: DefectStudy, result: Result) -> Words:
+    if result.curve is None:
+        return why_no_mean(each, result)
+    if result.more_than is not None:
+        return mean_words(result)
+    return "" if result.rank else Text("defects.not_ranked")
+
+
+def order_grid(studies: Sequence[GroupStudy], method: str) -> Grid:
+    rows = [(study, each) for study in studies for each in study.defects]
+    (other,) = set(METHODS) - {method}
+    results = [each.result for _, each in rows]
+    columns = [
+        Column("", Text("column.group"), [study.group.label for study, _ in rows], width=14),
+        _numbers("column.rank", (each.rank for each in results), width=7),
+        _numbers("defects.tier_column", (each.tier for each in results), width=7),
+        Column("", Text("role.defect"), [each.defect.name for _, each in rows], width=18),
+        *_means(results),
+        Column(
+            "", Text(f"defects.by_{other}"),
+            [mean_words(each.results[other]) if each.results[other].curve else "" for _, each in rows], width=26,
+        ),
+        _numbers("defects.found", (each.found for _, each in rows)),
+        _numbers("defects.surveyed", (each.spans for _, each in rows)),
+        Column("", Text("defects.remark"), [_remark(each, each.result) for _, each in rows], width=60),
+    ]  # fmt: skip
+    note = Text("defects.order_grid_note", method=Text(f"defects_choice.method_{method}"))
+    return Grid("order", Text("defects.order_grid"), columns, note=note)
+
+
+def curves_grid(studies: Sequence[GroupStudy]) -> Grid:
+    rows = [(study, each, method) for study in studies for each in study.defects for method in METHODS]
+    rows = [(study, each, method) for study, each, method in rows if each.results[method].curve]
+    results = [each.results[method] for _, each, method in rows]
+    curves = [each.curve for each in results if each.curve]
+    columns = [
+        Column("", Text("column.group"), [study.group.label for study, _, _ in rows], width=14),
+        Column("", Text("role.defect"), [each.defect.name for _, each, _ in rows], width=18),
+        Column("", Text("defects_setting.method"), [Text(f"defects_choice.method_{row[2]}") for row in rows], width=28),
+        _numbers("defects.shape", (each.shape for each in curves), 3),
+        _numbers("defects.scale", (each.scale for each in curves), 1, 12),
+        *_means(results),
+        _numbers("column.rank", (each.rank for each in results), width=7),
+        _numbers("defects.tier_column", (each.tier for each in results), width=7),
+    ]
+    return Grid("curves", Text("defects.curves_grid"), columns, "detail", Text("defects.curves_note"))
+
+
+def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
+    places = sorted(coming.outlooks, key=lambda at: -coming.outlooks[at].having.value[-1])
+    outlooks, names = [coming.outlooks[at] for at in places], [inputs.defects[at].name for at in places]
+    having = np.array([each.having.band for each in outlooks]).reshape(-1, 3, len(coming.years) + 1)
+    new = np.array([each.new.value for each in outlooks]).reshape(-1, len(coming.years))
+    costs = np.array([coming.costs.get(at, math.nan) for at in places])
+    summary = [
+        Column("", Text("role.defect"), names, width=18),
+        _numbers("defects.found", (coming.found[at] for at in places)),
+        _numbers("defects.now", having[:, 0, 0]),
+        Column("", Text("defects.by_then", year=coming.name(-1)), having[:, 0, -1], 0, 10),
+        *_ranged("defects.now", having[:, :, -1].T, 0, 10)[1:],
+    ]
+    yearly = [
+        Column("", Text("role.defect"), [name for name in names for _ in coming.years], width=18),
+        Column("", coming.axis, np.tile(coming.years, len(names)), "year"),
+        *_ranged("defects.spans_with", having[:, :, 1:].transpose(1, 0, 2).reshape(3, -1), 0, 14),
+        _numbers("defects.new", new.ravel(), 1, 14),
+    ]
+    if coming.costs:
+        summary += [
+            _numbers("defects.unit_cost", costs, width=13),
+            _numbers("defects.backlog_cost", costs * having[:, 0, 0], width=16),
+            _numbers("defects.new_cost", costs * new.sum(axis=1), width=16),
+        ]
+        yearly.append(_numbers("defects.new_cost", (costs[:, None] * new).ravel(), width=16))
+    note = Text("defects.coming_note")
+    grids = [
+        Grid("forecast", Text("defects.coming_grid"), summary, "risk", note),
+        Grid("years", Text("defects.years_grid"), yearly, "risk", note),
+    ]
+    if coming.costs:
+        bill = [
+            Column("", coming.axis, coming.years, "year"),
+            *_ranged("defects.new_cost", coming.bill(lambda each: each.new), 0, 16),
+        ]
+        grids.append(Grid("bill", Text("defects.bill_grid"), bill, "risk", Text("defects.bill_note")))
+    return grids
+
+
+def pipes_grid(inputs: Inputs, derivation: Derivation | None) -> Grid:
+    """Every inspection, the most urgent first."""
+    rows = inputs.survey.rows
+    at = np.arange(len(rows)) if derivation is None else np.argsort(-derivation.derived, kind="stable")
+    labels = np.array([group.label for group in inputs.groups], dtype=object)
+    columns = [
+        *span_columns(rows, at),
+        Column("age", Text("role.age"), rows["age"][at], 0, 11),
+        Column("", Text("column.group"), labels[rows["group"][at]], width=14),
+        *(urgency_columns(rows, derivation.ranks, derivation.derived, at) if derivation else ()),
+        found_column(inputs.entries, at),
+    ]
+    note = Text("defects.pipes_note_urgency" if derivation else "defects.pipes_note")
+    return Grid("pipes", Text("defects.pipes_grid"), columns, "detail", note)

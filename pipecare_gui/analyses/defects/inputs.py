@@ -1,0 +1,124 @@
+"""From the tables to the spans, and what is known of each defect on each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipecare_gui.analyses.defects.columns import is_named
+from pipecare_gui.analyses.defects.declaration import readiness, survey_tables
+from pipecare_gui.analyses.defects.entries import Entries, not_inspected, read_entries
+from pipecare_gui.analyses.defects.wording import RANKS, UNRANKED, Defect
+from pipecare_gui.analyses.groups import Group, split
+from pipecare_gui.analyses.problems import require_rows
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.sewers import Survey, find_ages, read_survey
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.models.defects.onsets import Onsets
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.stack import Stack
+
+
+@dataclass(frozen=True)
+class Inputs:
+    survey: Survey  # its rows have a `span` and a `group`
+    entries: Entries
+    defects: list[Defect]  # those chosen
+    found: NDArray[Any]  # by row and chosen defect, at the least rank or worse
+    known: NDArray[Any]  # the same: whether the row says
+    last_rows: NDArray[Any]  # each span's latest
+    groups: list[Group]
+    by: str
+    renewed_keys: NDArray[Any]
+    unranked: int  # the rows that count only through an entry with no rank
+
+    @property
+    def stacks(self) -> list[Stack]:
+        return [*self.survey.stacks, *([] if self.entries.lists is None else [self.entries.lists])]
+
+    def onsets(self, defect: int) -> Onsets:
+        rows, known = self.survey.rows, self.known[:, defect]
+        return Onsets.of_inspections(
+            rows["span"][known], rows["age"][known], self.found[known, defect], len(self.last_rows)
+        )
+
+
+def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
+    chosen = settings["defects"] or ()
+    if not (tables := survey_tables(dataset, chosen)):
+        if chosen and dataset.filled("inspections"):
+            raise UserError("error.no_defect_column", names=list(chosen), files=[each.name for each in dataset.paths])
+        raise UserError("error.no_defects", files=[each.name for each in dataset.paths], why=readiness(dataset)[1])
+    survey = read_survey(dataset, "inspections", tables)
+    find_ages(survey)
+    rows = survey.rows
+    entries = read_entries(dataset, rows, chosen, settings["defect_mark"], progress)
+    places = _chosen(entries.defects, chosen, rows)
+    entries, renewed_keys = _leave_out(rows, entries, places)
+
+    counts = entries.counts[:, places]
+    ranked, unranked = counts[:, :, RANKS[settings["least_rank"]] :].sum(axis=2) > 0, counts[:, :, UNRANKED] > 0
+    found = ranked | unranked
+    known = found | (entries.recorded & ~entries.unreadable)[:, places]
+    groups, by = _groups(survey, settings)
+    return Inputs(
+        survey, entries, [entries.defects[at] for at in places], found, known, _number_spans(rows), groups, by,
+        renewed_keys, int((unranked & ~ranked).any(axis=1).sum()),
+    )  # fmt: skip
+
+
+def _chosen(defects: Sequence[Defect], names: Sequence[str], rows: Stack) -> list[int]:
+    for name in names:
+        if not any(is_named(defect, name) for defect in defects):
+            raise UserError("error.unknown_defect", key="defects", name=name, names=[each.name for each in defects])
+    if not defects:
+        raise UserError("error.empty_defect_list", survey=rows.title)
+    return [at for at, defect in enumerate(defects) if not names or any(is_named(defect, name) for name in names)]
+
+
+def _leave_out(rows: Stack, entries: Entries, places: Sequence[int]) -> tuple[Entries, NDArray[Any]]:
+    """The rows that say nothing of the pipe that was laid in the year given. Also gives the renewed spans' keys."""
+    renewed, refused = not_inspected(rows, entries)
+    # A mark has no date, but the renewal came before the survey that found it.
+    dates = np.where(rows["renewed"] > 1, rows["renewed"], np.where(renewed, rows["inspected"], np.nan))
+    renewals = pd.Series(np.where(rows["key"] == "", np.nan, dates)).groupby(rows["key"]).transform("min").to_numpy()
+    year = np.fmin(dates, renewals) // 10_000
+    relaid = rows["installed"] // 10_000 >= year
+    renewed |= (rows["inspected"] // 10_000 > year) & ~relaid & (rows["age"] > rows["inspected"] // 10_000 - year)
+    keys = rows["key"][(renewed | (rows["renewed"] > 0)) & ~relaid & (rows["key"] != "")]
+
+    rows["entry"] = np.arange(len(rows))
+    for marked, role, cause in (
+        (renewed, "renewed", "renewed_no_defects"),
+        (refused, "grade", "defects_not_surveyed"),
+        (np.isnan(rows["age"]), "inspected", "no_age"),
+        (entries.recorded[:, places].sum(axis=1) == 0, "pipe_id", "no_defect_record"),
+    ):
+        rows.leave_out(marked[rows["entry"]], role, cause)
+    require_rows(rows)
+    return entries.of_rows(rows["entry"]), keys
+
+
+def _number_spans(rows: Stack) -> NDArray[Any]:
+    """Rows with one id and one year of laying are one span. Gives each span's latest row."""
+    ids = np.where(rows["key"] == "", -1 - np.arange(len(rows)), pd.factorize(rows["key"])[0])
+    rows["span"] = pd.factorize(ids * 10_000 + np.nan_to_num(rows["installed"] // 10_000).astype(np.int64))[0]
+    order = np.lexsort((rows["age"], rows["span"]))
+    return order[np.append(np.diff(rows["span"][order]) > 0, True)]
+
+
+def _groups(survey: Survey, settings: Settings) -> tuple[list[Group], str]:
+    """The ledger gets a `group` too, if it has the column."""
+    rows, ledger = survey.rows, survey.ledger
+    by = settings["by"] or ("material" if rows.has("material") else "none")
+    if by != "none" and rows.text(by) is None:
+        raise UserError("error.unknown_by", table=rows.title, by=by)
+    if ledger is not None and (by == "none" or ledger.text(by) is not None):
+        return split([rows, ledger], by, "sewer"), by
+    if ledger is not None:
+        ledger["group"] = np.full(len(ledger), -1)
+    return split([rows], by, "sewer"), by

@@ -1,0 +1,153 @@
+"""How far to trust the order, and what it was made from."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, mean_words, subject, why_no_mean
+from pipecare_gui.analyses.defects.coming import Coming
+from pipecare_gui.analyses.defects.inputs import Inputs
+from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy
+from pipecare_gui.analyses.problems import NOTABLE_SHARE
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Finding
+
+FEW_SPANS, FEW_CASES = 30, 10
+_MOST_NAMED = 6
+
+
+def trust_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Settings) -> list[Finding]:
+    findings = []
+    if small := [study for study in studies if study.spans < FEW_SPANS]:
+        groups = _first([Text("defects.group_size", group=each.group.label, spans=each.spans) for each in small])
+        findings.append(Finding("few_data", "trust", Text("defects.few_spans", groups=groups), "warning"))
+    large = [study for study in studies if study.spans >= FEW_SPANS]
+    if thin := _listed(large, _is_thin):
+        findings.append(
+            Finding("few_data", "trust", Text("defects.few_cases", defects=thin, least=FEW_CASES), "warning")
+        )
+    elif not small and not any(each.result.curve for study in studies for each in study.defects):
+        findings.append(Finding("few_data", "trust", Text("defects.no_curves"), "warning"))
+    if settings["method"] == "onset" and (poor := _listed(studies, lambda each: each.fit.misfit > 0)):
+        gap = 100 * max(each.fit.misfit for study in studies for each in study.defects)
+        findings.append(Finding("poor_fit", "trust", Text("defects.poor_fit", defects=poor, gap=gap), "warning"))
+    findings.append(_methods(studies, settings))
+    for study in studies:
+        findings += [Finding(code, "trust", text, subject=subject(studies, study)) for code, text in _of_group(study)]
+    if renewed := len(set(inputs.renewed_keys)):
+        text, many = Text("defects.renewed", count=renewed), renewed > 2 * NOTABLE_SHARE * len(inputs.last_rows)
+        findings.append(Finding("renewed_spans", "trust", text, "warning" if many else "info"))
+    return findings
+
+
+def _first(items: list[Text]) -> list[Text]:
+    rest = len(items) - _MOST_NAMED
+    return [*items[:_MOST_NAMED], Text("defects.and_more", count=rest)] if rest > 0 else items
+
+
+def _listed(studies: Sequence[GroupStudy], test: Callable[[DefectStudy], bool]) -> list[Text]:
+    return _first(
+        [
+            Text("defects.in_group", defect=each.defect.name, group=study.group.label)
+            for study in studies
+            for each in study.defects
+            if test(each)
+        ]
+    )
+
+
+def _is_thin(each: DefectStudy) -> bool:
+    seen_sound = int((each.fit.onsets.sound > 0).sum())
+    return each.result.has_mean and min(each.found, seen_sound) < FEW_CASES
+
+
+def _methods(studies: Sequence[GroupStudy], settings: Settings) -> Finding:
+    """One sentence on why they differ, with the first defect that both can date."""
+    example: Text | str = ""
+    for study in studies[:LEADING_GROUPS]:
+        if both := [each for each in study.defects if all(result.has_mean for result in each.results.values())]:
+            onset, paper = (both[0].results[method].value for method in METHODS)
+            example = Text(
+                "defects.example", group=study.group.label, defect=both[0].defect.name, onset=onset, paper=paper
+            )
+            break
+    if settings["method"] == "onset":
+        return Finding("methods_differ", "trust", Text("defects.why_differ", example=example))
+    return Finding("methods_differ", "trust", Text("defects.why_differ_paper", example=example), "warning")
+
+
+def _of_group(study: GroupStudy) -> list[tuple[str, Text]]:
+    said, group = [], study.group.label
+    if len(timed := [each for each in study.ranked if each.result.has_mean]) > 1:
+        first, second = timed[:2]
+        if not first.result.high < second.result.low:
+            said.append(
+                ("close_order", Text("defects.close", group=group, first=first.defect.name, second=second.defect.name))
+            )
+    if late := [each for each in study.defects if each.result.more_than is not None]:
+        defects = [Text("defects.named", defect=each.defect.name, what=mean_words(each.result)) for each in late]
+        said.append(("beyond_ages", Text("defects.late", group=group, oldest=study.oldest, defects=defects)))
+    causes: dict[str, list[DefectStudy]] = {}
+    for each in study.defects:
+        if each.result.curve is None:
+            causes.setdefault(repr(why_no_mean(each, each.result)), []).append(each)
+    if causes:
+        parts = [
+            Text("defects.named", defect=[each.defect.name for each in own], what=why_no_mean(own[0], own[0].result))
+            for own in causes.values()
+        ]
+        said.append(("no_mean", Text("defects.no_mean", group=group, parts=parts)))
+    return said
+
+
+def basis_findings(inputs: Inputs, studies: Sequence[GroupStudy], coming: Coming, settings: Settings) -> list[Finding]:
+    rows, entries, findings = inputs.survey.rows, inputs.entries, []
+
+    def say(code: str, key: str, warn: bool = False, **params: object) -> None:
+        findings.append(Finding(code, "data", Text(f"defects.{key}", **params), "warning" if warn else "info"))
+
+    say(
+        "used", "used", inspections=len(rows), spans=len(inputs.last_rows), youngest=float(rows["age"].min()),
+        oldest=float(rows["age"].max()), counted=Text(f"defects.counted_{settings['least_rank']}"),
+    )  # fmt: skip
+    if settings["least_rank"] != "c" and inputs.unranked:
+        say("unranked_entries", "unranked", True, count=inputs.unranked)
+    if entries.mark and not settings.given("defect_mark"):
+        say("marks", f"marks_{entries.mark}", True)
+    if any(each.result.curve and not each.result.rank for study in studies for each in study.defects):
+        say("infiltration", "infiltration")
+    if twice := int(pd.DataFrame({"span": rows["span"], "age": rows["age"]}).duplicated().sum()):
+        say("inspections_merged", "merged", twice > NOTABLE_SHARE * len(rows), count=twice)
+    if vanished := _vanished(inputs):
+        say("defect_gone", "vanished", count=vanished)
+    if new := int(inputs.found[rows["age"] == 0].any(axis=1).sum()):
+        say("defect_when_new", "when_new", count=new)
+    for year, count in _silent_years(inputs):
+        say("year_not_listed", "silent_year", True, year=year, count=count)
+    key = "forecast_on_ledger" if coming.unsurveyed else "forecast_on_survey"
+    say("forecast_basis", key, surveyed=coming.surveyed, unsurveyed=coming.unsurveyed)
+    if coming.beyond:
+        many = coming.beyond > NOTABLE_SHARE * (coming.surveyed + coming.unsurveyed)
+        say("not_forecast", "not_forecast", many, count=coming.beyond)
+    return findings
+
+
+def _vanished(inputs: Inputs) -> int:
+    """The spans on which a later inspection did not find a defect that an earlier one did."""
+    rows, gone = inputs.survey.rows, np.zeros(len(inputs.survey.rows), dtype=bool)
+    for defect in range(len(inputs.defects) if len(rows) > len(inputs.last_rows) else 0):
+        later = rows["age"] > inputs.onsets(defect).seen[rows["span"]]
+        gone |= later & inputs.known[:, defect] & ~inputs.found[:, defect]
+    return len(np.unique(rows["span"][gone]))
+
+
+def _silent_years(inputs: Inputs) -> list[tuple[int, int]]:
+    """A year of many inspections without one defect is more likely a list that was not opened."""
+    if inputs.entries.lists is None:
+        return []
+    found = inputs.entries.any_found
+    years = pd.Series(found).groupby(inputs.survey.rows["inspected"] // 10_000).agg(["sum", "size"])
+    silent = years[(years["sum"] == 0) & (years["size"] * found.mean() >= FEW_CASES)]
+    return [(int(year), int(count)) for year, count in silent["size"].items()]

@@ -1,0 +1,67 @@
+"""What the inspections say of when one defect began on each span."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipecare_gui.models.arrays import Array
+
+# Ages are whole years, so a defect seen at age 0 began within the first year.
+NEWEST_AGE = 0.5
+# With more different ages than this, a fit counts them to a twentieth of a year.
+_MOST_AGES = 1000
+
+
+@dataclass(frozen=True)
+class Onsets:
+    """On each span, the defect began after the age `sound` and by the age `seen`."""
+
+    sound: Array  # 0 where it was there at the first inspection
+    seen: Array  # infinite where it has not been seen
+    first: Array  # the age at the first inspection
+
+    def __len__(self) -> int:
+        return len(self.seen)
+
+    def __getitem__(self, spans: Array) -> "Onsets":
+        return Onsets(self.sound[spans], self.seen[spans], self.first[spans])
+
+    @property
+    def found(self) -> Array:
+        return np.isfinite(self.seen)
+
+    @property
+    def age(self) -> Array:
+        """At the first sighting, or else at the last inspection."""
+        return np.where(self.found, self.seen, self.sound)
+
+    @classmethod
+    def of_one_survey(cls, age: Array, found: Array) -> "Onsets":
+        age = np.asarray(age, dtype=float)
+        return cls(np.where(found, 0.0, age), np.where(found, age, np.inf), age)
+
+    @classmethod
+    def of_inspections(cls, span: Array, age: Array, found: Array, spans: int) -> "Onsets":
+        """A defect once seen has begun, whatever later inspections say. A span with none has an infinite `first`."""
+        sound, seen, first = np.zeros(spans), np.full(spans, np.inf), np.full(spans, np.inf)
+        np.minimum.at(first, span, age)
+        np.minimum.at(seen, span[found], age[found])
+        before = age < seen[span]
+        np.maximum.at(sound, span[before], age[before])
+        return cls(sound, seen, first)
+
+    def tally(self) -> tuple[Array, Array, Array]:
+        """The different intervals, as their two ends, and the number of spans in each."""
+        sound, seen = self.sound, np.where(self.seen > 0, self.seen, NEWEST_AGE)
+        (sounds, left), (seens, right) = _coded(sound, np.floor), _coded(seen, np.ceil)
+        pairs, counts = np.unique(left * len(seens) + right, return_counts=True)
+        return sounds[pairs // len(seens)], seens[pairs % len(seens)], counts.astype(float)
+
+
+def _coded(ages: Array, outwards: np.ufunc) -> tuple[Array, Array]:
+    """Rounding widens each interval, so that none becomes empty."""
+    distinct = np.unique(ages)
+    if len(distinct) > _MOST_AGES:
+        ages = outwards(ages * 20) / 20
+        distinct = np.unique(ages)
+    return distinct, np.searchsorted(distinct, ages)
