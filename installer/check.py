@@ -1,0 +1,222 @@
+"""Tries a build under Wine as a user would, from installing to uninstalling. docs/windows.md has the details."""
+
+import argparse
+import json
+import shutil
+import sys
+import time
+import zipfile
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from winbuild import packing, pc, screen, wine
+from winbuild.comparing import require_same
+from winbuild.pc import Pc
+from winbuild.screen import Screen, wait_for
+from winbuild.tools import ROOT, WORK, Failure, emptied, files_in, program_version, provide, run, step
+
+UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\PipeCare"
+PROJECT_KEYS = (r"HKCU\Software\Classes\.pipecare", r"HKCU\Software\Classes\PipeCare.Project")
+IN_USE = 3
+TAB_PICTURES = ("1-data.png", "2-models.png", "3-risk.png", "4-wells.png")
+
+
+def expect(holds: object, complaint: str) -> None:
+    if not holds:
+        raise Failure(complaint)
+
+
+def on_linux(*arguments: str) -> str:
+    """The checkout, with this Python if it has the packages."""
+    start = (
+        ["-m", "pipecare_gui"] if find_spec("numba") and find_spec("PySide6") else ["installer/bootstrap.py", "start"]
+    )
+    return run(sys.executable, *start, *arguments, cwd=ROOT)
+
+
+def sample_arguments(analysis: str) -> list[str]:
+    return ["run", analysis, "--sample", "--json", "--pipes", "--lang", "ja"]
+
+
+class Check:
+    def __init__(self, setup: Path, portable: Path, computer: Pc, display: Screen, pictures: Path) -> None:
+        self.setup, self.portable, self.pc, self.screen, self.pictures = setup, portable, computer, display, pictures
+        self.project = computer.home / "Documents" / "令和8年度 更新計画.pipecare"
+        self.results: dict[str, Any] = {}
+
+    def install(self) -> None:
+        """Installing silently"""
+        self.pc.run(self.setup, "/S")
+        self._expect_installed()
+
+    def selftest(self) -> None:
+        """Running selftest in Japanese, from a read-only folder and with no kernels compiled"""
+        with self.pc.read_only(self.pc.program):
+            self.pc.pipecare("selftest", "--pictures", self.pictures)
+        expect(all((self.pictures / name).is_file() for name in TAB_PICTURES), "selftest left out a tab's picture.")
+        expect(list((self.pc.data / "kernels").glob("*.kernel")), "The kernels are not in the user's folder.")
+
+    def compare(self) -> None:
+        """Comparing each sample's result with Linux"""
+        for declaration in sorted((ROOT / "pipecare_gui" / "analyses").glob("*/declaration.py")):
+            name = declaration.parent.name
+            self.results[name] = json.loads(self.pc.pipecare(*sample_arguments(name)))
+            linux = json.loads(on_linux(*sample_arguments(name)))
+            print(f"    {require_same(name, self.results[name], linux)}", flush=True)
+
+    def save(self) -> None:
+        """Saving a project, a workbook and a PDF, with the kernel cache damaged"""
+        for entry in (self.pc.data / "kernels").iterdir():
+            entry.write_bytes(entry.read_bytes()[:-100] + b"\xff" * 100)
+        workbook, brief = self.project.with_suffix(".xlsx"), self.project.with_suffix(".pdf")
+        outputs: list[str | Path] = ["--save", self.project, "--xlsx", workbook, "--pdf", brief]
+        result = json.loads(self.pc.pipecare(*sample_arguments("breaks"), *outputs))
+        expect(result == self.results["breaks"], "The damaged cache changed the result.")
+        expect(zipfile.is_zipfile(workbook) and brief.read_bytes().startswith(b"%PDF"), "An export is not sound.")
+        shutil.copy(brief, self.pictures / "brief.pdf")
+
+    def double_click(self) -> None:
+        """Opening the project by a double-click, with no kernels compiled"""
+        shutil.rmtree(self.pc.data / "kernels")
+        started = time.monotonic()
+        self.pc.start("start", self.pc.path(self.project))
+        wait_for("the notice that PipeCare is starting", self.screen.windows)
+        print(f"    the notice appeared after {time.monotonic() - started:.1f} s")
+        self.screen.photograph(self.pictures / "starting.png", after_seconds=0.5)
+        window = self.screen.window(self.project.stem)
+        print(f"    the window showed the project after {time.monotonic() - started:.0f} s")
+        wait_for("the warm-up to start", lambda: self.pc.is_running("pythonw.exe"))
+        self.screen.photograph(self.pictures / "project.png")
+        self.screen.press(window, "F1")
+        self.screen.window("使い方ガイド")
+        self.screen.photograph(self.pictures / "guide.png")
+        expect(self.pc.start(self.setup, "/S").wait() == IN_USE, "The installer did not refuse while PipeCare ran.")
+        self._close()
+        wait_for("the warm-up to end with the window", lambda: not self.pc.is_running("pythonw.exe"), seconds=10)
+
+    def start_menu(self) -> None:
+        """Starting from the Start menu, and letting the warm-up finish"""
+        self.pc.start("start", self.pc.path(self.pc.shortcut))
+        self.screen.window("PipeCare")
+        kernels = self.pc.data / "kernels"
+        wait_for("the warm-up to finish", lambda: list(kernels.glob("warm-*")), wine.PATIENCE_S)
+        self._close()
+        log = self.pc.data / "logs" / "pipecare.log"
+        expect(not log.exists(), f"Errors were logged in {log}.")
+
+    def upgrade(self) -> None:
+        """Upgrading in place, through the installer's own pages"""
+        program = self.pc.program
+        before = files_in(program)
+        # The installed copy is made to look like an older version.
+        (program / "app" / "retired.py").touch()
+        (program / "app" / "pipecare_gui" / "cli.py").write_text("older", encoding="ascii")
+        listing = program / "installed-files.txt"
+        listing.write_bytes("app\\retired.py\r\n".encode("utf-16-le") + listing.read_bytes())
+        self.pc.run("reg", "add", UNINSTALL_KEY, "/v", "DisplayVersion", "/d", "0.0.1", "/f")
+
+        setup = self.pc.start(self.setup)
+        window = self.screen.window("PipeCare セットアップ")
+        self.screen.photograph(self.pictures / "setup-welcome.png")
+        self.screen.press(window, "Return")
+        wait_for("the upgrade", lambda: "0.0.1" not in self.pc.registry(UNINSTALL_KEY), wine.PATIENCE_S)
+        self.screen.photograph(self.pictures / "setup-finished.png")
+        self.screen.press(window, "Return")
+        expect(setup.wait(wine.PATIENCE_S) == 0, "The installer failed.")
+        self.screen.window(f"PipeCare {program_version()}")
+        self._close()
+        self._expect_installed()
+        expect(files_in(program) == before, "The upgrade left files of the older version, or lost some.")
+        expect((program / "app" / "pipecare_gui" / "cli.py").stat().st_size > 100, "The upgrade kept an older file.")
+        expect(list(self.pc.home.glob("Desktop/PipeCare.lnk")), "The shortcut on the desktop was not made.")
+
+    def uninstall(self) -> None:
+        """Uninstalling, with projects saved even in the program's folder"""
+        program, content = self.pc.program, self.project.read_bytes()
+        strays = [Path("app", "pipecare_gui", "resources", "samples", self.project.name), Path(self.project.name)]
+        for stray in strays:
+            (program / stray).write_bytes(content)
+        self.pc.run(self.pc.path(program / "uninstall.exe"), "/S")
+        # It goes on from a copy of itself, and removes this key last.
+        wait_for("the uninstaller", lambda: not self.pc.registry(UNINSTALL_KEY))
+        expect(files_in(program) == strays, f"Not just the user's projects are left in {program}.")
+        expect(self.project.read_bytes() == content, "The project in Documents was changed.")
+        expect(not any(map(self.pc.registry, PROJECT_KEYS)), "The file type is still registered.")
+        expect(not list(self.pc.home.rglob("PipeCare.lnk")), "A shortcut is left.")
+        expect(not (self.pc.data / "kernels").exists(), "The kernel cache is left.")
+
+    def portable_zip(self) -> None:
+        """Running the portable zip from a read-only folder"""
+        stick = self.pc.drive / "USB メモリ (上下水道課)"
+        with zipfile.ZipFile(self.portable) as archive:
+            archive.extractall(stick)
+        with self.pc.read_only(stick):
+            result = json.loads(self.pc.pipecare(*sample_arguments("breaks"), program=stick / "PipeCare"))
+            expect(result == self.results["breaks"], "The portable copy gave another result.")
+            self.pc.start(self.pc.path(stick / "PipeCare" / "PipeCare.exe"), "--lang", "en")
+            self.screen.window("PipeCare")
+            self.screen.photograph(self.pictures / "portable.png")
+            self._close()
+
+    def _expect_installed(self) -> None:
+        launcher = self.pc.path(self.pc.program / "PipeCare.exe")
+        expect(self.pc.shortcut.is_file(), "There is no entry in the Start menu.")
+        expect(f'"{launcher}" "%1"' in self.pc.registry(PROJECT_KEYS[1]), "Projects are not tied to the program.")
+        listed = f'"DisplayVersion"="{program_version()}"' in self.pc.registry(UNINSTALL_KEY)
+        expect(listed, "This version is not in the list of installed apps.")
+        expect(not self.pc.registry(UNINSTALL_KEY.replace("HKCU", "HKLM")), "It was installed for the whole PC.")
+
+    def _close(self) -> None:
+        """As the close button does. Each request closes one window."""
+
+        def closed() -> bool:
+            self.pc.start("taskkill", "/im", "PipeCare.exe").wait()
+            return not self.pc.is_running("PipeCare.exe")
+
+        wait_for("PipeCare to close", closed, seconds=120)
+
+
+STEPS = (
+    *(Check.install, Check.selftest, Check.compare, Check.save, Check.double_click),
+    *(Check.start_menu, Check.upgrade, Check.uninstall, Check.portable_zip),
+)
+
+
+def newest_build(folder: Path) -> tuple[Path, Path]:
+    listings = list(folder.glob(f"PipeCare-{program_version()}-*SHA256SUMS.txt"))
+    expect(listings, f"There is no build of {program_version()} in {folder}. Run installer/build.py first.")
+    listing = max(listings, key=lambda path: path.stat().st_mtime)
+    packing.verify_checksums(listing)
+    name = listing.name.removesuffix("SHA256SUMS.txt")
+    return folder / f"{name}setup.exe", folder / f"{name}portable.zip"
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", metavar="DIR", type=Path, default=ROOT / "dist", help="the build; default: dist")
+    parser.add_argument("--work", metavar="DIR", type=Path, default=WORK, help="default: build/windows")
+    options = parser.parse_args(arguments)
+    setup, portable = newest_build(options.out.resolve())
+    provide({**wine.PACKAGES, **screen.PACKAGES, **pc.PACKAGES})
+    work = options.work.resolve()
+    pictures = emptied(work / "pictures")
+    with Screen() as display, Pc(work, display) as computer:
+        with step(f"Making a Japanese Windows 10 for {pc.USER}"):
+            computer.prepare()
+        check = Check(setup, portable, computer, display, pictures)
+        try:
+            for each in STEPS:
+                with step(each.__doc__ or ""):
+                    each(check)
+        except Failure:
+            display.photograph(pictures / "failure.png", after_seconds=0)
+            raise
+    print(f"{setup.name} and {portable.name} passed. Look at the pictures in {pictures}")
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except Failure as failure:
+        sys.exit(f"FAILED: {failure}")
