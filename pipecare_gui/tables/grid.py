@@ -47,6 +47,7 @@ class Sheet:
     # A row for each merged range: its first row and column, then its last.
     merged: NDArray[Any] = field(default_factory=lambda: np.empty((0, 4), dtype=np.int64))
     from_1904: bool = False
+    usual_width: int = 0  # how many cells most lines of a text file have
     cut_off: bool = False  # the file ends in the middle of its last row
     source: Source = field(default_factory=Source)
     corner: tuple[int, int] = (0, 0)  # where `cells` start, on a sheet that holds several tables

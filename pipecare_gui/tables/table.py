@@ -235,10 +235,10 @@ class _Faults:
             last = self.view.sheet.true_rows(self.view.rows[-1:])
             self.leave_out(true_rows == last, columns[0], "cut_off")
         if sheet.delimiter and not layout.shape.fold:
-            # In a text file, a cell past the last header means that a stray delimiter has shifted the row.
+            # In a text file, a cell past the end of the other lines means that a stray delimiter has shifted the row.
             own = [at for at in range(len(self.view.headers)) if at not in self.view.made]
             last_named = max((at for at in own if self.view.headers[at] or at in columns), default=own[-1])
-            spills = (sheet.cells[rows, last_named + 1 : len(own)] != "").any(axis=1)
+            spills = (sheet.cells[rows, max(last_named + 1, sheet.usual_width) : len(own)] != "").any(axis=1)
             if spills.sum() < len(rows) / 2:
                 self.leave_out(spills, last_named, "too_many_cells")
 

@@ -60,7 +60,8 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
     usual = max(widths, key=lambda each: (widths[each], each), default=0)
     short = width < usual and widths[width] == 1
     cut_off = not last_line.endswith(("\n", "\r")) and (short or (last_line.count('"') == 1 and '"' in start[:-200]))
-    return [Sheet(path, "", cells, False, delimiter, notices_of(encoding, damaged, path.name), cut_off=cut_off)]
+    notices = notices_of(encoding, damaged, path.name)
+    return [Sheet(path, "", cells, False, delimiter, notices, usual_width=usual, cut_off=cut_off)]
 
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
