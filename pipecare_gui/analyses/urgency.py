@@ -18,6 +18,7 @@ from pipecare_gui.analyses.defects.columns import defect_columns, distinct_cells
 from pipecare_gui.analyses.defects.entries import Entries, not_inspected, read_entries
 from pipecare_gui.analyses.defects.grader import WHOLE_SPAN, Grader
 from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
+from pipecare_gui.analyses.defects.listed import inspection_tables
 from pipecare_gui.analyses.defects.wording import UNRANKED, holds_a_rank, split_rank, survey_words
 from pipecare_gui.analyses.settings import Setting, Settings, declare
 from pipecare_gui.analyses.sewers import Survey
@@ -69,7 +70,7 @@ def ranked_tables(dataset: Dataset) -> list[Table]:
     listed = any(map(_has_ranks, dataset.filled("defect_list")))
     return [
         table
-        for table in dataset.filled("inspections")
+        for table in inspection_tables(dataset)
         if _has_ranks(table) or (listed and "pipe_id" in table.layout.roles)
     ]
 

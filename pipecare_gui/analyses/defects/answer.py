@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import groupby
 
-import numpy as np
-
 from pipecare_gui.analyses.defects.coming import Coming
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import DefectStudy, GroupStudy, Result
+from pipecare_gui.analyses.renewal.money import Money
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Finding
 
@@ -91,14 +90,13 @@ def _coming(inputs: Inputs, coming: Coming) -> list[Finding]:
     if coming.costs:
         backlog, new = coming.bill(lambda each: each.having), coming.bill(lambda each: each.new_in_all)
         text = Text(
-            "defects.bill", backlog=_money(backlog.estimate(0)), new=_money(new.estimate(0)), year=coming.name(-1),
-            defects=[inputs.defects[at].name for at in sorted(coming.costs)],
+            "defects.bill", backlog=_money(backlog.estimate(0), coming.money),
+            new=_money(new.estimate(0), coming.money),
+            year=coming.name(-1), defects=[inputs.defects[at].name for at in sorted(coming.costs)],
         )  # fmt: skip
         findings.append(Finding("repair_bill", "answer", text, place="risk", beside="bill"))
     return findings
 
 
-def _money(estimate: dict[str, float]) -> Text:
-    """To three figures."""
-    digits = 2 - int(np.log10(max(estimate["value"], 1.0)))
-    return Text("defects.money", **{key: round(each, digits) for key, each in estimate.items()})
+def _money(estimate: dict[str, float], money: Money) -> Text:
+    return Text("defects.money", **{key: money.say(float(f"{each:.3g}")) for key, each in estimate.items()})

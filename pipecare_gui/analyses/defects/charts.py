@@ -114,8 +114,10 @@ def _coming(inputs: Inputs, coming: Coming) -> list[Chart]:
         )
     ]  # fmt: skip
     if coming.costs:
-        value, low, high = coming.bill(lambda each: each.new)
-        bars = [Series(Text("defects.new_cost"), coming.years, value, "bar", "blue", low, high)]
-        title, axis = Text("defects.bill_chart"), Text("defects.cost_axis")
+        bill = np.array(coming.bill(lambda each: each.new))
+        divisor, unit = coming.money.unit(bill.max())
+        value, low, high = bill / divisor
+        bars = [Series(Text("defects.new_defects"), coming.years, value, "bar", "blue", low, high)]
+        title, axis = Text("defects.bill_chart"), Text("defects.cost_axis", unit=unit)
         charts.append(Chart(title, coming.axis, axis, bars, "risk", x_is_year=True, beside="bill"))
     return charts

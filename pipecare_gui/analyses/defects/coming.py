@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import GroupStudy
+from pipecare_gui.analyses.renewal.money import Money
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
@@ -32,6 +33,7 @@ class Coming:
     outlooks: dict[int, Outlook]  # by place among the defects, over all groups
     found: dict[int, int]
     costs: dict[int, float]
+    money: Money
 
     @property
     def axis(self) -> Text:
@@ -93,6 +95,7 @@ def look_ahead(
     return Coming(
         np.arange(start, start + settings["years"]), dated or bool(settings["start"]), int(standing.sum()),
         len(other_age), beyond, outlooks, found, {at: cost for at, cost in costs.items() if at in outlooks},
+        Money.of(settings),
     )  # fmt: skip
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pipecare_gui.analyses.analysis import Analysis, Template
 from pipecare_gui.analyses.defects.columns import defect_columns
+from pipecare_gui.analyses.defects.listed import inspection_tables
 from pipecare_gui.analyses.defects.wording import usual_defects
 from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.analyses.urgency import URGENCY_SETTINGS
@@ -23,6 +24,7 @@ SETTINGS = declare(
     Setting("start", "whole", least=1900, most=2200, section="forecast"),
     Setting("years", "whole", 10, least=1, most=100, section="forecast"),
     Setting("repair_costs", "text", section="forecast"),
+    Setting("currency", "text", section="forecast"),
     *URGENCY_SETTINGS,
 )
 
@@ -32,7 +34,7 @@ def survey_tables(dataset: Dataset, chosen: Sequence[str] = ()) -> list[Table]:
     listed = bool(dataset.filled("defect_list"))
     return [
         table
-        for table in dataset.filled("inspections")
+        for table in inspection_tables(dataset)
         if defect_columns(table, chosen) or (listed and "pipe_id" in table.layout.roles)
     ]
 
@@ -47,7 +49,7 @@ def readiness(dataset: Dataset) -> tuple[bool, Text]:
 
 
 def _column_tables(dataset: Dataset) -> list[Table]:
-    return [*dataset.filled("inspections"), *dataset.ledgers("sewer")]
+    return [*inspection_tables(dataset), *dataset.ledgers("sewer")]
 
 
 _SPAN = ("pipe_id", "installed", "inspected", "length_m", "material", "sewer_kind", "pipe_count")

@@ -30,32 +30,29 @@ def _means(results: Sequence[Result]) -> list[Column]:
     return _ranged("defects.mean_column", np.array(shown).reshape(-1, 3).T, 1, 10)
 
 
-def _remark(each: DefectStudy, result: Result) -> Words:
-    if result.curve is None:
-        return why_no_mean(each, result)
-    if result.more_than is not None:
-        return mean_words(result)
-    return "" if result.rank else Text("defects.not_ranked")
+def _remark(each: DefectStudy) -> Words:
+    if each.result.curve is None:
+        return why_no_mean(each, each.result)
+    return "" if each.result.rank else Text("defects.not_ranked")
 
 
 def order_grid(studies: Sequence[GroupStudy], method: str) -> Grid:
-    rows = [(study, each) for study in studies for each in study.defects]
-    (other,) = set(METHODS) - {method}
-    results = [each.result for _, each in rows]
+    rows = [each for study in studies for each in study.defects]
+
+    def means(name: str) -> Column:
+        words = [mean_words(each.results[name]) if each.results[name].curve else "—" for each in rows]
+        return Column("", Text(f"defects.by_{name}"), words, width=25)
+
     columns = [
-        Column("", Text("column.group"), [study.group.label for study, _ in rows], width=14),
-        _numbers("column.rank", (each.rank for each in results), width=7),
-        _numbers("defects.tier_column", (each.tier for each in results), width=7),
-        Column("", Text("role.defect"), [each.defect.name for _, each in rows], width=18),
-        *_means(results),
-        Column(
-            "", Text(f"defects.by_{other}"),
-            [mean_words(each.results[other]) if each.results[other].curve else "" for _, each in rows], width=26,
-        ),
-        _numbers("defects.found", (each.found for _, each in rows)),
-        _numbers("defects.surveyed", (each.spans for _, each in rows)),
-        Column("", Text("defects.remark"), [_remark(each, each.result) for _, each in rows], width=60),
-    ]  # fmt: skip
+        Column("", Text("column.group"), [study.group.label for study in studies for _ in study.defects], width=14),
+        _numbers("column.rank", (each.result.rank for each in rows), width=7),
+        _numbers("defects.tier_column", (each.result.tier for each in rows), width=7),
+        Column("", Text("role.defect"), [each.defect.name for each in rows], width=18),
+        *map(means, sorted(METHODS, key=lambda name: name != method)),
+        _numbers("defects.found", (each.found for each in rows)),
+        _numbers("defects.surveyed", (each.spans for each in rows)),
+        Column("", Text("defects.remark"), [_remark(each) for each in rows], width=60),
+    ]
     note = Text("defects.order_grid_note", method=Text(f"defects_choice.method_{method}"))
     return Grid("order", Text("defects.order_grid"), columns, note=note)
 
@@ -97,23 +94,25 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
         *_ranged("defects.spans_with", having[:, :, 1:].transpose(1, 0, 2).reshape(3, -1), 0, 14),
         _numbers("defects.new", new.ravel(), 1, 14),
     ]
+
+    def money(key: str, amounts: Any) -> Column:
+        return Column("", Text(key, unit=coming.money.currency), amounts, 0, 16)
+
     if coming.costs:
         summary += [
-            _numbers("defects.unit_cost", costs, width=13),
-            _numbers("defects.backlog_cost", costs * having[:, 0, 0], width=16),
-            _numbers("defects.new_cost", costs * new.sum(axis=1), width=16),
+            money("defects.unit_cost", costs),
+            money("defects.backlog_cost", costs * having[:, 0, 0]),
+            money("defects.new_cost", costs * new.sum(axis=1)),
         ]
-        yearly.append(_numbers("defects.new_cost", (costs[:, None] * new).ravel(), width=16))
+        yearly.append(money("defects.new_cost", (costs[:, None] * new).ravel()))
     note = Text("defects.coming_note")
     grids = [
         Grid("forecast", Text("defects.coming_grid"), summary, "risk", note),
         Grid("years", Text("defects.years_grid"), yearly, "risk", note),
     ]
     if coming.costs:
-        bill = [
-            Column("", coming.axis, coming.years, "year"),
-            *_ranged("defects.new_cost", coming.bill(lambda each: each.new), 0, 16),
-        ]
+        keys, amounts = ("defects.new_cost", "column.low", "column.high"), coming.bill(lambda each: each.new)
+        bill = [Column("", coming.axis, coming.years, "year"), *map(money, keys, amounts)]
         grids.append(Grid("bill", Text("defects.bill_grid"), bill, "risk", Text("defects.bill_note")))
     return grids
 

@@ -1,21 +1,28 @@
 """A list with a row for each defect found, joined to the inspections."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pipecare_gui.analyses.defects.columns import distinct_cells
 from pipecare_gui.analyses.defects.wording import UNRANKED, Defect, defect_named, parse_entry, split_rank, survey_words
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.recognise import roles_as
+from pipecare_gui.tables.schema import KINDS
+from pipecare_gui.tables.shapes import view_of
 from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.vocabulary import plain
 
 # A column with more different names than this holds remarks, not defects.
 MOST_NAMES = 100
+_spans: WeakKeyDictionary[Table, Table | None] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -27,10 +34,44 @@ class Listed:
     undated: NDArray[Any]  # by inspection and defect: an entry with no date may belong here, or to a later inspection
 
 
+def inspection_tables(dataset: Dataset) -> list[Table]:
+    """With no table of inspections, a list that has rows for its sound spans too serves as one."""
+    if tables := dataset.filled("inspections"):
+        return tables
+    for table in dataset.filled("defect_list"):
+        if table not in _spans:
+            _spans[table] = _as_inspections(table, dataset)
+    return [spans for table in dataset.filled("defect_list") if (spans := _spans[table])]
+
+
+def _is_sound(cell: str) -> bool:
+    return not cell or plain(cell) in survey_words("sound")
+
+
+def _as_inspections(table: Table, dataset: Dataset) -> Table | None:
+    layout, kind = table.layout, KINDS["inspections"]
+    if not any(map(_is_sound, distinct_cells(table, layout.roles["defect"][0], table.record_rows)[1])):
+        return None
+    taken = {column for columns in layout.roles.values() for column in columns}
+    found = roles_as(view_of(table.source, layout.header_row, layout.shape), kind, dataset.named)
+    roles = {role: columns for role, columns in found.items() if not taken & set(columns)}
+    roles |= {role: columns for role, columns in layout.roles.items() if role in kind.roles}
+    spans = table.read_again(replace(layout, kind=kind, roles=roles))
+    if spans.kind is None:
+        return None
+    frame = spans.frame.drop_duplicates([role for role in ("pipe_id", "inspected", "age") if role in roles])
+    return replace(spans, frame=frame)
+
+
 def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
     if not (tables := dataset.filled("defect_list")):
         return None
     stack = Stack("defect_list", tables)
+    # A row with an id and no defect is a sound span, not a fault.
+    columns = {id(table.sheet): table.layout.roles["defect"][0] for table in tables}
+    stack.problems = [
+        each for each in stack.problems if each.column != columns.get(id(each.sheet)) or not _is_sound(each.value)
+    ]
     stack["key"] = match_keys(id_keys(stack["pipe_id"]), rows["key"])
     stack.leave_out(stack.repeats("key", "defect", "rank", "inspected"), "pipe_id", "listed_twice")
     listed = len(stack)
@@ -82,7 +123,7 @@ def _defects(stack: Stack) -> tuple[list[Defect], NDArray[Any], NDArray[Any]]:
     defects: dict[str, Defect] = {}
     numbers, ranks = np.full(len(cells), -1), np.full(len(cells), UNRANKED)
     for at, cell in enumerate(cells):
-        if cell and plain(cell) not in survey_words("sound"):
+        if not _is_sound(cell):
             name, rank = split_rank(cell)
             defect, ranks[at] = (named, rank) if (named := defect_named(name)).sort else (defect_named(cell), UNRANKED)
             defects.setdefault(defect.key, defect)

@@ -50,6 +50,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         "defects": [defect.name for defect in inputs.defects],
         "by": inputs.by,
         "defect_mark": inputs.entries.mark,
+        "currency": coming.money.currency if coming.costs else None,
         "start": int(coming.years[0]) if coming.dated else None,
         **({} if derivation else dict.fromkeys(setting.key for setting in URGENCY_SETTINGS)),
     }

@@ -18,6 +18,7 @@ _RANK_AT_END = re.compile(
     r"(.+?)(?:[\s_:/(\[【-]+|(?<=[^\x00-\x7f]))(?:(?:ランク|rank)\s*)?([abc])\s*(?:ランク)?[)\]】]?\s*(?:\(?(?:本|箇所)数?\)?)?",
     re.IGNORECASE,
 )
+_RANK_AT_START = re.compile(r"(?:(?:ランク|rank)\s*)?([abc])(?:ランク)?[\s_:]+(.+)", re.IGNORECASE)
 _UNITS = re.compile(r"ランク|rank|箇所|個所|[かカヶケ]所|本|個|件")
 _RANK_THEN_COUNT = re.compile(r"([abc])(?:[×x*:=(-]?(\d{1,4})\)?)?[,、・/;+]?")
 _COUNT_THEN_RANK = re.compile(r"(\d{1,4})[×x*]?([abc])[,、・/;+]?")
@@ -71,9 +72,13 @@ def defect_named(name: str) -> Defect:
 
 
 def split_rank(text: str) -> tuple[str, int]:
-    """腐食 A, 腐食(A) and corrosion_a are a name and a rank. Anything else is all name."""
-    found = _RANK_AT_END.fullmatch(unicodedata.normalize("NFKC", text).strip())
-    return (found[1], RANKS[found[2].lower()]) if found else (text, UNRANKED)
+    """腐食 A, 腐食(A), ランクa 破損 and corrosion_a are a name and a rank. Anything else is all name."""
+    narrow = unicodedata.normalize("NFKC", text).strip()
+    if found := _RANK_AT_END.fullmatch(narrow):
+        return found[1], RANKS[found[2].lower()]
+    if (found := _RANK_AT_START.fullmatch(narrow)) and defect_named(found[2]).sort:
+        return found[2], RANKS[found[1].lower()]
+    return str(text), UNRANKED
 
 
 def mark_of(cell: str) -> Mark | None:

@@ -1,0 +1,166 @@
+"""The order of defects through the command."""
+
+import json
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.core.text import LANGUAGES
+from tests.files import command, findings, refusal, result, write_csv, write_xlsx
+from tests.surveys import TRUTH, as_ranks, ranked_survey, true_mean
+
+
+@pytest.fixture(scope="module")
+def survey(tmp_path_factory):
+    return write_csv(tmp_path_factory.mktemp("defects") / "survey.csv", as_ranks(*ranked_survey(3000)))
+
+
+def defects(answer, group=0):
+    return {each["name"]: each for each in answer["groups"][group]["defects"]}
+
+
+def test_six_spans(tmp_path):
+    rows = [["age", "破損"], *zip([9, 11, 14, 14, 21, 21], "×○×○○○", strict=True)]
+    answer = result("defects", write_csv(tmp_path / "six.csv", rows), method="kaplan-meier")
+    assert dict(defects(answer)["破損"]["curve"]) == pytest.approx({0: 1, 9: 5 / 6, 11: 5 / 6, 14: 0.625, 21: 0.625})
+    assert findings(answer, "few_data")
+
+
+def test_the_order_the_tiers_and_the_means(survey):
+    answer = result("defects", survey)
+    own = defects(answer)
+    ranks = {name: (each["rank"], each["tier"]) for name, each in own.items()}
+    assert ranks["継手ズレ"] == (1, 1) and ranks["クラック"] == (2, 2) and ranks["浸入水"] == (None, None)
+    assert ranks["腐食"][1] == ranks["たるみ"][1] == 3
+    for name, each in own.items():
+        assert each["mean"]["value"] == pytest.approx(true_mean(*TRUTH[name]), rel=0.05)
+        assert each["mean"]["low"] < each["mean"]["value"] < each["mean"]["high"]
+        assert (each["shape"], each["scale"]) == pytest.approx(TRUTH[name], rel=0.15)
+    assert "“継手ズレ” appears first" in answer["findings"][0]["text"]
+    assert not findings(answer, "few_data") and not findings(answer, "poor_fit")
+    assert defects(result("defects", survey, rank_infiltration="yes"))["浸入水"]["rank"] == 2
+
+
+def test_each_method_has_the_other_beside_it(survey):
+    onset, paper = (defects(result("defects", survey, method=each))["継手ズレ"] for each in ("onset", "kaplan-meier"))
+    assert onset["methods"] == paper["methods"]
+    assert onset["methods"]["kaplan-meier"]["mean"] == paper["mean"]
+    assert paper["mean"]["value"] > 1.5 * onset["mean"]["value"]
+
+
+def test_repeated_inspections_narrow_the_onset(tmp_path):
+    onset = 30 * np.random.default_rng(1).weibull(3, 400)
+    rows = [[f"K{at}", age, int(each <= age)] for at, each in enumerate(onset) for age in (10, 20, 30, 40)]
+    answer = result("defects", write_csv(tmp_path / "survey.csv", [["pipe_id", "age", "腐食"], *rows]))
+    assert answer["used"] == {"inspections": 1600, "pipes": 400}
+    assert defects(answer)["腐食"]["mean"]["value"] == pytest.approx(onset.mean(), rel=0.02)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("method", ["onset", "kaplan-meier"])
+def test_odd_defects_get_a_plain_statement(tmp_path, method, language):
+    age, row = np.repeat(np.arange(1, 41), 5), np.arange(200)
+    odd = {
+        "never": age < 0, "once": row == 199, "always": age > 0, "oldest_only": row > 196,
+        "rarer": np.random.default_rng(2).random(200) > age / 45,
+    }  # fmt: skip
+    path = write_csv(tmp_path / "odd.csv", [["age", *odd], *np.column_stack([age, *odd.values()]).tolist()])
+    answer = result(
+        "defects", path, "--lang", language, "--xlsx", tmp_path / "out.xlsx", defects=",".join(odd), method=method,
+        repair_costs=5,
+    )  # fmt: skip
+    for name, each in defects(answer).items():
+        assert (each["status"], each["mean"], each["shape"], each["rank"], each["tier"]) == (name, *[None] * 4)
+        assert all(0 <= share <= 1 for point in (*each["curve"], *(each["band"] or ())) for share in point[1:])
+        assert name in findings(answer, "no_mean")[0]
+
+
+def test_a_mean_far_beyond_the_survey_is_more_than_so_many_years(tmp_path):
+    rng = np.random.default_rng(3)
+    age = rng.integers(1, 41, 20_000)
+    rows = np.column_stack([age, 150 * rng.weibull(1.2, len(age)) <= age]).tolist()
+    answer = result("defects", write_csv(tmp_path / "survey.csv", [["age", "腐食"], *rows]))
+    assert defects(answer)["腐食"]["more_than"] == 60
+    assert "more than 60 years" in answer["findings"][0]["text"]
+    assert "about" not in answer["findings"][0]["text"]
+
+
+def test_a_defect_on_every_span_is_not_passed_over_in_the_answer(tmp_path):
+    spans, ranks = ranked_survey(200)
+    ranks[:, 1] = 1
+    answer = result("defects", write_csv(tmp_path / "survey.csv", as_ranks(spans, ranks)))
+    assert "no mean age: クラック" in answer["findings"][0]["text"]
+
+
+def test_the_forecast_covers_the_ledger_and_meets_the_truth(tmp_path):
+    rng = np.random.default_rng(4)
+    laid, onset = rng.integers(1960, 2015, 3000), 45 * rng.weibull(2, 3000)
+    ledger = [[f"K{at}", int(year), 30, "HP"] for at, year in enumerate(laid)] + [["V", 1990, 30, "VU"]]
+    rows = [[f"K{at}", 2020, "b" if onset[at] <= 2020 - laid[at] else ""] for at in range(2000)]
+    path = write_xlsx(
+        tmp_path / "town.xlsx", ledger=[["pipe_id", "installed", "length_m", "material"], *ledger],
+        survey=[["pipe_id", "inspected", "クラック"], *rows],
+    )  # fmt: skip
+    answer = result("defects", path, start=2026, years=5, repair_costs="ひび割れ=12万")
+    assert [each["year"] for each in answer["forecast"]] == list(range(2026, 2031))
+    first, last = (answer["forecast"][at]["defects"][0] for at in (0, -1))
+    assert last["pipes"]["low"] < (onset <= 2030 - laid).sum() < last["pipes"]["high"]
+    assert answer["forecast"][0]["cost"]["value"] == pytest.approx(120_000 * first["new"]["value"])
+    assert answer["backlog_cost"]["value"] == pytest.approx(120_000 * (first["pipes"]["value"] - first["new"]["value"]))
+    assert "1,000 more" in findings(answer, "forecast_basis")[0] and findings(answer, "not_forecast")
+    assert "2020" in refusal("run", "defects", path, "--set", "start=2010")
+
+
+def test_unit_costs(survey):
+    def bill(costs):
+        return result("defects", survey, repair_costs=costs, defects="腐食,クラック", years=1)["backlog_cost"]["value"]
+
+    assert bill("腐食＝５００，０００円、クラック:1.5万") == pytest.approx(bill("15,000, corrosion=50万"))
+    for costs in ("a lot", "腐食=", "1,2", "錆=5"):
+        assert "repair_costs" in refusal("run", "defects", survey, "--set", f"repair_costs={costs}")
+
+
+def test_groups():
+    def names(**settings):
+        return [each["name"] for each in result("defects", "--sample", "--lang", "en", **settings)["groups"]]
+
+    assert names() == ["Concrete", "PVC", "Clay"]
+    assert names(by="none") == ["all"]
+    assert names(by="sewer_kind") == ["Foul", "Storm", "Combined"]
+    assert len(names(by="material+sewer_kind")) == 9
+    assert "soil" in refusal("run", "defects", "--sample", "--set", "by=soil")
+
+
+def test_the_same_figures_in_either_language(survey):
+    answers = [result("defects", survey, "--lang", language, repair_costs=1000) for language in LANGUAGES]
+    first, second = (json.dumps({key: each[key] for key in each if key != "findings"}) for each in answers)
+    assert first == second
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_samples_workbook(tmp_path, language):
+    out = tmp_path / "out.xlsx"
+    code, text, _ = command(
+        "run", "defects", "--sample", "--lang", language, "--set", "repair_costs=1万", "--xlsx", out
+    )
+    book = load_workbook(out, read_only=True)
+    assert code == 0 and any(row[0] and row[0] in text for row in book.worksheets[0].values if row)
+    disagreements = book["緊急度の不一致" if language == "ja" else "Urgency disagrees"]
+    assert len(list(disagreements.values)) == 3 + 5
+
+
+def test_the_window(desk):
+    desk.open(ANALYSES["defects"].sample("en"))
+    before = desk.run("defects").figures["groups"][0]["defects"][0]
+    assert "“Displaced joint” appears first" in desk.text()
+    desk.choose("chart_choice", "two methods")
+    desk.choose("subject_choice", "Clay")
+    assert desk.find("chart_choice").currentText() == "Clay: mean age by the two methods"
+    desk.choose("setting_least_rank", "a and b")
+    after = desk.run("defects").figures["groups"][0]["defects"][0]
+    assert after["mean"]["value"] > before["mean"]["value"] + 5
+    desk.window.tabs.show_page(desk.window.tabs.risks["defects"])
+    desk.settle()
+    assert "Without repairs" in desk.text()
