@@ -6,12 +6,17 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from pipecare_gui import __version__
 from pipecare_gui.core.errors import UserError, log_unexpected
 from pipecare_gui.core.text import LANGUAGES, Text, render, system_language
+
+if TYPE_CHECKING:
+    from pipecare_gui.project.model import Project
+    from pipecare_gui.report.model import Report
 
 REFUSED, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -33,7 +38,9 @@ def _parser(command: str, language: str) -> _Parser:
     )
     parser.add_argument("--lang", choices=LANGUAGES, help=say("lang"))
     if command == "run":
-        parser.add_argument("analysis", metavar="ANALYSIS", help=say("analysis"))
+        from pipecare_gui.analyses.catalogue import ANALYSES
+
+        parser.add_argument("analysis", metavar="ANALYSIS", help=say("analysis", names=list(ANALYSES)))
     if command in ("", "run", "inspect"):
         parser.add_argument(
             "files", metavar="FILE", nargs="+" if command == "inspect" else "*", type=Path, help=say("files")
@@ -42,16 +49,12 @@ def _parser(command: str, language: str) -> _Parser:
         parser.add_argument("--column", metavar="ROLE=HEADER", action="append", default=[], help=say("column"))
         parser.add_argument("--json", action="store_true", help=say("json"))
     if command == "run":
-        from pipecare_gui.analyses.catalogue import ANALYSES
-
         keys = list(dict.fromkeys(setting.key for each in ANALYSES.values() for setting in each.settings))
         parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=say("set", keys=keys))
         for flag in ("sample", "pipes"):
             parser.add_argument(f"--{flag}", action="store_true", help=say(flag))
-        for flag in ("xlsx", "curves"):
+        for flag in ("xlsx", "pdf", "save", "curves"):
             parser.add_argument(f"--{flag}", metavar="OUT", type=Path, help=say(flag))
-        for reserved in ("--pdf", "--save"):
-            parser.add_argument(reserved, help=argparse.SUPPRESS)
     elif command == "selftest":
         parser.add_argument("--pictures", metavar="DIR", type=Path, help=say("pictures"))
     elif command == "template":
@@ -68,37 +71,61 @@ def _pairs(flag: str, items: Sequence[str]) -> list[tuple[str, str]]:
     return [(key.strip(), value) for key, _, value in (item.partition("=") for item in items)]
 
 
+def _open(paths: Sequence[Path], options: argparse.Namespace, language: str) -> "Project":
+    from pipecare_gui.project.opening import open_files
+
+    project, notes = open_files(paths, _pairs("--column", options.column))
+    for note in notes:
+        print(render(note, language), file=sys.stderr)
+    return project
+
+
 def _run(options: argparse.Namespace, language: str) -> int:
     from pipecare_gui.analyses.catalogue import find_analysis
-    from pipecare_gui.core.saving import save_file
+    from pipecare_gui.project.file import is_project, write_project
     from pipecare_gui.report.plain import to_json, to_text
-    from pipecare_gui.tables.dataset import load
 
     analysis = find_analysis(options.analysis)
-    for reserved in ("pdf", "save"):
-        if getattr(options, reserved):
-            raise UserError("error.flag_not_yet", flag=f"--{reserved}")
     if options.sample == bool(options.files) and (options.sample or analysis.needs_files):
         raise UserError("error.files_or_sample", name=analysis.name)
-    dataset = load([analysis.sample(language)] if options.sample else options.files, _pairs("--column", options.column))
-    report = analysis.run(dataset, dict(_pairs("--set", options.set)))
+    if options.save and not is_project(options.save):
+        raise UserError("project.needs_suffix", file=str(options.save))
+    project = _open([analysis.sample(language)] if options.sample else options.files, options, language)
+    project = project.with_settings(analysis, dict(_pairs("--set", options.set)))
+    result = project.run(analysis)
+    project = project.with_result(result)
+    _export(project, result.report, options, language)
+    if options.save:
+        write_project(project, options.save)
+    print(to_json(result.report, language, options.pipes) if options.json else to_text(result.report, language))
+    return 0
+
+
+def _export(project: "Project", report: "Report", options: argparse.Namespace, language: str) -> None:
+    """The workbook and the brief hold every result of the project that is up to date."""
+    from pipecare_gui.core.saving import save_file
+
+    sources = [*report.source_paths, *options.files]
+    reports = [replace(each, source_paths=sources) for each in project.current_reports()]
     if options.curves:
         if report.curves_file is None:
             raise UserError("error.no_curves")
-        save_file(options.curves, report.curves_file, report.source_paths)
+        save_file(options.curves, report.curves_file, sources)
     if options.xlsx:
         from pipecare_gui.report.xlsx.workbook import write_workbook
 
-        write_workbook([report], options.xlsx, language)
-    print(to_json(report, language, options.pipes) if options.json else to_text(report, language))
-    return 0
+        write_workbook(reports, options.xlsx, language)
+    if options.pdf:
+        _start_qt_unseen()
+        from pipecare_gui.ui.brief.writer import write_brief
+
+        write_brief(reports, options.pdf, language)
 
 
 def _inspect(options: argparse.Namespace, language: str) -> int:
     from pipecare_gui.analyses.overview import overview_json, overview_text
-    from pipecare_gui.tables.dataset import load
 
-    dataset = load(options.files, _pairs("--column", options.column))
+    dataset = _open(options.files, options, language).dataset
     print(json.dumps(overview_json(dataset, language)) if options.json else overview_text(dataset, language))
     return 0
 
@@ -123,6 +150,16 @@ def _require_qt() -> None:
         import PySide6.QtWidgets  # noqa: F401
     except ImportError as error:
         raise UserError("error.no_qt", detail=str(error)) from None
+
+
+def _start_qt_unseen() -> None:
+    # On Windows only the usual platform knows the system's fonts.
+    if sys.platform != "win32":
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    _require_qt()
+    from pipecare_gui.ui.app import application
+
+    application()
 
 
 def _selftest(options: argparse.Namespace, language: str) -> int:

@@ -17,7 +17,7 @@ class Desk:
         self.window.show()
 
     def close(self):
-        self.window.close()
+        self.window.close_without_asking()
         self.window.deleteLater()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
@@ -50,8 +50,12 @@ class Desk:
         self.qtbot.keyClick(edit, Qt.Key.Key_Delete)
         self.qtbot.keyClicks(edit, text)
 
-    def open(self, *paths):
+    def pick(self, *paths):
+        """Answers the next dialogs that open files."""
         self.monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path) for path in paths], ""))
+
+    def open(self, *paths):
+        self.pick(*paths)
         self.tool("open")
 
     def save_as(self, path):

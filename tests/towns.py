@@ -6,6 +6,7 @@ import numpy as np
 
 from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.models.breaks.records import NEVER, Network, PipeRecords
+from tests.files import write_csv
 
 BROAD = Curve.from_rate(0.1, 1.2, 1.5, 1.0)
 LAST_YEAR = 2024
@@ -53,3 +54,30 @@ def varied(seed, year_sd=None):
         shape=rng.uniform(0.5, 4.0),
         year_sd=rng.uniform(0.0, 0.3) if year_sd is None else year_sd,
     )
+
+
+MATERIALS = ("CIP", "DIP", "VP")
+
+
+def ledger_rows(town):
+    network = town.network
+    columns = network.group, network.installed, network.length_km, network.diameter_mm
+    return [["pipe_id", "material", "installed", "length_m", "diameter_mm"]] + [
+        [f"M{at}", MATERIALS[group], laid, round(1000 * km, 1), int(diameter)]
+        for at, (group, laid, km, diameter) in enumerate(zip(*columns, strict=True))
+    ]
+
+
+def break_rows(town, first=0, last=9999):
+    """In order of year, spread over the months. A break in the year of laying is in December."""
+    records = town.records
+    rows = [
+        [f"M{pipe}", f"{year}-{12 if year == town.network.installed[pipe] else at % 12 + 1:02}-{at % 28 + 1:02}"]
+        for at, (pipe, year) in enumerate(zip(records.break_pipe, records.break_year, strict=True))
+        if first <= year <= last
+    ]
+    return [["pipe_id", "date"], *sorted(rows, key=lambda row: row[1])]
+
+
+def write_town(folder, town):
+    return write_csv(folder / "mains.csv", ledger_rows(town)), write_csv(folder / "breaks.csv", break_rows(town))

@@ -1,7 +1,7 @@
 """What an analysis declares of itself. It is all that the window and the commands know of it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Literal
@@ -10,9 +10,11 @@ from pipecare_gui.analyses.settings import Setting, Settings
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.report.model import Report
+from pipecare_gui.report.model import Finding, Report
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.table import Table
+
+SAMPLES = RESOURCES / "samples"
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Analysis:
         return Text(f"short_name.{self.name}")
 
     def sample(self, language: str) -> Path:
-        return RESOURCES / "samples" / f"sample-{self.sample_name}-{language}.xlsx"
+        return SAMPLES / f"sample-{self.sample_name}-{language}.xlsx"
 
     def inherited(self, typed: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
         """Given what was typed for every analysis, what this one takes from the others."""
@@ -68,4 +70,6 @@ class Analysis:
         progress(0.0, Text("step.preparing"))
         # Imported late: numba and scipy would otherwise delay the window's first appearance.
         report: Report = import_module(f"pipecare_gui.analyses.{self.name}.run").run(dataset, settings, progress)
+        if any(path.parent == SAMPLES for path in dataset.paths):
+            report = replace(report, findings=[*report.findings, Finding("sample", "data", Text("common.sample"))])
         return report

@@ -14,3 +14,8 @@ class Cancelled(Exception):
 
 def silent(share: float, step: Text) -> None:
     """The Progress of work that nobody watches."""
+
+
+def part(progress: Progress, index: int, count: int) -> Progress:
+    """The Progress of one of several equal parts of the work."""
+    return lambda share, step: progress((index + share) / count, step)

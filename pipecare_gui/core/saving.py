@@ -1,11 +1,14 @@
 """Writing a file so that a failure leaves what was there."""
 
 import os
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from pipecare_gui.core.errors import UserError
+
+_ABANDONED_SECONDS = 3600
 
 
 def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
@@ -31,3 +34,12 @@ def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+    _sweep(path.parent)
+
+
+def _sweep(folder: Path) -> None:
+    """Removes the drafts that a killed program left. A recent one may be another window's."""
+    with suppress(OSError):
+        for draft in folder.glob(".pipecare-*.tmp"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                draft.unlink()

@@ -20,6 +20,7 @@ from typing import Any
 from pipecare_gui.core.paths import RESOURCES
 
 LANGUAGES = ("ja", "en")
+_AS_SAVED = "common.as_saved"
 
 
 class Text:
@@ -33,6 +34,16 @@ class Text:
 
     def __repr__(self) -> str:
         return f"Text({self.key!r}, {self.params!r})"
+
+    @property
+    def sort(self) -> str:
+        """The key that it was worded from, also once it has been saved."""
+        return str(self.params["key"]) if self.key == _AS_SAVED else self.key
+
+
+def as_saved(key: str, wording: dict[str, str]) -> Text:
+    """A Text that has been put into each language already."""
+    return Text(_AS_SAVED, key=key, **wording)
 
 
 # A plain str is the user's own text, and is never translated.

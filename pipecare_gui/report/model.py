@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pipecare_gui import __version__
 from pipecare_gui.core.text import Text, Words, render
 
 # "model" and "risk" are the tabs of the window. "detail" is a click further in on the Models tab.
@@ -178,6 +179,7 @@ class Report:
     source_paths: Sequence[Path]
     figures: dict[str, Any] = field(default_factory=dict)  # the analysis's own JSON keys
     curves_file: bytes | None = None  # for another utility to load as its reference
+    version: str = __version__  # that worked it out
 
     def about(self, topic: Topic) -> list[Finding]:
         """Warnings first."""

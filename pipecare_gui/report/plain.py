@@ -4,7 +4,6 @@ import json
 import math
 from typing import Any
 
-from pipecare_gui import __version__
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.model import TOPICS, Grid, Report
 
@@ -12,7 +11,7 @@ from pipecare_gui.report.model import TOPICS, Grid, Report
 def to_json(report: Report, language: str, pipes: bool = False) -> str:
     result = {
         "analysis": report.analysis,
-        "version": __version__,
+        "version": report.version,
         **report.figures,
         "findings": [
             {"code": each.code, "level": each.level, "text": render(each.text, language)}

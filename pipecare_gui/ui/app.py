@@ -2,15 +2,17 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from pipecare_gui.core.errors import log_unexpected
-from pipecare_gui.core.paths import user_folder
 from pipecare_gui.core.text import LANGUAGES, system_language
+from pipecare_gui.ui.preferences import recall, remember
+from pipecare_gui.ui.warm_up import warm_up
 from pipecare_gui.ui.window import MainWindow
 
 
@@ -41,15 +43,9 @@ def report_unexpected_errors(window: MainWindow) -> None:
 
 def open_window(language: str | None) -> MainWindow:
     """In the language asked for, else the one last chosen, else the system's."""
-    preferences = QSettings(str(user_folder("settings") / "pipecare.ini"), QSettings.Format.IniFormat)
-    remembered = preferences.value("language")
-    window = MainWindow(language or (str(remembered) if remembered in LANGUAGES else system_language()))
-
-    def remember(chosen: str) -> None:
-        preferences.setValue("language", chosen)
-        preferences.sync()
-
-    window.language_changed.connect(remember)
+    remembered = recall("language")
+    window = MainWindow(language or (remembered if remembered in LANGUAGES else system_language()))
+    window.language_changed.connect(partial(remember, "language"))
     room = window.screen().availableGeometry()
     window.resize(min(1360, room.width()), min(860, room.height() - 40))
     if room.width() <= 1366:
@@ -62,6 +58,7 @@ def start(paths: Sequence[Path], language: str | None) -> int:
     app = application()
     window = open_window(language)
     report_unexpected_errors(window)
-    if paths:
-        window.workspace.open(paths)
+    warm_up(window)
+    window.commands.open(paths)
+    window.commands.projects.offer_recovery()
     return app.exec()

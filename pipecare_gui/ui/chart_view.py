@@ -81,4 +81,4 @@ class ChartView(QWidget):
 
 
 def _sort_of(chart: Chart) -> str:
-    return chart.title.key if isinstance(chart.title, Text) else chart.title
+    return chart.title.sort if isinstance(chart.title, Text) else chart.title

@@ -1,62 +1,47 @@
-"""What the toolbar and the buttons do, with the dialogs that they need."""
+"""What the menus, the toolbar and the buttons do."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
+from pipecare_gui import __version__
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text
+from pipecare_gui.project.file import is_project
 from pipecare_gui.report.model import Report, title_of
+from pipecare_gui.ui.dialogs import Dialogs
+from pipecare_gui.ui.project_files import ProjectFiles
 from pipecare_gui.ui.workspace import Workspace
 
-Buttons = QMessageBox.StandardButton
 
+class Commands(Dialogs):
+    """The writers are imported in the worker, when first wanted, so that the window appears sooner."""
 
-class Commands:
     def __init__(self, window: QWidget, workspace: Workspace) -> None:
-        self.window, self.workspace = window, workspace
-        self._folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-
-    def tell(self, message: Text, buttons: Buttons = Buttons.Ok) -> QMessageBox:
-        """It does not wait for the answer, so it is safe to call from anywhere."""
-        icon = QMessageBox.Icon.Warning if buttons == Buttons.Ok else QMessageBox.Icon.Question
-        dialog = QMessageBox(icon, "PipeCare", "", buttons, self.window)
-        dialog.setTextFormat(Qt.TextFormat.PlainText)
-        dialog.setText(self.workspace.say(message))
-        dialog.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
-        return dialog
+        super().__init__(window, workspace)
+        self.projects = ProjectFiles(self)
 
     def open_files(self) -> None:
-        word = self.workspace.word
-        names, _ = QFileDialog.getOpenFileNames(
-            self.window, word("data.open_files"), str(self._folder), word("window.table_files")
-        )
-        if names:
-            self._folder = Path(names[0]).parent
-            self.workspace.open([Path(name) for name in names])
+        self.open(self.ask_files(Text("data.open_files"), "window.any_files"))
+
+    def open(self, paths: Sequence[Path]) -> None:
+        projects = list(filter(is_project, paths))
+        if len(projects) > 1:
+            self.tell(Text("project.only_one", files=[path.name for path in projects]))
+        elif projects:
+            self.projects.open(projects[0], [path for path in paths if not is_project(path)])
+        elif paths:
+            self.workspace.open(paths)
 
     def open_sample(self) -> None:
-        def proceed() -> None:
-            self.workspace.open_sample()
-
-        if self.workspace.has_own_files:
-            self.tell(Text("window.replace_with_sample"), Buttons.Ok | Buttons.Cancel).accepted.connect(proceed)
-        else:
-            proceed()
+        self.projects.once_saved(self.workspace.open_sample)
 
     def choose_curves(self) -> Path | None:
-        word = self.workspace.word
-        name, _ = QFileDialog.getOpenFileName(
-            self.window, word("models.load_curves"), str(self._folder), word("window.json_files")
-        )
-        return Path(name) if name else None
+        return next(iter(self.ask_files(Text("models.load_curves"), "window.json_files")), None)
 
     def save_template(self) -> None:
         language, sources = self.workspace.language, self.workspace.dataset.paths
@@ -66,59 +51,75 @@ class Commands:
 
             write_templates(path, language, sources)
 
-        if chosen := self._ask_where(Text("template.title"), "xlsx"):
+        if chosen := self.ask_where(Text("template.title"), "xlsx"):
             path = chosen
             self.workspace.save(path, write)
 
     def save_curves(self, analysis: Analysis) -> None:
-        report = self._current_report(analysis)
-        if report and (content := report.curves_file) and (path := self._ask_where(Text("window.curves_name"), "json")):
+        report = self.workspace.report(analysis)
+        if self.workspace.is_out_of_date(analysis):
+            self.tell(Text("window.out_of_date"))
+        elif (
+            report and (content := report.curves_file) and (path := self.ask_where(Text("window.curves_name"), "json"))
+        ):
             self.workspace.save(path, lambda _: save_file(path, content, report.source_paths))
 
-    def export(self) -> None:
+    def save_diagnostics(self) -> None:
+        def write(_: Progress) -> None:
+            from pipecare_gui.core.diagnostics import diagnostic_report
+
+            save_file(path, diagnostic_report().encode("utf-8"), sources)
+
+        sources = self.workspace.dataset.paths
+        if chosen := self.ask_where(Text("window.diagnostics_name"), "txt"):
+            path = chosen
+            self.workspace.save(path, write)
+
+    def about(self) -> None:
+        self.inform(Text("window.about_text", version=__version__))
+
+    def export(self, ending: str) -> None:
         reports = self.current_reports()
-        if reports and (path := self._ask_where(title_of(reports), "xlsx")):
+        if reports and (path := self.ask_where(title_of(reports), ending)):
             self.export_to(reports, path)
 
     def current_reports(self) -> list[Report]:
         """All that was run; none, with a message, if any of it is out of date."""
-        workspace = self.workspace
-        run = [analysis for analysis in ANALYSES.values() if analysis.name in workspace.results]
-        if stale := [analysis.short_name for analysis in run if workspace.is_out_of_date(analysis)]:
-            self.tell(Text("window.run_again", names=stale))
-        elif not run:
+        project = self.workspace.project
+        if stale := [analysis.short_name for analysis in ANALYSES.values() if project.is_out_of_date(analysis)]:
+            self.ask(
+                Text("window.run_again", names=stale),
+                {
+                    "window.run_them": self._run_stale,
+                    "window.drop_them": self._drop_stale,
+                    "project.back": lambda: None,
+                },
+            )
+        elif not project.results:
             self.tell(Text("window.nothing_to_export"))
-        return [] if stale else [workspace.results[analysis.name].report for analysis in run]
+        return [] if stale else project.current_reports()
+
+    def _run_stale(self) -> None:
+        for analysis in filter(self.workspace.is_out_of_date, ANALYSES.values()):
+            self.workspace.run(analysis)
+
+    def _drop_stale(self) -> None:
+        for analysis in filter(self.workspace.is_out_of_date, ANALYSES.values()):
+            del self.workspace.results[analysis.name]
+        self.workspace.result_changed.emit()
 
     def export_to(self, reports: Sequence[Report], path: Path) -> None:
+        """As a brief or a workbook, by the ending."""
         language = self.workspace.language
 
         def write(progress: Progress) -> None:
-            from pipecare_gui.report.xlsx.workbook import write_workbook
+            if path.suffix.lower() == ".pdf":
+                from pipecare_gui.ui.brief.writer import write_brief
 
-            write_workbook(reports, path, language, progress)
+                write_brief(reports, path, language, progress)
+            else:
+                from pipecare_gui.report.xlsx.workbook import write_workbook
+
+                write_workbook(reports, path, language, progress)
 
         self.workspace.save(path, write)
-
-    def _current_report(self, analysis: Analysis) -> Report | None:
-        report = self.workspace.report(analysis)
-        if report is None or self.workspace.is_out_of_date(analysis):
-            self.tell(Text("window.out_of_date" if report else "window.nothing_to_export"))
-            return None
-        return report
-
-    def _ask_where(self, name: Text, ending: str) -> Path | None:
-        say = self.workspace.say
-        suggestion = str(self._folder / f"{say(name)}.{ending}")
-        chosen, _ = QFileDialog.getSaveFileName(self.window, say(name), suggestion, say(Text(f"window.{ending}_files")))
-        if not chosen:
-            return None
-        path = Path(chosen)
-        if path.suffix.lower() != f".{ending}":
-            path = path.with_name(f"{path.name}.{ending}")
-            # The dialog asked about replacing another name, not this one.
-            if path.exists():
-                self.tell(Text("error.exists", file=str(path)))
-                return None
-        self._folder = path.parent
-        return path

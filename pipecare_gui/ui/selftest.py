@@ -1,4 +1,4 @@
-"""Every sample through the real window and worker, out to a workbook, and back."""
+"""Every sample through the real window and worker, out to a workbook, a brief and a project, and back."""
 
 import sys
 import tempfile
@@ -11,10 +11,12 @@ from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.errors import UserError, log_unexpected
 from pipecare_gui.core.text import Text
+from pipecare_gui.project.file import SUFFIX, read_project, write_project
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.sheets import read_file
 from pipecare_gui.ui.app import application
+from pipecare_gui.ui.fonts import has_font
 from pipecare_gui.ui.tabs import TABS
 from pipecare_gui.ui.window import MainWindow
 
@@ -51,7 +53,7 @@ def selftest(language: str, pictures: Path | None) -> None:
                 _save_picture(window, pictures / f"{index + 1}-{name}.png")
     finally:
         sys.excepthook = hook
-        window.close()
+        window.close_without_asking()
     print(window.workspace.word("selftest.passed"))
 
 
@@ -75,6 +77,16 @@ def _try_export(window: MainWindow, faults: list[Text]) -> None:
         window.commands.export_to(reports, path)
         _settle(window, faults)
         written = set(read_file(path)[0].cells.flat)
+        # A machine with no fonts at all can still check the rest.
+        if has_font(window.workspace.language):
+            window.commands.export_to(reports, path.with_suffix(".pdf"))
+            _settle(window, faults)
+        write_project(window.workspace.project, path.with_suffix(SUFFIX))
+        reopened = read_project(path.with_suffix(SUFFIX)).project.results
+    if [to_json(each.report, "ja", True) for each in reopened.values()] != [
+        to_json(each, "ja", True) for each in reports
+    ]:
+        raise UserError("selftest.failed", why=Text("selftest.project"))
     answers = [window.workspace.say(report.about("answer")[0].text) for report in reports]
     if not written.issuperset(answers):
         raise UserError("selftest.failed", why=Text("selftest.workbook"))

@@ -55,11 +55,18 @@ class Tabs(QTabWidget):
 
     def run_current(self) -> None:
         """The question in view. From the Data tab, the first that the data can answer."""
+        ready = (each for each in ANALYSES.values() if each.readiness(self.workspace.dataset)[0])
+        if analysis := self._in_view() or next(ready, None):
+            self.run(analysis)
+
+    def _in_view(self) -> Analysis | None:
         book = self.currentWidget()
         page = book.currentWidget() if isinstance(book, QTabWidget) else None
-        ready = (each for each in ANALYSES.values() if each.readiness(self.workspace.dataset)[0])
-        if analysis := page.analysis if isinstance(page, ResultPage) else next(ready, None):
-            self.run(analysis)
+        return page.analysis if isinstance(page, ResultPage) else None
+
+    def guide_page(self) -> str:
+        analysis = self._in_view()
+        return analysis.name if analysis else "data" if self.workspace.dataset.tables else "start"
 
     def place(self) -> list[int]:
         return [book.currentIndex() for book in (self, *self._books.values())]

@@ -1,24 +1,22 @@
-"""The main window: the toolbar, the four tabs and the status bar."""
+"""The main window: the menus, the four tabs and the status bar."""
 
 from pathlib import Path
 
-from PySide6.QtCore import QLibraryInfo, Qt, QTranslator, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QFont, QIcon, QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy, QStyle, QWidget
+from PySide6.QtCore import QLibraryInfo, Qt, QTimer, QTranslator, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFont, QIcon, QKeySequence, QShortcut
+from PySide6.QtWidgets import QApplication, QMainWindow, QProgressBar, QSizePolicy
 
-from pipecare_gui import __version__
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.text import Text
 from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.fonts import font_families
+from pipecare_gui.ui.menus import Menus
 from pipecare_gui.ui.tabs import TABS, Tabs
-from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label, tip
+from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label
 from pipecare_gui.ui.workspace import Workspace
 
 # Each in its own language, so that someone who cannot read the present one can find theirs.
 LANGUAGE_NAMES = {"ja": "日本語", "en": "English"}
-# Named, because the fallback for kanji may otherwise be a Chinese font.
-_JAPANESE_FONTS = ["Yu Gothic UI", "Meiryo UI", "Noto Sans CJK JP"]
-_Icon = QStyle.StandardPixmap
 
 
 class MainWindow(QMainWindow):
@@ -29,33 +27,19 @@ class MainWindow(QMainWindow):
         self.workspace = workspace = Workspace(language)
         self.commands = commands = Commands(self, workspace)
         self._translator = QTranslator(self)
-        self.setWindowTitle(f"PipeCare {__version__}")
+        self._may_close = False
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         self.setStyleSheet(STYLE)
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
 
-        toolbar = self.addToolBar("")
-        toolbar.setMovable(False)
-        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.tools: dict[str, QAction] = {}
-        for name, icon, keys, command in (
-            ("open", _Icon.SP_DialogOpenButton, "Ctrl+O", commands.open_files),
-            ("sample", _Icon.SP_FileDialogContentsView, "Ctrl+Shift+O", commands.open_sample),
-            ("template", _Icon.SP_FileIcon, "Ctrl+T", commands.save_template),
-            ("export", _Icon.SP_DialogSaveButton, "Ctrl+E", commands.export),
-        ):
-            self.tools[name] = toolbar.addAction(self.style().standardIcon(icon), "", command)
-            self.tools[name].setShortcut(QKeySequence(keys))
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        toolbar.addWidget(gap)
         self.languages = DropDown("language", "言語 / Language")
         for code, name in LANGUAGE_NAMES.items():
             self.languages.addItem(name, code)
         self.languages.setCurrentIndex(self.languages.findData(language))
         self.languages.currentIndexChanged.connect(self._switch_language)
-        toolbar.addWidget(self.languages)
+        self.menus = Menus(self, commands, self._show_guide, self.languages)
+        self.tools = self.menus.actions
 
         self.status = label(wrap=False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -76,6 +60,7 @@ class MainWindow(QMainWindow):
             QShortcut(QKeySequence(f"Ctrl+{index + 1}"), self, lambda at=index: self.tabs.setCurrentIndex(at))
         QShortcut(QKeySequence("F5"), self, lambda: self.tabs.run_current())
         QShortcut(QKeySequence("Esc"), self, lambda: self.cancel.click() if workspace.worker.busy else None)
+        commands.projects.changed.connect(self._show_title)
         workspace.refused.connect(self._refuse)
         workspace.announced.connect(self._announce)
         workspace.worker.busy_changed.connect(self._show_busy)
@@ -91,12 +76,11 @@ class MainWindow(QMainWindow):
         ):
             QApplication.installTranslator(self._translator)
         font = QFont(QApplication.font())
-        font.setFamilies(_JAPANESE_FONTS if workspace.language == "ja" else ["Segoe UI", *_JAPANESE_FONTS])
+        font.setFamilies(font_families(workspace.language))
         font.setPointSize(10)
         QApplication.setFont(font)
-        for name, action in self.tools.items():
-            action.setText(word(f"window.{name}"))
-            action.setToolTip(tip(f"{action.text()} ({action.shortcut().toString()})"))
+        self.menus.word()
+        self._show_title()
         self.cancel.setText(word("window.cancel"))
         self.status.clear()
 
@@ -109,6 +93,16 @@ class MainWindow(QMainWindow):
         self._build()
         self.tabs.go_to(place)
         self.language_changed.emit(self.workspace.language)
+
+    def _show_title(self) -> None:
+        projects = self.commands.projects
+        name = projects.path.stem if projects.path else self.workspace.word("project.untitled") * projects.unsaved
+        self.setWindowTitle(f"{name}{'*' * projects.unsaved} - PipeCare" if name else "PipeCare")
+
+    def _show_guide(self) -> None:
+        from pipecare_gui.ui.help import show_guide
+
+        show_guide(self, self.workspace.language, self.tabs.guide_page())
 
     def _refuse(self, message: Text) -> None:
         self.commands.tell(message)
@@ -134,14 +128,23 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.workspace.open([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        self.commands.open([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
         # Never the proposed action: after a move, the file manager would delete the source.
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
 
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.commands.projects.unsaved and not self._may_close:
+            event.ignore()
+            self.commands.projects.once_saved(lambda: QTimer.singleShot(0, self, self.close_without_asking))
+            return
         # Hidden first: a kernel that is being compiled cannot be stopped, and may take some seconds more.
         self.hide()
         self.workspace.worker.shut_down()
+        self.commands.projects.shut_down()
         QApplication.removeTranslator(self._translator)
         event.accept()

@@ -18,6 +18,7 @@ from pipecare_gui.core.text import Text
 class _Job:
     lane: str
     done: Callable[[Any], None]
+    quiet: bool
     stop: threading.Event = field(default_factory=threading.Event)
 
 
@@ -37,22 +38,33 @@ class Worker(QObject):
 
     @property
     def busy(self) -> bool:
-        return bool(self._jobs)
+        return any(not job.quiet for job in self._jobs)
 
     @property
     def wanted(self) -> bool:
         """Whether any job is left that has not been cancelled."""
-        return any(not job.stop.is_set() for job in self._jobs)
+        return any(not job.stop.is_set() and not job.quiet for job in self._jobs)
 
-    def submit(self, lane: str, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
-        """`done` is called in the window's thread, and never for a job that was cancelled."""
-        self.cancel(lane)
-        job = _Job(lane, done)
+    def has(self, lane: str) -> bool:
+        return any(job.lane == lane and not job.stop.is_set() for job in self._jobs)
+
+    def submit(
+        self, lane: str, work: Callable[[Progress], Any], done: Callable[[Any], None], quiet: bool = False
+    ) -> None:
+        """`done` is called in the window's thread, and never for a job that was cancelled.
+
+        A quiet job is one that the user did not ask for. It shows nothing, and gives way to any other.
+        """
+        for older in self._jobs:
+            if older.quiet or older.lane == lane:
+                older.stop.set()
+        job = _Job(lane, done, quiet)
         self._jobs.append(job)
         # A collection set off by the worker could destroy Qt objects from the wrong thread, which crashes.
         gc.disable()
         self._thread.submit(self._run, job, work)
-        self.busy_changed.emit(True)
+        if not quiet:
+            self.busy_changed.emit(True)
 
     def cancel(self, lane: str | None = None) -> None:
         for job in self._jobs:
@@ -69,7 +81,8 @@ class Worker(QObject):
         def progress(share: float, step: Text) -> None:
             if job.stop.is_set():
                 raise Cancelled
-            self.progressed.emit(share, step)
+            if not job.quiet:
+                self.progressed.emit(share, step)
 
         result = message = None
         try:
@@ -89,10 +102,11 @@ class Worker(QObject):
         self._jobs.remove(job)
         if not self._jobs:
             gc.enable()
+        if not self.busy and not job.quiet:
             self.busy_changed.emit(False)
         if job.stop.is_set():
             return
         if message is None:
             job.done(result)
-        else:
+        elif not job.quiet:
             self.failed.emit(message)

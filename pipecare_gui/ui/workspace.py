@@ -1,8 +1,9 @@
 """What the user has open. The tabs hold no state of their own, so they can be rebuilt in another language."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,6 +12,7 @@ from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import LANGUAGES, Text, Words, render
+from pipecare_gui.project.model import Baseline, Project, Result
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.ui.worker import Worker
@@ -21,16 +23,10 @@ _SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for lang
 _Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
 
 
-@dataclass(frozen=True)
-class Result:
-    report: Report
-    dataset: Dataset
-    typed: dict[str, str]
-
-
 class Workspace(QObject):
     data_changed = Signal()
     files_opened = Signal()
+    town_replaced = Signal()
     settings_changed = Signal()
     setting_replaced = Signal()  # from outside its form
     result_changed = Signal()
@@ -43,6 +39,7 @@ class Workspace(QObject):
         self.dataset = Dataset()
         self.typed: dict[str, dict[str, str]] = {name: {} for name in ANALYSES}
         self.results: dict[str, Result] = {}
+        self.baselines: dict[str, Baseline] = {}
         self.worker = Worker()
         self.worker.failed.connect(self._failed)
         self._changes: list[_Change] = []
@@ -59,7 +56,28 @@ class Workspace(QObject):
 
     @property
     def is_reading(self) -> bool:
-        return bool(self._changes)
+        return self.worker.has("data")
+
+    @property
+    def project(self) -> Project:
+        typed = {name: dict(own) for name, own in self.typed.items() if own}
+        return Project(self.dataset, typed, dict(self.results), dict(self.baselines))
+
+    def adopt(self, project: Project) -> None:
+        self.dataset, self.results, self.baselines = project.dataset, dict(project.results), dict(project.baselines)
+        self.typed = {name: dict(project.typed.get(name, {})) for name in ANALYSES}
+        self.data_changed.emit()
+        self.result_changed.emit()
+
+    def replace_all(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        """For work that ends in another Project. It takes the place of all reading and running."""
+        self._changes.clear()
+        self._submit_data(work, done)
+
+    def _submit_data(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        for name in ANALYSES:
+            self.worker.cancel(f"run {name}")
+        self.worker.submit("data", work, done)
 
     def open(self, paths: Sequence[Path]) -> None:
         """Made-up records are never mixed with real ones: either kind replaces the other."""
@@ -97,25 +115,23 @@ class Workspace(QObject):
                 refusals += more
             return dataset, refusals
 
-        for name in ANALYSES:
-            self.worker.cancel(f"run {name}")
-        self.worker.submit("data", work, self._changed)
+        self._submit_data(work, self._changed)
 
     def _changed(self, outcome: tuple[Dataset, list[Text]]) -> None:
         self._changes.clear()
         dataset, refusals = outcome
         if self.dataset.tables and not set(dataset.paths) & set(self.dataset.paths):
             # Another town altogether: the last one's results and recording window do not carry over.
-            self.results.clear()
-            self.typed = {name: {} for name in ANALYSES}
-            self.result_changed.emit()
-        self.dataset = dataset
-        self.data_changed.emit()
+            self.adopt(Project(dataset))
+            self.town_replaced.emit()
+        else:
+            self.dataset = dataset
+            self.data_changed.emit()
         if refusals:
             self.refused.emit(Text("common.paragraphs", parts=refusals))
 
     def _failed(self, message: Text) -> None:
-        if not self.worker.busy:
+        if not self.is_reading:
             self._drop_changes()
         self.refused.emit(message)
 
@@ -136,18 +152,13 @@ class Workspace(QObject):
             self.typed[analysis.name].pop(key, None)
         self.settings_changed.emit()
 
-    def in_force(self, analysis: Analysis) -> dict[str, str]:
-        return analysis.inherited(self.typed) | self.typed[analysis.name]
-
     def run(self, analysis: Analysis) -> None:
-        dataset, typed = self.dataset, self.in_force(analysis)
-
-        def done(report: Report) -> None:
-            self.results[analysis.name] = Result(report, dataset, typed)
+        def done(result: Result) -> None:
+            self.results[analysis.name] = result
             self.result_changed.emit()
             self.announced.emit(Text("window.finished"))
 
-        self.worker.submit(f"run {analysis.name}", lambda progress: analysis.run(dataset, typed, progress), done)
+        self.worker.submit(f"run {analysis.name}", partial(self.project.run, analysis), done)
 
     def run_with(self, analysis: Analysis, key: str, text: str) -> None:
         self.set(analysis, key, text)
@@ -158,11 +169,14 @@ class Workspace(QObject):
         return self.results[analysis.name].report if analysis.name in self.results else None
 
     def is_out_of_date(self, analysis: Analysis) -> bool:
-        result = self.results.get(analysis.name)
-        return result is not None and (result.dataset is not self.dataset or result.typed != self.in_force(analysis))
+        return self.project.is_out_of_date(analysis)
 
-    def save(self, path: Path, write: Callable[[Progress], None]) -> None:
-        self.worker.submit(f"save {path}", write, lambda _: self.announced.emit(Text("window.saved", file=str(path))))
+    def save(self, path: Path, write: Callable[[Progress], None], then: Callable[[], object] = lambda: None) -> None:
+        def done(_: None) -> None:
+            self.announced.emit(Text("window.saved", file=str(path)))
+            then()
+
+        self.worker.submit(f"save {path}", write, done)
 
 
 def _has_own_files(dataset: Dataset) -> bool:

@@ -102,7 +102,7 @@ class _Pages:
 
 def _summary(pages: _Pages, report: Report) -> None:
     pages.paragraph(report.title, "title", keep_with=PAGE_POINTS if pages.used else 0)
-    pages.paragraph(Text("sheet.made_from", version=__version__, sources=list(report.sources)), "note")
+    pages.paragraph(Text("sheet.made_from", version=report.version, sources=list(report.sources)), "note")
     for topic in TOPICS:
         if findings := [each for each in report.about(topic) if not each.subject]:
             pages.gap()
@@ -146,7 +146,7 @@ def _grid(out: SheetWriter, grid: Grid, advance: Callable[[int], None]) -> None:
 def _settings(book: Workbook, reports: Sequence[Report], language: str) -> None:
     out = SheetWriter(book, Text("sheet.settings"), language, [36, 32, 13, 21])
     out.paragraph(Text("sheet.settings"), "title")
-    out.paragraph(Text("sheet.version", version=__version__))
+    out.paragraph(Text("sheet.version", version=list(dict.fromkeys(each.version for each in reports))))
     for report in reports:
         out.append()
         out.paragraph(report.title, "heading")

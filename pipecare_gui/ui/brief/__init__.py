@@ -1,0 +1,1 @@
+"""The PDF brief. It is here because Qt draws it: that embeds the system's Japanese font."""
