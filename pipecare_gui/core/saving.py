@@ -17,7 +17,7 @@ def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
     try:
         if path.is_dir():
             raise UserError("error.is_folder", file=str(path))
-        if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
+        if path.exists() and any(_same(path, source) for source in sources):
             raise UserError("error.would_overwrite_source", file=str(path))
         with draft.open("wb") as stream:
             stream.write(content)
@@ -35,6 +35,14 @@ def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
         with suppress(OSError):
             draft.unlink()
     _sweep(path.parent)
+
+
+def _same(path: Path, source: Path) -> bool:
+    """A saved project's sources may be gone, or in a folder that this user cannot see."""
+    try:
+        return path.samefile(source)
+    except OSError:
+        return False
 
 
 def _sweep(folder: Path) -> None:

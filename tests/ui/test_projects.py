@@ -39,6 +39,7 @@ def test_save_reopen_from_the_recent_list_and_add_a_year(worked, second, tmp_pat
     recent.actions()[0].trigger()
     second.settle()
     second.window.tabs.setCurrentIndex(1)
+    second.settle()
     assert "expected in 2024" in second.text()
     assert "out of date" not in second.text()
     second.pick(write_csv(tmp_path / "2024.csv", break_rows(TOWN, 2023)))
