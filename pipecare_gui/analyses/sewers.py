@@ -36,7 +36,11 @@ def read_ledger(dataset: Dataset) -> Stack | None:
 
 
 def read_survey(dataset: Dataset, kind: str, tables: Sequence[Table]) -> Survey:
-    ledger, rows = read_ledger(dataset), Stack(kind, tables)
+    return join_survey(read_ledger(dataset), kind, tables)
+
+
+def join_survey(ledger: Stack | None, kind: str, tables: Sequence[Table]) -> Survey:
+    rows = Stack(kind, tables)
     require_rows(rows)
     rows["key"], rows["place"] = id_keys(rows["pipe_id"]), np.full(len(rows), -1)
     if ledger is not None:

@@ -1,0 +1,1 @@
+"""How fast the sewers wear, and when each must be inspected again."""

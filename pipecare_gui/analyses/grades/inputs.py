@@ -1,0 +1,189 @@
+"""From the tables to the spans, their histories and their profiles."""
+
+from collections import Counter
+from dataclasses import dataclass, fields, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.grades import visits
+from pipecare_gui.analyses.grades.declaration import graded_tables
+from pipecare_gui.analyses.grades.scale import Scale, find_scale, trend_in
+from pipecare_gui.analyses.grades.spans import Spans, collect_spans
+from pipecare_gui.analyses.grades.traits import Sources, Term, find_covariates, find_groups, make_profiles
+from pipecare_gui.analyses.grades.visits import Visits
+from pipecare_gui.analyses.groups import Group
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.sewers import find_ages, join_survey, read_ledger
+from pipecare_gui.analyses.urgency import Derivation, fill_grades
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.grades.likelihood import Evidence
+from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.stack import Stack
+
+# Fewer new pipes with defects than this are taken for slips of the pen.
+FEWEST_FAULTY_AT_BIRTH = 3
+# The work grows with the kinds of span. The Markov model by maximum likelihood can afford far more.
+MOST_PROFILES, MOST_PROFILES_MLE = 400, 20_000
+
+
+@dataclass(frozen=True)
+class Inputs:
+    stacks: list[Stack]
+    derivation: Derivation | None
+    scale: Scale
+    by: str
+    groups: list[Group]
+    group_profiles: Profiles  # with the covariates at each group's mean
+    terms: list[Term]
+    constant: list[str]  # covariates that were dropped
+    classes: int | None  # into which numeric covariates were put
+    evidence: Evidence  # with the renewed spans
+    age: Array  # at each of its sightings; NaN where it is not known
+    spans: Spans
+    as_of: int
+    odd: Counter[str]  # how many rows of each odd sort there were
+
+    @property
+    def graded(self) -> Array:
+        """Marks the sightings whose grade the models have to explain."""
+        return self.evidence.sightings.counted & (self.evidence.sightings.grade != UNSEEN)
+
+    @property
+    def renewed(self) -> int:
+        return int((self.evidence.sightings.grade == UNSEEN).sum())
+
+    @property
+    def group_inspections(self) -> Array:
+        group = self.evidence.profiles.group[self.evidence.sightings.profile[self.graded]]
+        return np.bincount(group, minlength=len(self.groups))
+
+
+def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
+    def check() -> None:
+        progress(0.03, Text("step.preparing"))
+
+    ledger, rows, pairs, derivation = _read(dataset, settings, progress)
+    surveys = [stack for stack in (rows, pairs) if stack is not None]
+    sources = _number_spans(ledger, surveys)
+    check()
+    scale = _scale(rows, pairs, settings)
+    odd: Counter[str] = Counter()
+    found = []
+    if rows is not None:
+        visits.place_grades(rows, "grade", scale)
+        visits.date_inspections(rows, odd)
+        found.append(visits.from_inspections(rows, odd))
+    if pairs is not None:
+        visits.place_grades(pairs, "grade_before", scale)
+        visits.place_grades(pairs, "grade", scale)
+        found.append(visits.from_pairs(pairs, odd))
+    check()
+    sources, seen = _without_lost_spans(sources, found)
+    worst_at_birth = _day_one(seen.sightings, settings, odd)
+    graded = seen.sightings.counted & (seen.sightings.grade != UNSEEN)
+    if not (seen.sightings.years_between[graded] > 0).any():
+        raise UserError("error.grades_no_time", table=[title for stack in surveys for title in stack.title])
+
+    by = "+".join(_listed(settings["by"])) or "none"
+    if settings["by"] is None and any(stack.has("material") for stack in surveys):
+        by = "material"
+    groups, group = find_groups(sources, by)
+    check()
+    inspected = np.bincount(seen.sightings.span[graded], minlength=sources.spans) > 0
+    terms, covariates, constant = find_covariates(sources, _listed(settings["covariates"]), inspected)
+    most = MOST_PROFILES_MLE if (settings["model"], settings["estimate"]) == ("markov", "mle") else MOST_PROFILES
+    profiles, profile, classes = make_profiles(group, covariates, most)
+    sizes = np.bincount(group)
+    means = np.array([np.bincount(group, column) / sizes for column in covariates.T]).reshape(len(terms), len(groups))
+    seen = replace(seen, sightings=replace(seen.sightings, profile=profile[seen.sightings.span]))
+    as_of = settings["as_of"] or date.today().year
+    check()
+    return Inputs(
+        [*sources.stacks, *(derivation.stacks if derivation else ())], derivation, scale, by, groups,
+        Profiles(np.arange(len(groups)), means.T), terms, constant, classes,
+        Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth), seen.age,
+        collect_spans(sources, ledger, rows, seen, group, profile, as_of), as_of, odd,
+    )  # fmt: skip
+
+
+def _listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return value if isinstance(value, tuple) else ()
+
+
+def _read(
+    dataset: Dataset, settings: Settings, progress: Progress
+) -> tuple[Stack | None, Stack | None, Stack | None, Derivation | None]:
+    """The ledger, the inspections and the pairs."""
+    tables, paired = graded_tables(dataset), dataset.filled("grade_pairs")
+    if not tables and not paired:
+        raise UserError("error.grades_no_survey", files=[path.name for path in dataset.paths])
+    ledger, rows, derivation = read_ledger(dataset), None, None
+    if tables:
+        survey = join_survey(ledger, "inspections", tables)
+        find_ages(survey)
+        rows, derivation = survey.rows, fill_grades(dataset, survey, settings, lambda _, step: progress(0.02, step))
+    return ledger, rows, join_survey(ledger, "grade_pairs", paired).rows if paired else None, derivation
+
+
+def _number_spans(ledger: Stack | None, surveys: list[Stack]) -> Sources:
+    """Gives each stack a `span` column. A row with no id is a span of its own."""
+    stacks = surveys if ledger is None else [ledger, *surveys]
+    keys = np.concatenate([stack["key"] for stack in stacks])
+    span, known = pd.factorize(keys)
+    nameless = keys == ""
+    span[nameless] = len(known) + np.arange(nameless.sum())
+    for stack, own in zip(stacks, np.split(span, np.cumsum([len(stack) for stack in stacks])), strict=False):
+        stack["span"] = own
+    return Sources(stacks, int(span.max()) + 1)
+
+
+def _without_lost_spans(sources: Sources, found: list[Visits]) -> tuple[Sources, Visits]:
+    """Numbers the spans again, without those whose every row was left out."""
+    kept = np.bincount(np.concatenate([stack["span"] for stack in sources.stacks]), minlength=sources.spans) > 0
+    number = np.cumsum(kept) - 1
+    for stack in sources.stacks:
+        stack["span"] = number[stack["span"]]
+    joined = Sightings(
+        *(np.concatenate([getattr(each.sightings, field.name) for each in found]) for field in fields(Sightings))
+    )
+    year, age = np.concatenate([each.year for each in found]), np.concatenate([each.age for each in found])
+    return Sources(sources.stacks, int(kept.sum())), Visits(replace(joined, span=number[joined.span]), year, age)
+
+
+def _scale(rows: Stack | None, pairs: Stack | None, settings: Settings) -> Scale:
+    cells, ages, before, after = [], [], [], []
+    if rows is not None:
+        order = np.lexsort((rows["age"], rows["span"]))
+        grade, again = rows["grade"][order], np.diff(rows["span"][order]) == 0
+        cells, ages, before, after = [grade], [rows["age"][order]], [grade[:-1][again]], [grade[1:][again]]
+    if pairs is not None:
+        cells += [pairs["grade_before"], pairs["grade"]]
+        ages.append(np.full(2 * len(pairs), np.nan))
+        before.append(pairs["grade_before"])
+        after.append(pairs["grade"])
+    surveys = [stack for stack in (rows, pairs) if stack is not None]
+    scale = find_scale(
+        np.concatenate(cells),
+        [header for stack in surveys for header in stack.headers("grade")],
+        trend_in(*map(np.concatenate, (cells, ages, before, after))),
+        settings["grades"],
+        [title for stack in surveys for title in stack.title],
+    )
+    return scale.reversed() if settings["reverse_grades"] == "yes" else scale
+
+
+def _day_one(sightings: Sightings, settings: Settings, odd: Counter[str]) -> int:
+    """The worst grade in which the model lets a pipe be laid. Maximum likelihood keeps to the papers: the best."""
+    faulty = visits.faulty_at_birth(sightings)
+    odd["faulty_at_birth"] = int(faulty.sum())
+    usual = settings["estimate"] == "bayes" and faulty.sum() >= FEWEST_FAULTY_AT_BIRTH
+    if settings["day_one"] == "estimate" or (settings["day_one"] is None and usual):
+        return int(sightings.grade[faulty].max(initial=1))
+    visits.start_where_found(sightings, faulty)
+    return 0

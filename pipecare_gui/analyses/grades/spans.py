@@ -1,0 +1,125 @@
+"""Every span in service, whether it was inspected or not, and the point from which its forecast starts."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.grades.traits import Sources
+from pipecare_gui.analyses.grades.visits import Visits, year_of
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.grades.records import UNSEEN, Sightings
+from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.table import Table
+from pipecare_gui.tables.vocabulary import mentions
+
+
+@dataclass(frozen=True)
+class Spans:
+    """An entry for each span. Text is "" and numbers are NaN where the tables do not say."""
+
+    pipe_id: Array  # where there is none, the row's number in its sheet
+    installed: Array  # the year; of the new pipe, for a renewed span. Never NaN: see `year_assumed`
+    year_assumed: Array  # marks an `installed` that is the median of its group, or that rests on `date_assumed`
+    length_m: Array
+    diameter_mm: Array
+    material: Array
+    areas: dict[str, Array]  # by header: the columns that name a district
+    consequence: Array
+    corrosive: Array
+    group: Array  # a place in Inputs.groups
+    profile: Array
+    renewed: Array
+    inspected: Array  # the year of the last inspection of the present pipe; NaN if there was none
+    date_assumed: Array  # marks an inspection with no year, which is taken to be this year's
+    grade: Array  # found at that inspection, as a place on the scale; -1 if there was none
+    sightings: Sightings  # the histories, each with a sighting still to come
+    next_sighting: Array  # its row there
+
+    def __len__(self) -> int:
+        return len(self.pipe_id)
+
+    @property
+    def start(self) -> Array:
+        """The year from which the forecast runs: that of the last inspection, or else of laying."""
+        return np.where(self.grade >= 0, self.inspected, self.installed).astype(np.int64)
+
+
+def collect_spans(
+    sources: Sources, ledger: Stack | None, rows: Stack | None, seen: Visits, group: Array, profile: Array, as_of: int
+) -> Spans:
+    count, sightings = sources.spans, seen.sightings
+    # Each span's latest sighting that ends a history.
+    ends = np.flatnonzero(~np.append(sightings.follows[1:], False))
+    ends = ends[np.lexsort((np.nan_to_num(seen.age[ends]), np.nan_to_num(seen.year[ends])))]
+    last = np.full(count, -1)
+    last[sightings.span[ends]] = ends
+    year = np.where(last >= 0, np.nan_to_num(seen.year[last], nan=as_of), np.nan)
+    undated = (last >= 0) & np.isnan(seen.year[last])
+
+    installed = year_of(sources.numbers("installed"))
+    aged = (last >= 0) & np.isfinite(seen.age[last])
+    assumed = np.isnan(installed) & (~aged | undated)
+    installed = np.where(aged & (~undated | np.isnan(installed)), year - np.round(seen.age[last]), installed)
+    renewed, renewal = np.zeros(count, dtype=bool), np.full(count, np.nan)
+    if rows is not None:
+        renewed[rows["span"][rows["renewed"] > 0]] = True
+        np.fmax.at(
+            renewal, rows["span"], np.where(rows["renewed"] > 0, np.nan_to_num(rows["renewal"], nan=as_of), np.nan)
+        )
+    replaced = renewed & ((sightings.grade[last] == UNSEEN) | (renewal >= year))
+    installed = np.where(replaced, renewal, installed)
+    known = pd.Series(installed)
+    installed = np.floor(known.fillna(known.groupby(group).transform("median")).fillna(known.median()).fillna(as_of))
+
+    graded = (last >= 0) & ~replaced
+    # The end of a history is continued; a span that has none is a new pipe, not yet seen.
+    continued, added = sightings.continued(last[graded])
+    fresh = Sightings.once(profile[~graded], np.zeros((~graded).sum()), np.full((~graded).sum(), UNSEEN))
+    both = Sightings(*(np.append(getattr(continued, each.name), getattr(fresh, each.name)) for each in fields(fresh)))
+    upcoming = np.empty(count, dtype=np.int64)
+    upcoming[graded], upcoming[~graded] = added, len(continued) + np.arange(len(fresh))
+
+    kept = _in_service(ledger, count, as_of)
+    if not kept.any():
+        raise UserError("error.grades_none_in_service", table=sources.titles[0], year=as_of)
+    material, blank = sources.role("material"), np.full(count, "", dtype=object)
+    areas = {header: values for header in sources.headers("area") if (values := sources.text(header)) is not None}
+    return Spans(
+        _ids(sources)[kept], installed.to_numpy()[kept], assumed[kept], sources.numbers("length_m")[kept],
+        sources.numbers("diameter_mm")[kept], (blank if material is None else material)[kept],
+        {header: values[kept] for header, values in areas.items()}, sources.numbers("consequence")[kept],
+        sources.numbers("corrosive")[kept] > 0, group[kept], profile[kept], renewed[kept],
+        np.where(graded, year, np.nan)[kept], (undated & graded)[kept],
+        np.where(graded, sightings.grade[last], -1)[kept], both, upcoming[kept],
+    )  # fmt: skip
+
+
+def _ids(sources: Sources) -> Array:
+    """As the ledger spells them."""
+    ids = np.full(sources.spans, "", dtype=object)
+    several = sum(len(stack.tables) for stack in sources.stacks) > 1
+    for stack in reversed(sources.stacks):
+        own = stack["pipe_id"].copy()
+        nameless = own == ""
+        places = zip(stack["table"][nameless].tolist(), stack["row"][nameless].tolist(), strict=True)
+        own[nameless] = [_row_name(stack.tables[table], row, several) for table, row in places]
+        ids[stack["span"]] = own
+    return ids
+
+
+def _row_name(table: Table, row: int, several: bool) -> str:
+    return f"{table.sheet.title} #{row + 1}" if several else f"#{row + 1}"
+
+
+def _in_service(ledger: Stack | None, count: int, as_of: int) -> Array:
+    """A span that is gone gets no forecast, though its inspections still count."""
+    kept = np.ones(count, dtype=bool)
+    if ledger is not None:
+        codes, statuses = pd.factorize(ledger["status"])
+        out = [mentions(each, "out_of_service") and not mentions(each, "still_in_service") for each in statuses]
+        gone = np.array(out, dtype=bool)[codes] | (year_of(ledger["removed"]) <= as_of)
+        ledger.note(gone, "pipe_id", "span_gone", left_out=True)
+        kept[ledger["span"][gone]] = False
+    return kept

@@ -1,0 +1,183 @@
+"""All that a run works out, before any of it is put into words. The programme and the renewal plans start here too."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pipecare_gui.analyses.grades.basis import basis_findings
+from pipecare_gui.analyses.grades.declaration import AFTER_THE_FIT, SETTINGS, TABLES
+from pipecare_gui.analyses.grades.fitting import Fitted, make_fit
+from pipecare_gui.analyses.grades.inputs import prepare
+from pipecare_gui.analyses.grades.outlook import OLDEST, Outlook, make_outlook
+from pipecare_gui.analyses.grades.spans import Spans
+from pipecare_gui.analyses.grades.trust import trust_findings
+from pipecare_gui.analyses.groups import Group
+from pipecare_gui.analyses.problems import reading_findings
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.grades import forecast
+from pipecare_gui.models.grades.forecast import Check, Futures
+from pipecare_gui.models.grades.weibull import Weibull
+from pipecare_gui.report.model import Finding
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.table import Problem, Table
+
+# `draw` may be anything below this. Different draws are independent samples of the fitted parameters.
+DRAWS = 200
+
+
+@dataclass(frozen=True)
+class Study:
+    """Arrays of spans follow `spans`. A grade is a place in `grades`."""
+
+    fitted: Fitted
+    outlook: Outlook
+    action: int  # this grade and the worse ones need action
+    accepted_risk: float
+    caps: Array  # each span's longest interval, in whole years
+    findings: list[Finding]  # of the topics "trust" and "data", with the account of rows left out
+    tables: list[Table]  # that were used
+    problems: list[Problem]
+    found: dict[str, Any]  # for Settings.used
+    check: Check
+
+    @property
+    def spans(self) -> Spans:
+        return self.fitted.inputs.spans
+
+    @property
+    def groups(self) -> list[Group]:
+        return self.fitted.inputs.groups
+
+    @property
+    def grades(self) -> tuple[str, ...]:
+        """Their names, best first."""
+        return self.fitted.inputs.scale.names
+
+    @property
+    def as_of(self) -> int:
+        """The year that counts as today."""
+        return self.fitted.inputs.as_of
+
+    @property
+    def needs_action(self) -> Array:
+        """Marks the spans that were found at the action grade or worse."""
+        return self.spans.grade >= self.action
+
+    def risk(self, years: Array, draw: int | None = None) -> Array:
+        """[span, year], as float32: the chance of the action grade or worse in these calendar years, if left alone.
+
+        It is the estimate, or the chance under one draw. Before a span's `start` it stays at its value then.
+        """
+        since = np.clip(np.asarray(years, dtype=np.int64) - self.spans.start[:, None], 0, 2 * OLDEST)
+        futures, table, horizon = self.outlook.futures, self.outlook.risks.table, int(since.max(initial=0))
+        if draw is not None or horizon >= table.shape[1]:
+            table = self._table(futures, np.arange(horizon + 1.0), draw)
+        return table[futures.case[:, None], since]
+
+    def new_risk(self, ages: Array, draw: int | None = None) -> Array:
+        """[span, age]: the same for a new pipe of the span's group and covariates, at these ages in years."""
+        distinct, place = np.unique(np.asarray(ages, dtype=float), return_inverse=True)
+        futures = Futures.of_new(self.fitted.fit, self.fitted.inputs.evidence.profiles)
+        return self._table(futures, distinct, draw)[futures.case[self.spans.profile][:, None], place]
+
+    def _table(self, futures: Futures, years: Array, draw: int | None) -> Array:
+        # The first draw of maximum likelihood is the estimate itself.
+        draws = futures.affordable(years, forecast.SPAN_SECONDS) if draw is None else slice(draw + 1, draw + 2)
+        parts = futures.in_parts(years, draws, self.check)
+        risks = [self.fitted.fit.expected(forecast.at_least(part, self.action)) for _, part in parts]
+        return np.concatenate(risks).astype(np.float32)
+
+    @cached_property
+    def uncapped_interval(self) -> Array:
+        """The whole years from each span's `start` for which its chance stays within the accepted risk; at least 1."""
+        within = self.outlook.risks.table[:, 1 : forecast.LONGEST_INTERVAL + 1] <= self.accepted_risk
+        return np.maximum(within.sum(axis=1), 1)[self.outlook.futures.case]
+
+    @cached_property
+    def due(self) -> Array:
+        """The year of each span's next inspection, which may be past. NaN for one that needs action instead."""
+        return np.where(self.needs_action, np.nan, self.spans.start + np.minimum(self.uncapped_interval, self.caps))
+
+    @cached_property
+    def group_intervals(self) -> Band:
+        """[group, grade], for the grades before the action grade, in years and uncapped. The network comes last."""
+        value, low, high = (forecast.intervals(each, self.accepted_risk) for each in self.outlook.curves)
+        return Band(value, high, low)
+
+    @cached_property
+    def repeat_interval(self) -> Array:
+        """Whole years, capped, between each span's later inspections if they find it as it was last found.
+
+        A span never inspected is taken to be found in the best grade. NaN for one that needs action.
+        """
+        typical = np.maximum(np.floor(self.group_intervals.value[self.spans.group, 0]), 1)
+        years = np.where(self.spans.grade >= 0, self.uncapped_interval, typical)
+        return np.where(self.needs_action, np.nan, np.minimum(years, self.caps))
+
+
+@dataclass
+class _Kept:
+    key: tuple[Any, ...]
+    fitted: Fitted
+    outlooks: dict[int, Outlook] = field(default_factory=dict)
+
+
+# The last fit, for as long as its dataset is open.
+_last: WeakKeyDictionary[Dataset, _Kept] = WeakKeyDictionary()
+
+
+def study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+    """`settings` must declare all of declaration.SETTINGS, and may declare more."""
+    key = tuple(settings[each.key] for each in SETTINGS if each.key not in AFTER_THE_FIT)
+    kept = _last.get(dataset)
+    if kept is None or kept.key != key:
+        inputs = prepare(dataset, settings, progress)
+        inputs.scale.action_grade(settings["action_grade"])
+        kept = _Kept(key, make_fit(inputs, settings, progress))
+        _last.clear()
+        _last[dataset] = kept
+
+    def check() -> None:
+        progress(0.92, Text("step.forecast"))
+
+    fitted, inputs = kept.fitted, kept.fitted.inputs
+    action = inputs.scale.action_grade(settings["action_grade"])
+    if action not in kept.outlooks:
+        kept.outlooks[action] = make_outlook(fitted, action, check)
+    longest = settings["max_interval"] or forecast.LONGEST_INTERVAL
+    caps = np.where(inputs.spans.corrosive, min(settings["corrosive_interval"], longest), longest)
+    tables = [table for stack in inputs.stacks for table in stack.tables]
+    problems = [problem for stack in inputs.stacks for problem in stack.problems]
+    findings = [
+        *trust_findings(fitted, action),
+        *basis_findings(fitted, action, settings),
+        *reading_findings(dataset, tables, problems, TABLES),
+    ]
+    found = _found_settings(fitted, action)
+    return Study(
+        fitted, kept.outlooks[action], action, settings["risk"], caps, findings, tables, problems, found, check
+    )
+
+
+def _found_settings(fitted: Fitted, action: int) -> dict[str, Any]:
+    inputs = fitted.inputs
+    found: dict[str, Any] = {
+        "grades": inputs.scale.names,
+        "action_grade": inputs.scale.names[action],
+        "as_of": inputs.as_of,
+        "by": inputs.by,
+        "covariates": "none",
+        "renewed": "correct" if fitted.wants_correction else "ignore",
+        "day_one": "estimate" if inputs.evidence.worst_at_birth else "ignore",
+    }
+    if inputs.derivation is None:
+        found |= {each.key: None for each in SETTINGS if each.scope == "urgency"}
+    if isinstance(fitted.process, Weibull):
+        return found | {"unit_years": fitted.process.unit_years}
+    return found | {"rounding": None}

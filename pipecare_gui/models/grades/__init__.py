@@ -1,0 +1,1 @@
+"""Deterioration through inspection grades: the Markov hazard and the discrete Weibull models."""

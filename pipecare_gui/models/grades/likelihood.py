@@ -1,0 +1,122 @@
+"""The log-likelihood of a survey, with or without a correction for the spans that were renewed before it."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit
+
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.grades.parameters import Layout
+from pipecare_gui.models.grades.process import Process
+from pipecare_gui.models.grades.records import Profiles, Sightings, distinct
+
+# "listed" is the joint likelihood of the grades and the renewals. "conditional" is Matsumoto and Kaito's equation 37,
+# with Q averaged over the renewed spans too. "unlisted" is the likelihood of the survivors alone.
+Correction = Literal["none", "listed", "conditional", "unlisted"]
+# Added to each chance, which rounding could otherwise leave at zero.
+_FLOOR = 1e-13
+_SECONDS_BETWEEN_CHECKS = 0.03
+
+
+@dataclass(frozen=True)
+class Evidence:
+    sightings: Sightings
+    profiles: Profiles
+    grades: int
+    groups: int
+    worst_at_birth: int = 0  # the worst grade that a new pipe can have
+
+
+class Likelihood:
+    """Sightings that pose the same question are counted together."""
+
+    def __init__(
+        self, evidence: Evidence, process: Process, correction: Correction, check: Callable[[], None] = lambda: None
+    ) -> None:
+        self.evidence, self.process, self.correction, self.check = evidence, process, correction, check
+        sightings, grades = evidence.sightings, evidence.grades
+        losses = {"listed": grades, "unlisted": min(2, grades - 1)}.get(correction, 0)
+        self.layout = Layout(
+            grades, evidence.groups, evidence.profiles.covariates.shape[1], process.name == "weibull",
+            evidence.worst_at_birth, losses,
+        )  # fmt: skip
+        reading = process.read(sightings, evidence.worst_at_birth)
+        self.pasts, self.stretched = reading.pasts, reading.stretched
+        self.rows = np.flatnonzero(sightings.counted)
+        picked, self.question = distinct(reading.past[self.rows], reading.years[self.rows])
+        asked = self.rows[picked]
+        self.past, self.years = reading.past[asked], reading.years[asked].astype(float)
+        # A span that was renewed unseen is in the last column.
+        self.outcome = sightings.grade[self.rows] % (grades + 1)
+        before = sightings.grade_before[asked]
+        self._strata = (before == np.unique(before)[:, None]).astype(float)
+        self.work = 2.5 * self.pasts.work(self.past, self.years, grades) + 2e-8 * grades * len(asked)
+        self._count(slice(None))
+
+    def _count(self, kept: Array | slice) -> None:
+        width = self.layout.grades + 1
+        tally = np.bincount((self.question * width + self.outcome)[kept], minlength=len(self.past) * width)
+        tally = tally.reshape(-1, width).astype(float)
+        self.seen, self.renewed = tally[:, :-1].copy(), tally[:, -1].copy()
+
+    def of_some(self, kept: Array) -> "Likelihood":
+        """`kept` marks entries of `rows`."""
+        some = copy.copy(self)
+        some._count(kept)
+        return some
+
+    def _chances(self, values: Array) -> Array:
+        return self.pasts.chances(self.layout.laws(values, self.evidence.profiles), self.past, self.years) + _FLOOR
+
+    def retention(self, values: Array) -> Array:
+        """[batch, grade]: the chance that a span in each grade was not renewed before its inspection."""
+        kept = np.ones((len(values), self.layout.grades))
+        if self.layout.losses:
+            kept[:, -self.layout.losses :] = expit(-np.clip(self.layout.of("loss", values), -30, 30))
+        elif self.correction == "conditional":
+            expected = (self.seen.sum(axis=1) + self.renewed) @ self._chances(values)
+            kept = np.clip(self.seen.sum(axis=0) / expected, 1e-3, 1.0)
+        return kept
+
+    def survivors(self, value: Array) -> Array:
+        """[question, grade]: the chances for a span that is still there to be inspected."""
+        chances = self._chances(value[None])[0] * self.retention(value[None])
+        return chances / chances.sum(axis=1, keepdims=True)
+
+    def __call__(self, values: Array) -> tuple[Array, Array]:
+        """The log-likelihood at each row of values, and its gradient."""
+        size = max(1, int(_SECONDS_BETWEEN_CHECKS / self.work))
+        parts = [self._evaluate(values[at : at + size]) for at in range(0, len(values), size)]
+        return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+    def _evaluate(self, values: Array) -> tuple[Array, Array]:
+        self.check()
+        layout, profiles, seen = self.layout, self.evidence.profiles, self.seen
+        laws = layout.laws(values, profiles)
+        chances = self.pasts.chances(laws, self.past, self.years)
+        chances += _FLOOR
+        total, weights = np.log(chances).reshape(len(values), -1) @ seen.ravel(), seen / chances
+        d_loss = np.zeros((len(values), layout.grades))
+        if self.correction == "conditional":
+            spans = self._strata * (seen.sum(axis=1) + self.renewed)
+            shares = spans / np.maximum(spans.sum(axis=1, keepdims=True), 1)
+            averaged, counts = shares @ chances + _FLOOR, self._strata @ seen
+            total -= (counts * np.log(averaged)).sum(axis=(1, 2))
+            weights -= shares.T @ (counts / averaged)
+        elif self.correction != "none":
+            kept, by_grade = self.retention(values), seen.sum(axis=0)
+            # Each renewed span has the chance of being lost; or each survivor is divided by that of being kept.
+            listed = self.correction == "listed"
+            factor, counts = (1 - kept, self.renewed) if listed else (kept, -seen.sum(axis=1))
+            mixed = (chances @ factor[:, :, None])[:, :, 0]
+            total += np.log(kept) @ by_grade + np.log(mixed) @ counts
+            ratio = counts / mixed
+            weights += ratio[:, :, None] * factor[:, None, :]
+            d_factor = (ratio[:, None, :] @ chances)[:, 0]
+            d_loss = (1 - kept) * (kept * (d_factor if listed else -d_factor) - by_grade)
+        gradient = layout.gradient(laws, self.pasts.gradient(laws, self.past, self.years, weights), profiles)
+        gradient[:, layout.parts["loss"]] = d_loss[:, layout.grades - layout.losses :]
+        return total, gradient
