@@ -58,12 +58,11 @@ def count_causes(problems: Sequence[Problem]) -> list[Text]:
 
 
 def set_aside_line(table: Table) -> Text:
-    return Text(
-        "finding.rows_set_aside",
-        table=table.sheet.title,
-        count=len(table.set_aside),
-        causes=count_causes(table.set_aside),
-    )
+    return Text("finding.rows_set_aside", count=len(table.set_aside), causes=count_causes(table.set_aside))
+
+
+def _about(table: Table, remark: Text) -> Text:
+    return Text("remark.of", table=table.sheet.title, remark=remark)
 
 
 def reading_findings(
@@ -85,11 +84,11 @@ def reading_findings(
                 Finding("rows_left_out", "data", text, "warning" if len(own) > NOTABLE_SHARE * table.rows else "info")
             )
         findings += [Finding("reading", "data", notice, "warning") for notice in table.notices]
-        findings += [Finding("layout", "data", remark) for remark in table.remarks]
+        findings += [Finding("layout", "data", _about(table, remark)) for remark in table.remarks]
     updated = [each for each in dataset.tables if each.whole and each.kind in {table.kind for table in used}]
     for table in dict.fromkeys([*used, *updated]):
         if table.set_aside:
-            findings.append(Finding("rows_set_aside", "data", set_aside_line(table)))
+            findings.append(Finding("rows_set_aside", "data", _about(table, set_aside_line(table))))
     if ignored := [each for each in problems if not each.left_out]:
         text = Text("finding.cells_ignored", count=len(ignored), causes=count_causes(ignored))
         findings.append(Finding("cells_ignored", "data", text))

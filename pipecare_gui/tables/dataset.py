@@ -112,15 +112,27 @@ class Dataset:
 
     def with_layout(self, source: Sheet, change: Callable[[Table], Layout]) -> "Dataset":
         """Other sheets that were read in the same way follow suit, such as the files of twelve wards."""
-        tables = [table.read_again(change(table)) if table.source is source else table for table in self._whole]
-        changed = [table for table in tables if table.source is source and table.kind]
-        if habits := habits_of(changed):
-            before = next(table for table in self._whole if table.source is source)
-            for at, table in enumerate(tables):
-                alike = table.headers == before.headers and table.layout.kind is before.layout.kind
-                if table.source is not source and alike and table.layout.roles == before.layout.roles:
-                    tables[at] = table.read_again(lay_out(table.source, {}, habits, alone=False))
-        return self.settled(tables)
+        before = next((table for table in self._whole if table.source is source), None)
+        if before is None:
+            return self
+        after = before.read_again(change(before))
+        kind, habits = after.layout.kind, habits_of([after])
+
+        def changed(table: Table) -> Table:
+            own = table.layout
+            alike = (table.headers, own.kind, own.roles) == (before.headers, before.layout.kind, before.layout.roles)
+            if (
+                table is before
+                or not alike
+                or kind is None
+                or (own.kind is None and (own.chosen or table.sheet.hidden))
+            ):
+                return after if table is before else table
+            if after.headers != before.headers:
+                return table.read_again(lay_out(table.source, {}, habits, alone=False))
+            return table.read_again(replace(after.layout, header_row=own.header_row, shape=own.shape))
+
+        return self.settled(map(changed, self._whole))
 
     def with_edits(self, source: Sheet, change: Callable[[Edits], Edits]) -> "Dataset":
         return self.settled(

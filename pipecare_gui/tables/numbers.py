@@ -16,6 +16,7 @@ LARGEST = 1e8
 _NUMBER = re.compile(r"(?:約|内径|呼び?径?)?(?:[φø⌀ф∅]|dn|d=?|l=)?([+-]?[\d.,'’]*\d\.?(?:e[+-]?\d+)?)(\D*)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _RANGE = re.compile(r"(\d{1,3})年?(?:[-~〜–]|以上|to)(\d{1,3})(?:年|years?)?(未満|以下)?")
+_A_MARK = re.compile("[,.，．]")
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -28,7 +29,7 @@ def comma_is_decimal(cells: Iterable[Any]) -> tuple[bool | None, bool]:
     """Whether cells write 1,5 for 1.5, or None if they do not say; and whether any, like 1,234, reads both ways."""
     comma = point = unclear = 0
     for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell):
+        if isinstance(cell, str) and _A_MARK.search(cell):
             digits = _digits(cell)
             as_point, as_comma = _is_valid(digits), _is_valid(digits.translate(_SWAP))
             comma += as_comma and not as_point

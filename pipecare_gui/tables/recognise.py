@@ -56,6 +56,12 @@ def recognise(sheet: Sheet, named: NamedColumns, header_row: int | None = None, 
     return layout
 
 
+def as_kind(sheet: Sheet, layout: Layout, kind: Kind | None) -> Layout:
+    """The user's choice of kind, with the roles that the headers then suggest."""
+    roles = roles_as(view_of(sheet, layout.header_row, layout.shape), kind, {}) if kind else {}
+    return replace(layout, kind=kind, roles=roles, chosen=True, linked_to="")
+
+
 def _is_complete(layout: Layout) -> bool:
     return layout.kind is not None and not layout.kind.missing(layout.roles)
 

@@ -58,6 +58,7 @@ class Table:
     remarks: tuple[Text, ...] = ()  # on how it was read
     doubts: tuple[tuple[int, Doubt], ...] = ()  # each with its column
     made: frozenset[int] = frozenset()  # the columns that are not the sheet's own
+    derived: frozenset[int] = frozenset()  # of those, the ones whose cells are not the sheet's own either
     whole: "Table | None" = None  # as it was before newer records replaced some of its rows
 
     @property
@@ -98,6 +99,14 @@ class Table:
             return "*"
         return column_letters(self.sheet.place(len(self.sheet.cells) - 1, column)[1])
 
+    def as_read(self, row: int, column: int) -> str:
+        """A cell of the user's file, before any correction."""
+        return cell_text(self.source.cells[row - self.source.corner[0], column - self.source.corner[1]])
+
+    def can_correct(self, row: int, column: int) -> bool:
+        """Whether a cell of `sheet` is one of the user's own, rather than one that was worked out."""
+        return column not in self.derived and not (self.whole and row not in self.records.index)
+
     def read_again(self, layout: Layout | None = None, edits: Edits | None = None) -> "Table":
         return read_table(self.source, layout or self.layout, edits=edits or self.edits)
 
@@ -137,7 +146,18 @@ def read_table(
     edits = edits or Edits()
     flat = _corrected(sheet, edits)
     view = view_of(flat, layout.header_row, layout.shape)
-    table = Table(view.sheet, layout, view.headers, sheet, edits, view.rows, notices=sheet.notices, made=view.made)
+    derived = view.implied | set(range(len(view.headers))[len(view.headers) - len(layout.shape.added) :])
+    table = Table(
+        view.sheet,
+        layout,
+        view.headers,
+        sheet,
+        edits,
+        view.rows,
+        notices=sheet.notices,
+        made=view.made,
+        derived=derived,
+    )
     kind = layout.kind
     if kind is None or table.missing:
         return table
@@ -169,7 +189,7 @@ def read_table(
         problems=faults.listed(),
         set_aside=_set_aside(view, flat, why),
         notices=(*sheet.notices, *unanswered, *_assumptions(sheet, layout, view.headers)),
-        remarks=(*_remarks(sheet, layout, edits, view.headers), *shared),
+        remarks=(*_remarks(layout, edits, view.headers), *shared),
         doubts=doubts,
     )
 
@@ -201,7 +221,7 @@ def _values(
             shares = shares_of_merged(view, rows, column, pipes, whole=role in ("breaks", "defect_count"))
             values[role] = np.round(values[role] * shares) if role == "pipe_count" else values[role] * shares
             if count := int((shares < 1).sum()):
-                remarks.append(Text("remark.shared", table=view.sheet.title, header=view.headers[column], count=count))
+                remarks.append(Text("remark.shared", header=view.headers[column], count=count))
     return values, remarks
 
 
@@ -316,13 +336,12 @@ def _assumptions(sheet: Sheet, layout: Layout, headers: list[Header]) -> list[Te
     ]
 
 
-def _remarks(sheet: Sheet, layout: Layout, edits: Edits, headers: list[Header]) -> list[Text]:
-    table, fold = sheet.title, layout.shape.fold
-    remarks = [Text("remark.folded", table=table, count=len(fold.sets))] if fold else []
+def _remarks(layout: Layout, edits: Edits, headers: list[Header]) -> list[Text]:
+    fold = layout.shape.fold
+    remarks = [Text("remark.folded", count=len(fold.sets))] if fold else []
     remarks += [
-        Text(f"remark.{added.how}", table=table, header=added.header, labels=list(added.labels))
-        for added in layout.shape.added
+        Text(f"remark.{added.how}", header=added.header, labels=list(added.labels)) for added in layout.shape.added
     ]
     if len(key := layout.roles.get("pipe_id", ())) > 1:
-        remarks.append(Text("remark.key", table=table, headers=[headers[at] for at in key]))
-    return remarks + ([Text("remark.corrected", table=table, count=len(edits.cells))] if edits.cells else [])
+        remarks.append(Text("remark.key", headers=[headers[at] for at in key]))
+    return remarks + ([Text("remark.corrected", count=len(edits.cells))] if edits.cells else [])

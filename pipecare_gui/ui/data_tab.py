@@ -1,39 +1,42 @@
 """The Data tab: the tables found, their roles and their problems."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QSpinBox, QSplitter, QStackedWidget, QWidget
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QSplitter, QStackedWidget, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.overview import table_status
-from pipecare_gui.analyses.problems import problem_grid
-from pipecare_gui.tables.recognise import Layout, recognise, roles_as
-from pipecare_gui.tables.schema import KINDS, REPEATABLE
-from pipecare_gui.tables.shapes import view_of
-from pipecare_gui.tables.sheets import Sheet
-from pipecare_gui.tables.table import Table
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.tables import memory
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.grid import Sheet
 from pipecare_gui.ui.commands import Commands
-from pipecare_gui.ui.grid_view import GridView
-from pipecare_gui.ui.preview import Preview, used_first
+from pipecare_gui.ui.data_materials import MaterialsDialog
+from pipecare_gui.ui.data_table import TablePanel
+from pipecare_gui.ui.preview import used_first
 from pipecare_gui.ui.questions import Questions
-from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, notice_page, page
+from pipecare_gui.ui.widgets import Slot, box, button, label, notice_page, page
 
 
 class DataTab(QStackedWidget):
     def __init__(self, commands: Commands, go_on: Callable[[Analysis], None]) -> None:
         super().__init__()
-        self.workspace = workspace = commands.workspace
-        word = workspace.word
-        self._shown: Sheet | None = None
+        self.commands, self.workspace = commands, commands.workspace
+        workspace, word = self.workspace, self.workspace.word
+        self.panel: TablePanel | None = None
         self._columns: list[int] = []
-        self._preview: Preview | None = None
+        self._known: set[Sheet] = set()
 
         welcome = notice_page(
             word("data.drop"),
             word("data.welcome"),
             button(word("data.open_files"), "open_files", commands.open_files, primary=True),
+            button(word("data_tab.paste_cells"), "paste", self._paste),
             button(word("data.try_sample"), "open_sample", commands.open_sample),
             button(word("data.save_template"), "save_template", commands.save_template),
         )
@@ -48,123 +51,106 @@ class DataTab(QStackedWidget):
         self.tables.setSpacing(3)
         self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tables.currentRowChanged.connect(self._show_table)
-        buttons = box(
-            "row",
-            button(word("data.add_files"), "add_files", commands.open_files),
-            button(word("data.close_file"), "close_file", self._close_file),
+        self._materials = button(
+            word("data_tab.materials"), "materials", lambda: MaterialsDialog(workspace, self).open()
+        )
+        self._export = button(word("data_tab.export_problems"), "export_problems", self._export_problems)
+        left = box(
+            "column",
+            label(word("data.tables"), "heading"),
+            self.tables,
+            box(
+                "row",
+                button(word("data.add_files"), "add_files", commands.open_files),
+                button(word("data_tab.paste"), "paste", self._paste),
+            ),
+            box("row", self._materials, button(word("data.close_file"), "close_file", self._close_file)),
+            self._export,
+            margin=4,
         )
         self._detail = Slot()
         splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(page(box("column", label(word("data.tables"), "heading"), self.tables, buttons, margin=4)))
+        splitter.addWidget(page(left))
         splitter.addWidget(self._detail)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([290, 1000])
         below = Questions(workspace, go_on)
         self.addWidget(page(box("column", splitter, below, margin=6, grow=splitter)))
 
+        QShortcut(QKeySequence.StandardKey.Paste, self, self._paste)
         workspace.data_changed.connect(self._refresh)
         self._refresh()
 
-    @property
-    def _table(self) -> Table:
-        return self.workspace.dataset.tables[self.tables.currentRow()]
-
     def _refresh(self) -> None:
-        tables, say = self.workspace.dataset.tables, self.workspace.say
+        dataset, say = self.workspace.dataset, self.workspace.say
+        tables, shown = dataset.tables, self.panel and self.panel.table.source
         self.setCurrentIndex(1 if tables else 0)
         self.tables.blockSignals(True)
         self.tables.clear()
-        self.tables.addItems(
-            [f"{table.sheet.title}\n{say(table_status(self.workspace.dataset, table))}" for table in tables]
-        )
+        asks = [any(not doubt.answered for _, doubt in table.doubts) for table in tables]
+        for table, has_question in zip(tables, asks, strict=True):
+            lines: list[Words] = [
+                table.sheet.title,
+                table_status(dataset, table),
+                *[Text("data_tab.has_question")] * has_question,
+            ]
+            self.tables.addItem("\n".join(map(say, lines)))
         self.tables.blockSignals(False)
-        if tables:
-            # The table in hand; else one that needs attention; else the first in use.
-            rows = range(len(tables))
-            self.tables.setCurrentRow(
-                max(
-                    rows,
-                    key=lambda at: (tables[at].source is self._shown, bool(tables[at].missing), bool(tables[at].kind)),
-                )
+        self._materials.setEnabled(any(dataset.spellings.values()))
+        self._export.setEnabled(any(dataset.reviews[table].problems or table.edits.cells for table in tables))
+        if not tables:
+            # So that the closed file's cells are not kept in memory.
+            self.panel, self._known = None, set()
+            self._detail.fill(QWidget())
+            return
+        # A new table that needs attention; else the table in hand; else the first in use.
+        known, self._known = self._known, {table.source for table in tables}
+        needs = [each.source not in known and (bool(each.missing) or asks[at]) for at, each in enumerate(tables)]
+        self.tables.setCurrentRow(
+            max(
+                range(len(tables)),
+                key=lambda at: (needs[at], tables[at].source is shown, bool(tables[at].kind and tables[at].rows)),
             )
+        )
 
     def _show_table(self, row: int) -> None:
         if row < 0:
             return
-        table, workspace, word = self._table, self.workspace, self.workspace.word
-        focus, scrolled = QApplication.focusWidget(), 0
-        if table.source is not self._shown or len(table.headers) != len(self._columns):
-            self._shown, self._columns = table.source, used_first(table)
-        elif self._preview is not None:
-            scrolled = self._preview.view.horizontalScrollBar().value()
+        table, last, focus = self.workspace.dataset.tables[row], self.panel, QApplication.focusWidget()
+        same = last is not None and last.table.source is table.source and last.table.headers == table.headers
+        if not same:
+            self._columns = used_first(table)
+        refocus = focus.objectName() if focus is not None and self._detail.isAncestorOf(focus) else None
+        self.panel = panel = TablePanel(table, self._columns, self.workspace)
+        position = last.preview.position() if last is not None and same else None
+        self._detail.fill(panel)
+        panel.show()
+        if position is not None:
+            panel.preview.restore(position)
+        if refocus is not None:
+            ((refocus and panel.findChild(QWidget, refocus)) or panel.preview.view).setFocus()
 
-        kind = DropDown("kind", word("data.kind"))
-        kind.setMinimumContentsLength(16)
-        kind.addItem(word("data.do_not_use"), None)
-        for name, each in reversed(KINDS.items()):
-            kind.addItem(workspace.say(each.label), name)
-        kind.setCurrentIndex(kind.findData(table.layout.kind.name) if table.layout.kind else 0)
-        kind.activated.connect(lambda at: self._choose_kind(kind.itemData(at)))
-        header = QSpinBox(minimum=1, maximum=len(table.sheet.cells), value=table.layout.header_row + 1)
-        header.setKeyboardTracking(False)
-        header.setObjectName("header_row")
-        header.setAccessibleName(word("data.header_row"))
-        header.valueChanged.connect(self._choose_header_row)
-        hint = label(word("data.check_roles"), "note")
-        top = box(
-            "row",
-            label(word("data.kind"), wrap=False),
-            kind,
-            label(word("data.header_row"), wrap=False),
-            header,
-            hint,
-            grow=hint,
-        )
+    def _paste(self) -> None:
+        text, name = QGuiApplication.clipboard().text(), self.workspace.word("data_tab.pasted")
+        if len(text.strip().splitlines()) < 2:
+            self.commands.tell(Text("data_tab.nothing_to_paste"))
+            return
+        # Made-up records are never mixed with real ones.
+        has_sample = bool(self.workspace.dataset.tables) and not self.workspace.has_own_files
+        self.workspace.edit(lambda dataset: memory.paste(Dataset() if has_sample else dataset, text, name))
 
-        warnings = [label(workspace.say(notice), "warning") for notice in table.notices]
-        if table.missing:
-            warnings.insert(0, label(word("data.choose_missing", roles=table.missing_labels()), "warning"))
-        self._preview = preview = Preview(table, self._columns, workspace, self._choose_role)
-        parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        parts.addWidget(preview)
-        if table.problems:
-            grid = problem_grid(table.problems)
-            problems = GridView(
-                replace(grid, columns=grid.columns[1:], note=word("data.problems", count=len(grid))), workspace
-            )
-            problems.view.selectionModel().currentRowChanged.connect(
-                lambda at: preview.go_to(table.problems[problems.model.rows[at.row()]]) if at.isValid() else None
-            )
-            parts.addWidget(problems)
-            parts.setSizes([600, 330])
-        clean = [label(word("data.no_problems"), "note")] if table.kind and not table.problems else []
-        refocus = focus.objectName() if focus is not None and self._detail.isAncestorOf(focus) else ""
-        detail = page(box("column", top, *warnings, parts, *clean, margin=4, grow=parts))
-        self._detail.fill(detail)
-        detail.show()
-        preview.view.horizontalScrollBar().setMaximum(max(scrolled, preview.view.horizontalScrollBar().maximum()))
-        preview.view.horizontalScrollBar().setValue(scrolled)
-        if refocus and (again := detail.findChild(QWidget, refocus)):
-            again.setFocus()
-
-    def _lay_out(self, change: Callable[[Table], Layout]) -> None:
-        sheet = self._table.source
-        self.workspace.edit(lambda dataset: dataset.with_layout(sheet, change))
-
-    def _choose_role(self, column: int, role: str | None) -> None:
-        self._lay_out(lambda table: table.layout.with_role(column, role, role in REPEATABLE))
-
-    def _choose_kind(self, name: str | None) -> None:
-        def change(table: Table) -> Layout:
-            view = view_of(table.source, table.layout.header_row, table.layout.shape)
-            kind = KINDS[name] if name else None
-            return replace(table.layout, kind=kind, roles=roles_as(view, kind, {}) if kind else {}, chosen=True)
-
-        self._lay_out(change)
-
-    def _choose_header_row(self, number: int) -> None:
-        self._lay_out(lambda table: replace(recognise(table.source, {}, number - 1), chosen=True))
+    def _export_problems(self) -> None:
+        if path := self.commands.ask_where(Text("problem_list.title"), "xlsx"):
+            self.workspace.save(path, partial(_write_problems, self.workspace.dataset, path, self.workspace.language))
 
     def _close_file(self) -> None:
-        source = self._table.sheet.source
-        self.workspace.edit(lambda dataset: dataset.without_source(source))
+        if self.panel is not None:
+            source = self.panel.table.sheet.source
+            self.workspace.edit(lambda dataset: dataset.without_source(source))
+
+
+def _write_problems(dataset: Dataset, path: Path, language: str, progress: Progress) -> None:
+    # Imported late, so that the window appears sooner.
+    from pipecare_gui.analyses.problem_list import write_problem_list
+
+    write_problem_list(dataset, path, language, progress)

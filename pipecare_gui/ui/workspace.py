@@ -15,6 +15,7 @@ from pipecare_gui.core.text import LANGUAGES, Text, Words, render
 from pipecare_gui.project.model import Baseline, Project, Result
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.memory import open_file
 from pipecare_gui.ui.worker import Worker
 
 _SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for language in LANGUAGES}
@@ -87,7 +88,7 @@ class Workspace(QObject):
             for path in paths:
                 start = dataset if _has_own_files(dataset) == (path not in _SAMPLES) else Dataset()
                 try:
-                    dataset = start.with_file(path, progress)
+                    dataset = open_file(start, path, progress)
                 except UserError as error:
                     refusals.append(error.text)
             return dataset, refusals
