@@ -1,7 +1,160 @@
-"""The Wells tab."""
+"""The Wells tab: a form, and a plan that follows it as the user types."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.report.model import Grid, Report
+from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.pages import QuestionPage
+from pipecare_gui.ui.report_view import model_view
+from pipecare_gui.ui.widgets import DropDown, box, button, label, notice_page
+from pipecare_gui.ui.workspace import Result
+
+PAUSE_MS = 250
 
 
 class WellsPage(QuestionPage):
-    pass
+    def __init__(self, analysis: Analysis, commands: Commands, go_back: Callable[[], None]) -> None:
+        word = commands.workspace.word
+        # The base class refreshes as it is built, so these come first.
+        self.wells, self.refusal = DropDown("well_choice", word("wells_page.choice")), label(look="warning")
+        self._choosing = QWidget()
+        self._choosing.setLayout(box("row", label(word("wells_page.choice"), wrap=False), self.wells))
+        self._typed = commands.workspace.in_force(analysis)
+        self._refused: Text | None = None
+        self._following = False
+        super().__init__(analysis, commands, go_back)
+        self.wells.setMinimumContentsLength(14)
+        self.wells.activated.connect(self._redraw)
+        self.form.shown.addSpacing(12)
+        self.form.shown.addWidget(self._choosing)
+        if (layout := self.layout()) is not None:
+            layout.insertWidget(layout.indexOf(self.stale), self.refusal)  # type: ignore[attr-defined]
+        for field in self.findChildren(QWidget):
+            if self.form.shown.indexOf(field) >= 0 and field.objectName().startswith("setting_"):
+                field.setFixedWidth(84)
+        self.fold.setText(word("wells_page.costs"))
+        self.fold.setChecked(True)
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._pause.timeout.connect(self._follow)
+        self.workspace.settings_changed.connect(self._typing)
+        self.workspace.data_changed.connect(self._forget_refusal)
+        self.workspace.result_changed.connect(self._forget_refusal)
+        self.refresh()
+
+    def _typing(self) -> None:
+        typed = self.workspace.in_force(self.analysis)
+        if typed != self._typed:
+            self._typed, self._following = typed, True
+            self._pause.start()
+            self._forget_refusal()
+
+    def _forget_refusal(self) -> None:
+        self._refused = None
+        self.refresh()
+
+    def _follow(self) -> None:
+        """As Run does; but a half-typed figure is no reason for a dialog, so a refusal is shown on the page."""
+        workspace, analysis = self.workspace, self.analysis
+        if workspace.is_reading:
+            self._pause.start()
+            return
+        dataset, typed = workspace.dataset, workspace.in_force(analysis)
+
+        def work(progress: Progress) -> Report | Text:
+            try:
+                return analysis.run(dataset, typed, progress)
+            except UserError as error:
+                return error.text
+
+        def done(outcome: Report | Text) -> None:
+            if isinstance(outcome, Report):
+                workspace.results[analysis.name] = Result(outcome, dataset, typed)
+                workspace.result_changed.emit()
+            else:
+                self._refused = outcome
+                workspace.settings_changed.emit()
+
+        workspace.worker.submit(f"run {analysis.name}", work, done)
+        self._following = False
+
+    def refresh(self) -> None:
+        super().refresh()
+        workspace = self.workspace
+        # A banner that came and went with each key would make the whole page jump.
+        if self._following or self._refused or workspace.worker.busy:
+            self.stale.hide()
+        self.refusal.setText(workspace.say(self._refused or ""))
+        if self.refusal.parent():
+            self.refusal.setVisible(self._refused is not None)
+            self._choosing.setVisible(workspace.report(self.analysis) is not None and self.wells.count() > 1)
+        wanted = not self.analysis.readiness(workspace.dataset)[0] or "health" in workspace.in_force(self.analysis)
+        for at in (0, 1):
+            if (item := self.form.shown.itemAt(at)) and (part := item.widget()):
+                part.setVisible(wanted or part.hasFocus())
+
+    def empty(self) -> QWidget:
+        if self.analysis.readiness(self.workspace.dataset)[0]:
+            return super().empty()
+        word = self.workspace.word
+        back = button(word("models.to_data"), "to_data", self.go_back)
+        return notice_page(word("wells_page.start"), word("wells_page.start_how"), back)
+
+    def filled(self, report: Report) -> QWidget:
+        """The same well, table and chart stay in view."""
+        chosen, word = self.wells.currentData(), self.workspace.word
+        self.wells.clear()
+        self.wells.addItem(word("wells_say.all_wells"), "")
+        for rank, well in enumerate(dict.fromkeys(chart.subject for chart in report.charts if chart.subject), 1):
+            self.wells.addItem(word("wells_page.item", rank=rank, well=well), well)
+        self.wells.setCurrentIndex(max(self.wells.findData(chosen), 0))
+        view = model_view(narrowed(report, self.wells.currentData()), self.workspace)
+        if self.body.content is not None:
+            _keep_place(self.body.content, view)
+        return view
+
+    def _redraw(self) -> None:
+        if report := self.workspace.report(self.analysis):
+            self.body.fill(self.filled(report))
+
+
+def narrowed(report: Report, well: Words) -> Report:
+    """What is about one well, with the warnings that bear on all; or for none, what is about them all."""
+    by_well = {each.code for each in report.findings if each.subject}
+    findings = [
+        each
+        for each in report.findings
+        if each.subject == well or (not each.subject and each.topic != "answer" and each.code not in by_well)
+    ]
+    charts = [chart for chart in report.charts if chart.subject == well]
+    if not well:
+        histories = {chart.subject: chart for chart in reversed(report.charts) if chart.subject and chart.in_workbook}
+        charts += reversed(histories.values())
+    grids = [_rows_of(grid, well) if well and grid.columns[0].key == "well_id" else grid for grid in report.grids]
+    return replace(report, findings=findings, charts=[replace(chart, subject="") for chart in charts], grids=grids)
+
+
+def _rows_of(grid: Grid, well: Words) -> Grid:
+    rows = [at for at, name in enumerate(grid.columns[0].values) if name == well]
+    columns = [
+        replace(each, values=[each.values[at] for at in rows] if each.format is None else np.asarray(each.values)[rows])
+        for each in grid.columns[1:]
+    ]
+    return replace(grid, columns=columns, new_pages=())
+
+
+def _keep_place(old: QWidget, new: QWidget) -> None:
+    tabs_before, tabs = (view.findChild(QTabWidget) for view in (old, new))
+    if tabs_before and tabs and tabs_before.count() == tabs.count():
+        tabs.setCurrentIndex(tabs_before.currentIndex())
+    before, choice = (view.findChild(QComboBox, "chart_choice") for view in (old, new))
+    if before and choice and before.count() == choice.count():
+        choice.setCurrentIndex(before.currentIndex())

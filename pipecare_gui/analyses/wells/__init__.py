@@ -1,0 +1,1 @@
+"""When should each well be cleaned, and how hard?"""

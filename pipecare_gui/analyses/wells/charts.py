@@ -1,0 +1,136 @@
+"""The charts of the well plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pipecare_gui.analyses.wells.answer import cost_by_inspections
+from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.wells.control import amounts
+from pipecare_gui.models.wells.plan import Plan
+from pipecare_gui.report.model import Chart, Series, look
+
+RULES = ("best", "trade", "full", "none")
+WELLS_IN_WORKBOOK = 8
+MOST_LINES = 9
+
+
+def all_charts(study: Study) -> list[Chart]:
+    charts = []
+    if len(study.planned) > 1:
+        everything = Text("wells_say.all_wells")
+        charts += [
+            _spending(study),
+            _rules(study, everything, [study.total_cost(rule) for rule in RULES]),
+            _inspections(study, everything, cost_by_inspections(study)),
+        ]
+    for rank, well in enumerate(study.ranked):
+        own = [_history(study, well)]
+        if plan := well.plan:
+            own += _by_health(study, well, plan) if plan.advice else []
+            own.append(_inspections(study, well.name, plan.cost_by_inspections))
+            own.append(_rules(study, well.name, [plan.outcomes[rule].cost for rule in RULES]))
+        charts += [replace(chart, subject=study.subject(well), in_workbook=rank < WELLS_IN_WORKBOOK) for chart in own]
+    return [*charts, _spending(study)] if len(study.planned) == 1 else charts
+
+
+def _say(key: str, **params: object) -> Text:
+    return Text(f"wells_chart.{key}", **params)
+
+
+def _history(study: Study, well: Well) -> Chart:
+    history, log, ahead = well.history, well.history.log, well.forecast
+    is_typed = study.evidence is None
+    shift = (study.start or 0) if is_typed else 0
+    last = log.years[-1] + shift
+    years, paths = well.paths
+    top = 100 * max(1.05, 1.05 * log.health.max(), min(1.02 * ahead.high.max(), 1.5 * log.health.max()))
+    series = [
+        Series(_say("paths"), last + years, 100 * path, "thin", "grey", in_legend=at == 0)
+        for at, path in enumerate(paths)
+    ]
+    value, low, high = (100 * each for each in ahead)
+    series.append(Series(_say("forecast"), last + np.arange(len(value)), value, "line", "blue", low, high))
+    ends = np.array([min([log.years[0], *log.cleaned]) + shift, last + years[-1]])
+    series.append(Series(_say("limit"), ends, np.full(2, 100 * study.terms.limit), "dash", "orange"))
+    series.append(
+        Series(_say("present" if is_typed else "tests"), log.years + shift, 100 * log.health, "points", "black")
+    )
+    if len(log.cleaned):
+        series.append(Series(_say("cleanings"), log.cleaned, np.full(len(log.cleaned), 0.03 * top), "hollow", "green"))
+    is_dated = bool(history.is_dated or shift)
+    note = _say("history_note", first=well.level(1.0)) if history.first_capacity else _say("forecast_note")
+    axis = _say("year" if is_dated else "years_from_now" if is_typed else "age")
+    return Chart(
+        _say("history", well=well.name), axis, _say("health"), series, note=note, y_max=top, x_is_year=is_dated
+    )
+
+
+def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
+    """The paper's two figures. With many inspections, the last two are kept, since only they differ much."""
+    count, ladder = study.terms.inspections, plan.ladder
+    shown = np.unique([*np.linspace(1, max(count - 2, 1), MOST_LINES - 2).round(), max(count - 1, 1), count]).astype(
+        int
+    )
+    rungs = slice(ladder.new, None)
+
+    def lines(values: Array) -> list[Series]:
+        x = 100 * ladder.health[rungs][::-1]
+        return [
+            Series(_inspection_name(study, at), x, values[at, rungs][::-1], *look(place))
+            for place, at in enumerate(shown)
+        ]
+
+    found, won = _say("found"), 100 * amounts(ladder, plan.rule.targets)
+    return [
+        Chart(_say("amount", well=well.name), found, _say("won"), lines(won), note=_say("amount_note")),
+        Chart(
+            _say("to_go", well=well.name), found, _say("cost", unit=study.prices.unit),
+            lines(plan.rule.to_go / study.prices.scale), note=_say("to_go_note"),
+        ),
+    ]  # fmt: skip
+
+
+def _inspection_name(study: Study, number: int) -> Text:
+    key = "inspection_in_years" if study.start is None else "inspection_in_year"
+    return _say(key, number=number, year=round(study.year(number), 1))
+
+
+def _inspections(study: Study, name: Words, costs: dict[int, float]) -> Chart:
+    counts, values = np.array(list(costs)), np.array(list(costs.values())) / study.prices.scale
+    best, planned = [values.argmin()], counts == study.terms.inspections
+    series = [
+        Series(_say("expected_cost"), counts, values, "line", "blue"),
+        Series(_say("planned", count=study.terms.inspections), counts[planned], values[planned], "points", "black"),
+        Series(_say("cheapest", count=int(counts[best][0])), counts[best], values[best], "hollow", "orange"),
+    ]
+    x_label, y_label = _say("count", years=study.terms.horizon), _say("cost", unit=study.prices.unit)
+    return Chart(_say("inspections", well=name), x_label, y_label, series, note=_say("inspections_note"))
+
+
+def _rules(study: Study, name: Words, costs: list[float]) -> Chart:
+    bars = Series(_say("expected_cost"), np.arange(len(RULES)), np.array(costs) / study.prices.scale, "bar", "blue")
+    return Chart(
+        _say("rules", well=name), _say("rule"), _say("cost", unit=study.prices.unit), [bars],
+        note=_say("rules_note", years=study.terms.horizon), categories=[Text(f"wells_rule.{rule}") for rule in RULES],
+    )  # fmt: skip
+
+
+def plan_years(study: Study) -> tuple[Array, slice]:
+    """The years of the spending, and which of them to show: year 0 only if something is due at once."""
+    total = study.by_year("best", "total")
+    shown = slice(0 if total[0] else 1, None)
+    return (np.arange(len(total)) + (study.start or 0))[shown], shown
+
+
+def _spending(study: Study) -> Chart:
+    years, shown = plan_years(study)
+    total, emergencies = (study.by_year("best", part)[shown] / study.prices.scale for part in ("total", "emergencies"))
+    series = [
+        Series(_say("routine"), years, total - emergencies, "bar", "blue"),
+        Series(_say("emergencies"), years, emergencies, "bar", "amber"),
+    ]
+    x_label, y_label = _say("year" if study.start else "plan_year"), _say("spent", unit=study.prices.unit)
+    return Chart(_say("spending"), x_label, y_label, series, note=_say("spending_note"), x_is_year=True)

@@ -1,0 +1,144 @@
+"""The tables of the well plan, apart from the card. A column with the key well_id lets the window show one well."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+
+from pipecare_gui.analyses.wells.answer import pays_now
+from pipecare_gui.analyses.wells.card import card_grid
+from pipecare_gui.analyses.wells.charts import RULES, plan_years
+from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.report.model import Column, Grid
+
+Signs = dict[Words, dict[str, Text]]
+
+
+def all_grids(study: Study, signs: Signs) -> list[Grid]:
+    grids = [_wells(study, signs)]
+    if study.planned:
+        grids += [card_grid(study), _spending(study), _rules(study), _what_if(study)]
+    return [*grids, _forecast(study), _model(study)]
+
+
+def _numbers(
+    key: str, values: Iterable[float], format: int | Literal["percent"] = "percent", width: int = 13
+) -> Column:
+    label = Text(f"column.{key}" if key in ("low", "high", "rank") else f"wells_column.{key}")
+    return Column("", label, np.array(list(values), dtype=float), format, width)
+
+
+def _money(study: Study, key: str, values: Iterable[float]) -> Column:
+    prices = study.prices
+    label = Text(f"wells_column.{key}", unit=prices.unit)
+    return Column("", label, np.array(list(values)) / prices.scale, prices.decimals, 15)
+
+
+def _names(wells: Iterable[Well], key: str = "well_id") -> Column:
+    return Column(key, Text("role.well_id"), [well.name for well in wells], width=16)
+
+
+def _grid(key: str, columns: list[Column], place: Literal["model", "detail"] = "model", **params: object) -> Grid:
+    return Grid(key, Text(f"wells_grid.{key}"), columns, place, Text(f"wells_grid.{key}_note", **params))
+
+
+def _wells(study: Study, signs: Signs) -> Grid:
+    wells, plans = study.ranked, [plan for _, plan in study.planned]
+    columns = [
+        _numbers("rank", range(1, len(wells) + 1), 0, 7),
+        _names(wells, ""),
+        _numbers("last_health", (well.history.health for well in wells)),
+        _numbers("health_now", (well.health_now for well in wells)),
+    ]
+    if plans:
+        actions = ["restore" if plan.has_failed else "clean" if pays_now(plan) else "wait" for plan in plans]
+        columns += [
+            Column("", Text("wells_column.action"), [Text(f"wells_action.{each}") for each in actions], width=16),
+            *(
+                _numbers(key, (plan.fail_chance[at] for plan in plans), width=width)
+                for at, (key, width) in enumerate([("fail_chance", 17), ("if_slow", 11), ("if_fast", 11)])
+            ),
+            _numbers("clean_below", (plan.advice[0].below if plan.advice else np.nan for plan in plans)),
+            _money(study, "cost", (plan.rule.cost for plan in plans)),
+            _numbers("best_count", (plan.best_inspections for plan in plans), 0),
+        ]
+    notes = [Text("wells_say.names", names=[Text(f"wells_note.{code}") for code in signs[well.name]]) for well in wells]
+    return _grid("wells", [*columns, Column("", Text("wells_column.notes"), notes, width=30)])
+
+
+def _spending(study: Study) -> Grid:
+    years, shown = plan_years(study)
+    columns = [
+        Column("", Text("wells_chart.year" if study.start else "wells_chart.plan_year"), years, "year"),
+        *(
+            _money(study, part, study.by_year("best", part)[shown])
+            for part in ("inspections", "cleaning", "emergencies", "total")
+        ),
+        *(_money(study, f"total_{pace}", study.by_year(pace, "total")[shown]) for pace in ("slow", "fast")),
+        *(_numbers(part, study.by_year("best", part)[shown], 2) for part in ("cleanings", "failures")),
+    ]
+    return _grid("spending", columns)
+
+
+def _rules(study: Study) -> Grid:
+    rows = [(well, rule, plan.outcomes[rule], plan.rule.cost) for well, plan in study.planned for rule in RULES]
+    wells, rules, outcomes, least = zip(*rows, strict=True)
+    columns = [
+        _names(wells),
+        Column("", Text("wells_chart.rule"), [Text(f"wells_rule.{rule}") for rule in rules], width=24),
+        _money(study, "cost", (outcome.cost for outcome in outcomes)),
+        _money(study, "extra", (max(outcome.cost - best, 0.0) for outcome, best in zip(outcomes, least, strict=True))),
+        *(
+            _numbers(part, (getattr(outcome.spending, part).sum() for outcome in outcomes), 2)
+            for part in ("cleanings", "failures")
+        ),
+    ]
+    return _grid("rules", columns, years=study.terms.horizon)
+
+
+def _what_if(study: Study) -> Grid:
+    rows = [(well, *case) for well, plan in study.planned for case in plan.what_if.items()]
+    wells, names, cases = zip(*rows, strict=True)
+    columns = [
+        _names(wells),
+        Column("", Text("wells_column.case"), [Text(f"wells_case.{name}") for name in names], width=28),
+        _numbers("clean_below", (case.first.below for case in cases)),
+        _numbers("clean_to", (case.first.to for case in cases)),
+        _money(study, "best_cost", (case.best_cost for case in cases)),
+        _money(study, "regret", (max(case.kept_cost - case.best_cost, 0.0) for case in cases)),
+    ]
+    return _grid("what_if", columns)
+
+
+def _forecast(study: Study) -> Grid:
+    rows = [(well, years) for well in study.ranked for years in range(len(well.forecast.value))]
+    columns = [
+        _names(well for well, _ in rows),
+        _numbers("years_after", (years for _, years in rows), 0),
+        *(
+            _numbers(key, (well.forecast[at][years] for well, years in rows))
+            for at, key in enumerate(("forecast", "low", "high"))
+        ),
+        _numbers(
+            "own", (well.forecast.value[years] * (well.history.first_capacity or np.nan) for well, years in rows), 2
+        ),
+        Column("", Text("wells_column.unit"), [well.history.unit for well, _ in rows]),
+    ]
+    return _grid("forecast", columns, "detail")
+
+
+def _model(study: Study) -> Grid:
+    wells = study.ranked
+    columns = [
+        _names(wells, ""),
+        _numbers("tests", (len(well.history.log.years) if study.evidence else 0 for well in wells), 0, 9),
+        _numbers("cleaned", (len(well.history.log.cleaned) for well in wells), 0, 11),
+        *(
+            _numbers(key, (float(getattr(well, name)[at]) for well in wells), 3, 11)
+            for name in ("decline", "recovery")
+            for at, key in enumerate((name, "low", "high"))
+        ),
+        *(_numbers(name, (getattr(well.wear, name)[0] for well in wells), 3) for name in ("jump_rate", "jump_mean")),
+    ]
+    return _grid("model", columns, "detail")

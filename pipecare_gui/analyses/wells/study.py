@@ -1,0 +1,170 @@
+"""Each well's forecast and plan, under the settings."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.wells.evidence import TESTED, Evidence
+from pipecare_gui.analyses.wells.histories import History
+from pipecare_gui.analyses.wells.prices import Logged, Prices, make_prices
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.models.wells.control import plan_year
+from pipecare_gui.models.wells.fit import Outlook, prior_outlook
+from pipecare_gui.models.wells.forecast import Cleaning, forecast, sample_paths
+from pipecare_gui.models.wells.logs import WellLog
+from pipecare_gui.models.wells.plan import STATED_RECOVERY_STEP, Plan, Terms, make_plan, prospect
+from pipecare_gui.models.wells.recovery import NO_CLEANINGS, fit_recovery
+from pipecare_gui.models.wells.wear import Stated, Wear
+
+FORECAST_YEARS, LONGEST_FORECAST = 10, 40
+USUAL_INTERVAL = 2
+
+
+@dataclass(frozen=True)
+class Well:
+    history: History
+    decline: Band  # like `recovery`, one estimate
+    fitted_decline: Band  # before what the user stated
+    wear: Wear  # at the middle decline
+    recovery: Band
+    forecast: Band  # by years after the last test
+    paths: tuple[Array, Array]
+    untested_years: float  # from the last test to the start of the plan
+    health_now: float
+    plan: Plan | None
+
+    @property
+    def name(self) -> Words:
+        return self.history.name
+
+    def level(self, health: float, with_unit: bool = True) -> Words:
+        """In the well's own figures, if it has any."""
+        first, unit = self.history.first_capacity, self.history.unit
+        if first is None:
+            return Text("wells_say.share", health=health) if with_unit else f"{health:.0%}"
+        value = f"{float(f'{health * first:.3g}'):,.12g}"
+        return Text("wells_say.capacity", value=value, unit=unit) if unit and with_unit else value
+
+
+@dataclass(frozen=True)
+class Study:
+    evidence: Evidence | None
+    wells: list[Well]
+    stated: Stated
+    terms: Terms
+    prices: Prices
+    start: int | None  # the calendar year, if there is one
+
+    @cached_property
+    def ranked(self) -> list[Well]:
+        """The most urgent first."""
+        return sorted(
+            self.wells, key=lambda well: (-round(well.plan.fail_chance[0], 4) if well.plan else 0, well.health_now)
+        )
+
+    @cached_property
+    def planned(self) -> list[tuple[Well, Plan]]:
+        return [(well, well.plan) for well in self.ranked if well.plan]
+
+    def subject(self, well: Well) -> Words:
+        """What is said of an only well belongs on the summary."""
+        return well.name if len(self.wells) > 1 else ""
+
+    def after_years(self, inspection: int) -> float:
+        """The first is number 1."""
+        return round(inspection * self.terms.interval, 6)
+
+    def year(self, inspection: int) -> float:
+        """In the calendar if there is one, else from now."""
+        after = self.after_years(inspection)
+        return after if self.start is None else self.start + int(plan_year(after))
+
+    def when(self, inspection: int) -> Text:
+        if self.start is None:
+            return Text("wells_say.in_years", years=round(self.after_years(inspection), 1))
+        return Text("wells_say.in_year", year=self.year(inspection))
+
+    def total_cost(self, outcome: str) -> float:
+        return sum(plan.outcomes[outcome].cost for _, plan in self.planned)
+
+    def by_year(self, outcome: str, part: str) -> Array:
+        """A part of Spending, for all the wells."""
+        return np.asarray(np.sum([getattr(plan.outcomes[outcome].spending, part) for _, plan in self.planned], axis=0))
+
+
+def make_study(evidence: Evidence | None, settings: Settings, progress: Progress) -> Study:
+    stated = Stated(settings["decline"], settings["jump_rate"], settings["jump_mean"])
+    prices = make_prices(settings, evidence.logged if evidence else Logged())
+    count = settings["inspections"]
+    count = max(round(settings["horizon"] / USUAL_INTERVAL) - 1, 1) if count is None else count
+    terms = Terms(settings["limit"], settings["horizon"], count, settings["discount"], prices.costs)
+    if evidence:
+        histories, recovery = evidence.histories, evidence.recovery
+        outlooks = [evidence.fit.outlook(at) for at in range(len(histories))]
+    else:
+        histories, recovery = [_typed_well(settings)], fit_recovery(NO_CLEANINGS, 1)
+        outlooks = [prior_outlook(histories[0].health)]
+    fastest = max(np.median(each.decline) for each in outlooks) if stated.decline is None else stated.decline
+    if stated.by_jumps > fastest * (1 + 1e-9):
+        raise UserError("error.jumps_exceed_decline", jumps=stated.by_jumps, decline=fastest)
+
+    start, now = _start(histories, settings["start"])
+    wells, step = [], Text("step.planning_wells")
+    for at, (history, outlook) in enumerate(zip(histories, outlooks, strict=True)):
+        tick = partial(progress, TESTED + (0.95 - TESTED) * at / len(histories), step)
+        tick()
+        won = Band(*(np.array(each[at] if settings["recovery"] is None else settings["recovery"]) for each in recovery))
+        wells.append(_well(history, outlook, stated, won, now, terms if settings["plan"] == "yes" else None, tick))
+    return Study(evidence, wells, stated, terms, prices, start)
+
+
+def _typed_well(settings: Settings) -> History:
+    log = WellLog(np.zeros(1), np.array([settings["health"] or 1.0]), np.zeros(0), np.zeros(0, dtype=int))
+    unit = settings["capacity_unit"] or ""
+    return History(Text("wells_say.this_well"), log, settings["first_capacity"], unit, False, np.full(1, np.nan))
+
+
+def _start(histories: list[History], typed: int | None) -> tuple[int | None, float]:
+    """The plan's first year, and its first moment. Never today's date, so that a result can be repeated."""
+    dated = [each.log.latest for each in histories if each.is_dated]
+    if not dated:
+        return typed, math.nan
+    year = math.floor(max(dated))
+    if typed is not None and typed < year:
+        raise UserError("error.start_before_log", start=typed, year=year)
+    return typed or year, max(dated) + (typed or year) - year
+
+
+def _well(
+    history: History, outlook: Outlook, stated: Stated, recovery: Band, now: float, terms: Terms | None,
+    tick: Callable[[], None],
+) -> Well:  # fmt: skip
+    log = history.log
+    fitted = np.quantile(outlook.decline, [0.5, TAIL, 1 - TAIL])
+    wear = stated.wear(fitted, outlook.share.mean(), np.median(outlook.size))
+    gap = (now if history.is_dated else log.latest) - log.years[-1]
+    done = log.untested_cleaning
+    # A moment after the test at the soonest, since year 0 of the forecast is the test itself.
+    cleaning = None if done is None else Cleaning(max(done - log.years[-1], 1e-6), float(recovery.value))
+    span = min(math.floor(gap) + FORECAST_YEARS, LONGEST_FORECAST)
+
+    health, since = history.health, gap
+    if cleaning:
+        health *= math.exp(-wear.decline[0] * cleaning.after_years)
+        health, since = health + cleaning.recovery * max(1 - health, 0.0), max(gap - cleaning.after_years, 0.0)
+    health = max(health * math.exp(-wear.decline[0] * since), 1e-6)
+
+    value, low, high = map(float, recovery)
+    if low == high:
+        low, high = max(value - STATED_RECOVERY_STEP, 0.0), min(value + STATED_RECOVERY_STEP, 1.0)
+    plan = make_plan(prospect(outlook, stated, health, (value, low, high)), terms, tick) if terms else None
+    ahead = forecast(outlook, stated, np.arange(span + 1.0), cleaning)
+    paths = sample_paths(outlook, stated, span, cleaning)
+    return Well(history, Band(*wear.decline), Band(*fitted), wear, recovery, ahead, paths, gap, health, plan)

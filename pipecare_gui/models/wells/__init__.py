@@ -1,0 +1,1 @@
+"""How wells clog, and when to clean them."""

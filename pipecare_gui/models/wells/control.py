@@ -1,0 +1,165 @@
+"""The cleaning rule with the least expected cost, by backward induction, and what any rule leads to."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.jit import kernel
+from pipecare_gui.models.wells.passage import Ladder, Passage
+
+
+@dataclass(frozen=True)
+class Costs:
+    inspection: float
+    failure: float
+    fixed: float
+    linear: float
+    square: float
+
+    def cleaning(self, amount: Array | float) -> Array:
+        return np.where(amount > 0, self.fixed + (self.linear + self.square * amount) * amount, 0.0)
+
+
+@dataclass(frozen=True)
+class Problem:
+    ladder: Ladder
+    passage: Passage
+    inspections: int
+    recovery: float
+    costs: Costs
+    discount: float
+    health: float  # at the start. Below the limit, the well fails at once
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self.health < self.ladder.health_at(self.ladder.rungs - 0.5) * (1 - 1e-9))
+
+    @cached_property
+    def start(self) -> Array:
+        """The chances by rung."""
+        return self.ladder.spread(self.ladder.place_of(np.array([1.0 if self.has_failed else self.health])), np.ones(1))
+
+    @cached_property
+    def fullest(self) -> Array:
+        """The place that the fullest cleaning reaches from each rung."""
+        health, rungs = self.ladder.health, np.arange(self.ladder.rungs)
+        won = self.recovery * (1 - health)
+        return np.where(won > 0, self.ladder.place_of(health + np.maximum(won, 0.0)), rungs)
+
+    def cleaning_below(self, health: float) -> Array:
+        """The rule that cleans to the fullest whenever the well is found below this."""
+        targets = np.where(self.ladder.health < health, self.fullest, np.arange(self.ladder.rungs))
+        return np.tile(targets, (self.inspections + 1, 1))
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Row 0 of each table is the start: what would be best if the well could be cleaned then, which the plan omits."""
+
+    targets: Array  # [inspection, rung]: the place to clean to; the rung itself for no cleaning
+    to_go: Array  # [inspection, rung]: the expected cost from the moment that the health is known
+    cost: float  # of the whole plan
+    cost_if_cleaned_now: float
+
+
+@dataclass(frozen=True)
+class Spending:
+    """Expected, in each year from the start, and not discounted. Year 0 has only what is due at once."""
+
+    inspections: Array
+    cleaning: Array
+    emergencies: Array
+    cleanings: Array
+    failures: Array
+
+    @property
+    def total(self) -> Array:
+        return np.asarray(self.inspections + self.cleaning + self.emergencies)
+
+
+@kernel
+def induct(
+    arrival: Array, failure_cost: Array, factor: float, health: Array, step: float, fullest: Array, prices: Array,
+    targets: Array, choosing: bool,
+) -> tuple[Array, Array]:  # fmt: skip
+    """V_i(x) = inspection + min over a of [cleaning(a) + W_i(x + a)], W_i = failure_cost + factor x E V_(i+1).
+
+    Gives V, and W at the start. The best targets are written if `choosing`; else those given are followed.
+    """
+    inspection, fixed, linear, square = prices[0], prices[1], prices[2], prices[3]
+    rungs = len(health)
+    to_go, onward = np.zeros((len(targets) + 1, rungs)), np.zeros(rungs)
+    for at in range(len(targets) - 1, -1, -1):
+        for rung in range(rungs):
+            onward[rung] = failure_cost[rung]
+        for to in range(rungs):
+            later = factor * to_go[at + 1, to]
+            for rung in range(rungs):
+                onward[rung] += arrival[to, rung] * later
+        for rung in range(rungs):
+            best, place = onward[rung], float(rung)
+            furthest = fullest[rung] if choosing else max(targets[at, rung], fullest[rung])
+            if furthest < rung:
+                lower = int(furthest)
+                amount = health[rung] * (math.exp((rung - furthest) * step) - 1.0)
+                cost = fixed + (linear + square * amount) * amount
+                cost += onward[lower] + (furthest - lower) * (onward[lower + 1] - onward[lower])
+                # Rounding must not make a cleaning that gains nothing look worth while.
+                if cost < best * (1.0 - 1e-9) or not choosing:
+                    best, place = cost, furthest
+                for target in range(lower + 1, rung if choosing else 0):
+                    amount = health[target] - health[rung]
+                    cost = fixed + (linear + square * amount) * amount + onward[target]
+                    if cost < best * (1.0 - 1e-9):
+                        best, place = cost, float(target)
+            targets[at, rung] = place
+            to_go[at, rung] = best + (inspection if at else 0.0)
+    return to_go, onward
+
+
+def solve(problem: Problem, targets: Array | None = None) -> Rule:
+    """The best rule; or the cost of the one given, cut short where it asks for more than a cleaning can win."""
+    ladder, passage, costs = problem.ladder, problem.passage, problem.costs
+    steps = len(passage.failures) - 1
+    worth = (1.0 + problem.discount) ** (-passage.years * (np.arange(steps) + 0.5) / steps)
+    chosen = np.zeros((problem.inspections + 1, ladder.rungs)) if targets is None else targets.astype(float)
+    to_go, onward = induct(
+        passage.arrival, costs.failure * worth @ np.diff(passage.failures, axis=0),
+        (1.0 + problem.discount) ** -passage.years, ladder.health, ladder.step, problem.fullest,
+        np.array([costs.inspection, costs.fixed, costs.linear, costs.square], dtype=float), chosen, targets is None,
+    )  # fmt: skip
+    start, at_once = problem.start, costs.failure * problem.has_failed
+    return Rule(chosen, to_go[:-1], float(at_once + start @ onward), float(at_once + start @ to_go[0]))
+
+
+def amounts(ladder: Ladder, targets: Array) -> Array:
+    return np.asarray(ladder.health_at(targets) - ladder.health)
+
+
+def plan_year(years: Array | float) -> Array:
+    """The year of the plan in which a time falls: 1 up to the end of the first."""
+    return np.asarray(np.ceil(np.round(years, 6)).astype(np.int64))
+
+
+def spending(problem: Problem, targets: Array) -> Spending:
+    ladder, passage, costs = problem.ladder, problem.passage, problem.costs
+    ends = passage.years * np.arange(problem.inspections + 2)
+    years = int(plan_year(ends[-1])) + 1
+    chances, cleaning, cleanings, failures = problem.start, [], [], [np.array([float(problem.has_failed)])]
+    for at, won in enumerate(amounts(ladder, targets)):
+        if at:
+            cleaning.append(chances @ costs.cleaning(won))
+            cleanings.append(chances @ (won > 0))
+            chances = ladder.spread(targets[at], chances)
+        failures.append(failures[-1][-1] + passage.failures[1:] @ chances)
+        chances = passage.arrival @ chances
+    so_far = np.concatenate(failures)
+    by_year = np.diff(np.interp(np.arange(years), np.linspace(0, ends[-1], len(so_far)), so_far), prepend=0.0)
+    visits, work, count = (
+        np.bincount(plan_year(ends[1:-1]), np.array(each), years)
+        for each in ([costs.inspection] * problem.inspections, cleaning, cleanings)
+    )
+    return Spending(visits, work, costs.failure * by_year, count, by_year)

@@ -1,0 +1,67 @@
+"""What a pumping test would show in the years after a well's last one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.models.wells.fit import Outlook
+from pipecare_gui.models.wells.wear import DRAWS, Stated, Wear, coming_declines
+
+# A recorded cleaning wins back the well's recovery, give or take this much.
+CLEANING_SCATTER = 0.2
+PATHS = 4
+_PATH_STEPS_A_YEAR = 12
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """One that was done after the last test."""
+
+    after_years: float
+    recovery: float
+
+
+def _paths(loss: Array, wear: Wear, years: Array, cleaning: Cleaning | None) -> tuple[Array, Array]:
+    """Draws of the true loss at each time, and the mean health, which needs no draws of the jumps."""
+    rng, drift, size = np.random.default_rng(3), wear.drift, wear.size
+    times = np.union1d(years, [cleaning.after_years] if cleaning else [])
+    losses, means, mean = [], [], np.exp(-loss)
+    for time, gap in zip(times, np.diff(times, prepend=0.0), strict=True):
+        loss = loss + drift * gap + size * rng.standard_gamma(rng.poisson(wear.jump_rate * gap))
+        mean = mean * np.exp(-wear.decline * gap)
+        if cleaning and time == cleaning.after_years:
+            scatter = min(CLEANING_SCATTER, cleaning.recovery / 2) * rng.standard_normal(len(loss))
+            won, health = np.maximum(cleaning.recovery + scatter, 0.0), np.exp(-loss)
+            mean = health + won * np.maximum(1 - health, 0.0)
+            loss = -np.log(np.maximum(mean, 1e-12))
+        losses.append(loss)
+        means.append(mean.mean())
+    wanted = np.searchsorted(times, years)
+    return np.array(losses)[wanted], np.array(means)[wanted]
+
+
+def _draws(outlook: Outlook, stated: Stated) -> tuple[Array, Wear]:
+    loss, sd, share, size = (
+        np.resize(each, DRAWS) for each in (outlook.loss, outlook.loss_sd, outlook.share, outlook.size)
+    )
+    return loss + sd * np.random.default_rng(4).standard_normal(DRAWS), stated.wear(
+        coming_declines(outlook), share, size
+    )
+
+
+def forecast(outlook: Outlook, stated: Stated, years: Array, cleaning: Cleaning | None = None) -> Band:
+    """The mean health, and the range of a test, which has the noise of measuring too."""
+    losses, mean = _paths(*_draws(outlook, stated), years, cleaning)
+    noise = np.resize(outlook.noise, DRAWS) * np.random.default_rng(5).standard_normal(DRAWS)
+    low, high = np.exp(-np.quantile(losses + noise, [1 - TAIL, TAIL], axis=1))
+    return Band(mean, np.minimum(low, mean), np.maximum(high, mean))
+
+
+def sample_paths(outlook: Outlook, stated: Stated, span: int, cleaning: Cleaning | None = None) -> tuple[Array, Array]:
+    """The years, and the true health along each of a few futures."""
+    loss, wear = _draws(outlook, stated)
+    few = slice(None, None, DRAWS // PATHS + 101)
+    years = np.linspace(0, span, min(span * _PATH_STEPS_A_YEAR, 80) + 1)
+    chosen = Wear(wear.decline[few], wear.jump_rate[few], wear.jump_mean[few])
+    return years, np.exp(-_paths(loss[few], chosen, years, cleaning)[0].T)

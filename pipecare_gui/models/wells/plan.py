@@ -1,0 +1,200 @@
+"""One well's plan: its best rule, the rules that it beats, and how far it moves if the inputs are off."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipecare_gui.models.arrays import TAIL, Array
+from pipecare_gui.models.wells.control import Costs, Problem, Rule, Spending, amounts, solve, spending
+from pipecare_gui.models.wells.fit import Outlook
+from pipecare_gui.models.wells.passage import Ladder, fail_chance, passage
+from pipecare_gui.models.wells.wear import Stated, Wear, coming_declines
+
+TRADE_THRESHOLD = 0.8
+# A stated figure has no range, so it is tried this far off.
+STATED_DECLINE_FACTOR, STATED_RECOVERY_STEP = 1.5, 0.15
+MOST_INSPECTIONS = 200
+HIGHEST_HEALTH = 3.0
+# The draws of the decline are sorted into cases of these sizes, each at its mean.
+_CASES = np.array([0.15, 0.35, 0.3, 0.15, 0.05])
+# Other numbers of inspections are tried on a shorter ladder, and scaled to agree with the plan at its own.
+_ROUGH_RUNGS = 56
+_ONE = np.ones(1)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What all the wells' plans share."""
+
+    limit: float
+    horizon: float
+    inspections: int
+    discount: float
+    costs: Costs
+
+    @property
+    def interval(self) -> float:
+        return self.horizon / (self.inspections + 1)
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """A well as its plan sees it."""
+
+    health: float
+    wear: Wear
+    chances: Array  # of the cases of `wear`
+    slow: Wear
+    fast: Wear
+    recovery: tuple[float, float, float]  # with its low and its high
+
+
+def prospect(outlook: Outlook, stated: Stated, health: float, recovery: tuple[float, float, float]) -> Prospect:
+    share, size = float(outlook.share.mean()), float(np.median(outlook.size))
+    if stated.decline is not None:
+        wear = stated.wear(_ONE, share, size)
+        slow, fast = wear.faster(1 / STATED_DECLINE_FACTOR), wear.faster(STATED_DECLINE_FACTOR)
+        return Prospect(health, wear, _ONE, slow, fast, recovery)
+    draws = np.sort(coming_declines(outlook))
+    cases = np.array([part.mean() for part in np.split(draws, (np.cumsum(_CASES)[:-1] * len(draws)).astype(int))])
+    slow, fast = (stated.wear(np.quantile(outlook.decline, [end]), share, size) for end in (TAIL, 1 - TAIL))
+    return Prospect(health, stated.wear(cases, share, size), _CASES, slow, fast, recovery)
+
+
+@dataclass(frozen=True)
+class Advice:
+    """At one inspection."""
+
+    below: float  # clean if the health is below this; NaN for never
+    to: float  # from just below it
+    cost: float  # of that cleaning
+
+
+@dataclass(frozen=True)
+class Outcome:
+    cost: float
+    spending: Spending
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    first: Advice
+    best_cost: float
+    kept_cost: float  # of keeping to the plan's rule
+
+
+@dataclass(frozen=True)
+class Plan:
+    ladder: Ladder
+    rule: Rule
+    advice: list[Advice]  # for each inspection
+    has_failed: bool
+    amount_now: float  # that it would pay to win back at once
+    fail_chance: tuple[float, float, float]  # before the first inspection; then if the decline is slow, and fast
+    outcomes: dict[str, Outcome]  # "best", "full", "trade" and "none"; and the best rule if "slow" and "fast"
+    what_if: dict[str, WhatIf]
+    cost_by_inspections: dict[int, float]
+
+    @property
+    def saving_now(self) -> float:
+        return self.rule.cost - self.rule.cost_if_cleaned_now if self.amount_now else 0.0
+
+    @property
+    def best_inspections(self) -> int:
+        return min(self.cost_by_inspections, key=self.cost_by_inspections.__getitem__)
+
+
+def amount_at(ladder: Ladder, targets: Array, health: Array, recovery: float) -> Array:
+    """What a rule wins back at any health, as at the nearest rung."""
+    nearest = ladder.place_of(health).round().astype(np.int64)
+    return np.asarray(np.minimum(amounts(ladder, targets)[..., nearest], recovery * np.maximum(1 - health, 0.0)))
+
+
+def _advice(problem: Problem, targets: Array) -> Advice:
+    cleaned = np.flatnonzero(targets < np.arange(len(targets)))
+    if len(cleaned) == 0:
+        return Advice(np.nan, np.nan, np.nan)
+    below = float(problem.ladder.health_at(cleaned[0] - 0.5))
+    amount = min(float(amounts(problem.ladder, targets)[cleaned[0]]), problem.recovery * (1 - below))
+    return Advice(below, below + amount, float(problem.costs.cleaning(amount)))
+
+
+def counts_to_try(terms: Terms) -> list[int]:
+    """From none to twice a year, thinning out."""
+    most = min(max(2 * round(terms.horizon) - 1, 12), MOST_INSPECTIONS)
+    return sorted({*(np.geomspace(1, most + 1, 10).round().astype(int) - 1).tolist(), terms.inspections})
+
+
+def _search_inspections(cost_of: Callable[[int], float], counts: list[int]) -> dict[int, float]:
+    """Halves the gaps on each side of the cheapest count, until its neighbours have been tried."""
+    costs: dict[int, float] = {}
+    while counts:
+        costs = dict(sorted({**costs, **{count: cost_of(count) for count in counts}}.items()))
+        tried = list(costs)
+        at = tried.index(min(costs, key=costs.__getitem__))
+        counts = list({(tried[at] + other) // 2 for other in tried[max(at - 1, 0) : at + 2]} - set(tried))
+    return costs
+
+
+def make_plan(well: Prospect, terms: Terms, tick: Callable[[], None] = lambda: None) -> Plan:
+    health, costs = min(well.health, HIGHEST_HEALTH), terms.costs
+    ladder = Ladder.between(terms.limit, health)
+
+    def problem_of(wear: Wear, chances: Array, inspections: int, ladder: Ladder = ladder) -> Problem:
+        tick()
+        between = passage(ladder, wear, chances, terms.horizon / (inspections + 1))
+        return Problem(ladder, between, inspections, well.recovery[0], costs, terms.discount, health)
+
+    def outcome(problem: Problem, targets: Array) -> Outcome:
+        followed = solve(problem, targets)
+        return Outcome(followed.cost, spending(problem, followed.targets))
+
+    def dearer_cleaning(factor: float) -> Costs:
+        return replace(costs, fixed=costs.fixed * factor, linear=costs.linear * factor, square=costs.square * factor)
+
+    problem = problem_of(well.wear, well.chances, terms.inspections)
+    rule = solve(problem)
+    others = {
+        "slow": problem_of(well.slow, _ONE, terms.inspections),
+        "fast": problem_of(well.fast, _ONE, terms.inspections),
+        "recovery_low": replace(problem, recovery=well.recovery[1]),
+        "recovery_high": replace(problem, recovery=well.recovery[2]),
+        "cleaning_half": replace(problem, costs=dearer_cleaning(0.5)),
+        "cleaning_double": replace(problem, costs=dearer_cleaning(2.0)),
+        "failure_half": replace(problem, costs=replace(costs, failure=costs.failure / 2)),
+        "failure_double": replace(problem, costs=replace(costs, failure=costs.failure * 2)),
+    }
+    first = min(1, terms.inspections)
+    what_if = {"planned": WhatIf(_advice(problem, rule.targets[first]), rule.cost, rule.cost)}
+    for name, other in others.items():
+        best = solve(other)
+        what_if[name] = WhatIf(_advice(other, best.targets[first]), best.cost, solve(other, rule.targets).cost)
+    outcomes = {
+        "best": Outcome(rule.cost, spending(problem, rule.targets)),
+        "full": outcome(problem, problem.cleaning_below(1.0)),
+        "trade": outcome(problem, problem.cleaning_below(TRADE_THRESHOLD)),
+        "none": outcome(problem, problem.cleaning_below(0.0)),
+        **{name: outcome(others[name], rule.targets) for name in ("slow", "fast")},
+    }
+    likely, slow, fast = (
+        1.0 if problem.has_failed else fail_chance(ladder, wear, chances, terms.interval, health)
+        for wear, chances in ((well.wear, well.chances), (well.slow, _ONE), (well.fast, _ONE))
+    )
+    rough = Ladder.between(terms.limit, health, _ROUGH_RUNGS)
+    by_count = _search_inspections(
+        lambda count: solve(problem_of(well.wear, well.chances, count, rough)).cost, counts_to_try(terms)
+    )
+    refinement = rule.cost / by_count[terms.inspections] if by_count[terms.inspections] else 1.0
+    now = amount_at(ladder, rule.targets[0], np.array([health]), problem.recovery)[0]
+    return Plan(
+        ladder,
+        rule,
+        [_advice(problem, targets) for targets in rule.targets[1:]],
+        problem.has_failed,
+        0.0 if problem.has_failed else float(now),
+        (likely, min(slow, likely), max(fast, likely)),
+        outcomes,
+        what_if,
+        {count: cost * refinement for count, cost in by_count.items()},
+    )
