@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QHeaderView, QTabWidget, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.core.errors import UserError
@@ -13,12 +13,15 @@ from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Grid, Report
 from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages import QuestionPage
 from pipecare_gui.ui.report_view import model_view
 from pipecare_gui.ui.widgets import DropDown, box, button, label, notice_page
 from pipecare_gui.ui.workspace import Result
 
 PAUSE_MS = 250
+# Measuring more rows than this would hold up the window.
+_ROWS_MEASURED = 150
 
 
 class WellsPage(QuestionPage):
@@ -36,8 +39,8 @@ class WellsPage(QuestionPage):
         self.wells.activated.connect(self._redraw)
         self.form.shown.addSpacing(12)
         self.form.shown.addWidget(self._choosing)
-        if (layout := self.layout()) is not None:
-            layout.insertWidget(layout.indexOf(self.stale), self.refusal)  # type: ignore[attr-defined]
+        if isinstance(layout := self.layout(), QBoxLayout):
+            layout.insertWidget(layout.indexOf(self.stale), self.refusal)
         for field in self.findChildren(QWidget):
             if self.form.shown.indexOf(field) >= 0 and field.objectName().startswith("setting_"):
                 field.setFixedWidth(84)
@@ -117,6 +120,8 @@ class WellsPage(QuestionPage):
             self.wells.addItem(word("wells_page.item", rank=rank, well=well), well)
         self.wells.setCurrentIndex(max(self.wells.findData(chosen), 0))
         view = model_view(narrowed(report, self.wells.currentData()), self.workspace)
+        if card := view.findChild(GridView, "grid_card"):
+            _wrap_sentences(card)
         if self.body.content is not None:
             _keep_place(self.body.content, view)
         return view
@@ -149,6 +154,20 @@ def _rows_of(grid: Grid, well: Words) -> Grid:
         for each in grid.columns[1:]
     ]
     return replace(grid, columns=columns, new_pages=())
+
+
+def _wrap_sentences(card: GridView) -> None:
+    """The column to write in is for paper only."""
+    view, columns = card.view, card.model.grid.columns
+    view.setWordWrap(True)
+    view.setSortingEnabled(False)
+    view.hideColumn(len(columns) - 1)
+    widest = max(range(len(columns)), key=lambda at: columns[at].width)
+    view.horizontalHeader().setSectionResizeMode(widest, QHeaderView.ResizeMode.Stretch)
+    if len(card.model.grid) <= _ROWS_MEASURED:
+        view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    else:
+        view.verticalHeader().setDefaultSectionSize(4 * view.fontMetrics().height() + 6)
 
 
 def _keep_place(old: QWidget, new: QWidget) -> None:

@@ -58,7 +58,8 @@ def pays_now(plan: Plan) -> bool:
 
 
 def _named(well: Well, text: Text) -> Text:
-    return Text("wells_say.named", well=well.name, text=text)
+    """A well that was typed in has no name of its own."""
+    return Text("wells_say.named", well=well.name, text=text) if isinstance(well.name, str) else text
 
 
 def _risk(study: Study, well: Well, plan: Plan) -> Text:

@@ -58,6 +58,8 @@ def _history(study: Study, well: Well) -> Chart:
     series.append(
         Series(_say("present" if is_typed else "tests"), log.years + shift, 100 * log.health, "points", "black")
     )
+    if len(log.years) > 1:
+        series.insert(0, Series(_say("tests"), log.years, 100 * log.health, "thin", "black", in_legend=False))
     if len(log.cleaned):
         series.append(Series(_say("cleanings"), log.cleaned, np.full(len(log.cleaned), 0.03 * top), "hollow", "green"))
     is_dated = bool(history.is_dated or shift)

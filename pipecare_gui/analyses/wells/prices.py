@@ -95,7 +95,8 @@ def make_prices(settings: Settings, logged: Logged) -> Prices:
         if logged.cleaning > 0 and not any(map(settings.given, quotes)):
             usual = logged.amount if logged.amount > 0 else sum(wins) / 2
             factor = logged.cleaning / float(Costs(0, 0, *curve).cleaning(usual))
-            curve, prices = tuple(factor * term for term in curve), [factor * price for price in prices]
+            prices = [float(f"{factor * price:.3g}") for price in prices]
+            curve = cleaning_curve(prices[0], wins[0], prices[1], wins[1])
             from_log += quotes
         found |= dict(zip((*quotes, *RESTORES), (*prices, *np.minimum(wins, 1.0).tolist()), strict=True))
     examples = [key for key in EXAMPLES if key in found and not settings.given(key) and key not in from_log]

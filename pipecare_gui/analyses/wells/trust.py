@@ -55,7 +55,8 @@ def _sensitivity(study: Study, well: Well, plan: Plan) -> Text:
         return Text("wells_trust.never_pays", well=well.name)
     return Text(
         "wells_trust.moves" if len(thresholds) == len(cases) else "wells_trust.moves_or_stops",
-        well=well.name, low=well.level(min(thresholds), False), high=well.level(max(thresholds)), regret=study.prices.say(max(regret, 0.0)),
+        well=well.name, low=well.level(min(thresholds), False), high=well.level(max(thresholds)),
+        regret=study.prices.say(max(regret, 0.0)),
     )  # fmt: skip
 
 
