@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.core.text import Text, Words
+from pipecare_gui.core.text import Text, Words, figure
 from pipecare_gui.report.model import Column, Finding, Grid, Report
 
 TOP_MAINS = 20
@@ -96,7 +96,7 @@ def with_changes(report: Report, before: Sequence[Figure]) -> Report:
     moved = [
         Text("changes.moved", label=each.label, before=value, after=each.value)
         for each, value in zip(now, then, strict=True)
-        if not each.is_rank and abs(each.value - value) > 0.005 * abs(value)
+        if not each.is_rank and math.isfinite(each.value + value) and figure(each.value) != figure(value)
     ][:SENTENCES]
     if arrived := sum(each.is_rank and each.key not in earlier for each in now):
         moved.append(Text("changes.arrived", count=arrived, top=TOP_MAINS))
