@@ -20,8 +20,9 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.project.model import Baseline, Project, Result, Typed
 from pipecare_gui.project.packing import Packer, unpack
 from pipecare_gui.report.model import Report
-from pipecare_gui.tables import storage
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.storage import pack as pack_data
+from pipecare_gui.tables.storage import unpack as unpack_data
 
 SUFFIX = ".pipecare"
 FORMAT, FORMAT_VERSION = "pipecare-project", 1
@@ -47,7 +48,7 @@ def is_project(path: Path) -> bool:
 def write_project(project: Project, path: Path, progress: Progress = silent, origin: Path | None = None) -> None:
     step = Text("project.saving")
     progress(0.0, step)
-    data, blobs = storage.pack(project.dataset)
+    data, blobs = pack_data(project.dataset)
     members = {f"{_DATA}{name}": content for name, content in blobs.items()}
     attached = _attach(project.typed, members)
     results = {}
@@ -128,7 +129,7 @@ def read_project(path: Path, progress: Progress = silent) -> Opened:
 
 def _open(manifest: dict[str, Any], archive: zipfile.ZipFile, progress: Progress) -> Opened:
     blobs = {name.removeprefix(_DATA): archive.read(name) for name in archive.namelist() if name.startswith(_DATA)}
-    dataset = storage.unpack(manifest["data"], blobs, progress)
+    dataset = unpack_data(manifest["data"], blobs, progress)
     moved = {name: _detach(name, archive.read(member)) for name, member in manifest["attached"].items()}
 
     def settings(saved: dict[str, str]) -> dict[str, str]:

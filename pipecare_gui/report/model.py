@@ -29,6 +29,10 @@ COLOURS = {
 }
 # Series of bars stand side by side, and must share their x.
 Style = Literal["line", "dash", "dot", "dashdot", "thin", "points", "hollow", "bar"]
+# The styles that are lines, with the lengths of their dashes and gaps in line widths.
+DASHES: dict[str, list[float]] = {"line": [], "thin": [], "dash": [4, 2], "dot": [1, 2], "dashdot": [4, 2, 1, 2]}
+# With more series, the legend has no room to mention their ranges.
+_FEW_SERIES = 3
 _LINES: tuple[Style, ...] = ("line", "dash", "dashdot", "dot")
 
 
@@ -68,6 +72,10 @@ class Series:
     high: NDArray[Any] | None = None
     in_legend: bool = True
 
+    @property
+    def is_line(self) -> bool:
+        return self.style in DASHES and len(self.x) > 1
+
 
 @dataclass(frozen=True)
 class Dial:
@@ -100,6 +108,13 @@ class Chart:
 
     def legend(self) -> list[Series]:
         return [each for each in self.series if each.in_legend]
+
+    def legend_entries(self) -> list[tuple[Series, Words]]:
+        few = len(self.legend()) <= _FEW_SERIES
+        return [
+            (each, Text("chart.with_range", name=each.name) if few and each.low is not None else each.name)
+            for each in self.legend()
+        ]
 
     def y_top(self) -> float:
         drawn = [values for each in self.series for values in (each.y, each.high) if values is not None]

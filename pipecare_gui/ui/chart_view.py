@@ -1,17 +1,16 @@
 """A choice of charts, with the one chosen."""
 
-import html
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Chart
+from pipecare_gui.ui.brief.chart import chart_picture
 from pipecare_gui.ui.dial import DialPanel
-from pipecare_gui.ui.plot import INK, Plot
+from pipecare_gui.ui.plot import Plot
 from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label
 from pipecare_gui.ui.workspace import Workspace
 
@@ -68,15 +67,8 @@ class ChartView(QWidget):
         self.workspace.run_with(self._analysis, key, text)
 
     def _copy(self) -> None:
-        """Drawn afresh at a fixed size, so that a small window still gives a picture fit for a document."""
         chart = self.charts[self.choice.currentIndex()]
-        plot = Plot(chart, self.workspace)
-        plot.setTitle(html.escape(self.workspace.say(chart.title)), color=INK, size="12pt")
-        plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        plot.resize(900, 500)
-        plot.show()
-        QGuiApplication.clipboard().setImage(plot.grab().toImage())
-        plot.deleteLater()
+        QGuiApplication.clipboard().setImage(chart_picture(chart, self.workspace.language))
         self.workspace.announced.emit(Text("window.copied"))
 
 

@@ -23,7 +23,7 @@ class ResultPage(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.analysis, self.commands, self.workspace, self.go_back = analysis, commands, commands.workspace, go_back
         self.body, self.stale = Slot(), label(self.workspace.word("window.out_of_date"), "warning")
-        self._drawn: object = self
+        self.drawn: object = self
 
     def listen(self) -> None:
         workspace = self.workspace
@@ -41,8 +41,8 @@ class ResultPage(QWidget):
         report = self.workspace.report(self.analysis)
         state = report or self.workspace.dataset
         # A page that is out of sight is drawn when it is next shown.
-        if state is not self._drawn and self.isVisible():
-            self._drawn = state
+        if state is not self.drawn and self.isVisible():
+            self.drawn = state
             self.body.fill(self.filled(report) if report else self.empty())
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -1,9 +1,7 @@
 """One Chart, drawn."""
 
 import html
-import textwrap
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -13,20 +11,11 @@ from PySide6.QtWidgets import QToolTip
 
 from pipecare_gui.core.text import Text, figure
 from pipecare_gui.report.model import COLOURS, Chart, Series
+from pipecare_gui.ui.legend import INK, Legend, line_pen
 from pipecare_gui.ui.widgets import tip
 from pipecare_gui.ui.workspace import Workspace
 
-_PENS = {
-    "line": Qt.PenStyle.SolidLine,
-    "dash": Qt.PenStyle.DashLine,
-    "dot": Qt.PenStyle.DotLine,
-    "dashdot": Qt.PenStyle.DashDotLine,
-    "thin": Qt.PenStyle.SolidLine,
-}
-INK = "#333333"
 _HOVER_PIXELS = 40
-# With more, the legend has no room to mention the ranges.
-_FEW_SERIES = 4
 
 
 class _Axis(pg.AxisItem):
@@ -42,12 +31,6 @@ class _Axis(pg.AxisItem):
         if self.years:
             return [f"{value:.0f}" if value == round(value) else "" for value in values]
         return [f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}" for value in values]
-
-
-class _Key(pg.ItemSample):
-    def mouseClickEvent(self, event: Any) -> None:
-        """A click would hide the line but leave its band."""
-        event.ignore()
 
 
 class Plot(pg.PlotWidget):
@@ -67,44 +50,43 @@ class Plot(pg.PlotWidget):
         item.setMouseEnabled(False, False)
         item.showGrid(True, True, 0.12)
         item.layout.setContentsMargins(4, 6, 16, 0)
-        self.legend = pg.LegendItem(colCount=3, labelTextColor=INK, frame=False, sampleType=_Key, horSpacing=8)
-        self.legend.layout.setContentsMargins(0, 0, 0, 0)
-        drawn = [(self._draw(series), series) for series in chart.series]
-        shown = chart.legend()
-        for key, series in drawn:
-            if any(series is each for each in shown):
-                ranged = series.low is not None and len(shown) <= _FEW_SERIES
-                self.legend.addItem(
-                    key, html.escape(say(Text("chart.with_range", name=series.name) if ranged else series.name))
-                )
-        item.layout.addItem(self.legend, 4, 1)
-        self.legend.setFixedHeight(22 * ((len(shown) + 2) // 3))
-        if chart.categories:
-            longest = max(4, 100 // len(chart.categories))
-            names = [textwrap.shorten(say(each), 200)[:longest] for each in chart.categories]
-            axes["bottom"].setTicks([list(enumerate(names))])
+        for series in sorted(chart.series, key=lambda each: each.style != "bar"):
+            self._draw(series)
+        self.legend = Legend(chart, workspace.language)
+        item.layout.addItem(self.legend, 4, 0, 1, 2)
+        item.geometryChanged.connect(self._fit_width)
         xs = np.concatenate([series.x for series in chart.series])
         item.setRange(
             xRange=(xs.min() - 0.5, xs.max() + 0.5), yRange=(-0.02 * chart.y_top(), chart.y_top()), padding=0.01
         )
         self.scene().sigMouseMoved.connect(self._hover)
 
-    def _draw(self, series: Series) -> Any:
+    def _fit_width(self) -> None:
+        width = self.getPlotItem().geometry().width()
+        self.legend.wrap(max(width - 24, 100))
+        if self.chart.categories:
+            # A name with too little room is cut short, and is whole on hover.
+            room, metrics = int((width - 90) / len(self.chart.categories)) - 4, self.fontMetrics()
+            names = [
+                metrics.elidedText(self.workspace.say(each), Qt.TextElideMode.ElideRight, room)
+                for each in self.chart.categories
+            ]
+            self.getPlotItem().getAxis("bottom").setTicks([list(enumerate(names))])
+
+    def _draw(self, series: Series) -> None:
         colour = QColor(f"#{COLOURS[series.colour]}")
         # Qt is slow to draw a dashed line that runs far off the page.
         ceiling = 20 * self.chart.y_top()
         y = np.minimum(series.y, ceiling)
-        is_line = series.style in _PENS and len(series.x) > 1
         x = series.x
         if series.style == "bar":
             bars = [id(each) for each in self.chart.series if each.style == "bar"]
             width = 0.8 / len(bars)
             x = x - 0.4 + width * (bars.index(id(series)) + 0.5)
-            key = pg.BarGraphItem(x=x, height=y, width=width, brush=colour, pen=pg.mkPen(None))
-            self.addItem(key)
+            self.addItem(pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=colour, pen=pg.mkPen(None)))
         if series.low is not None and series.high is not None:
             low, high = np.minimum(series.low, ceiling), np.minimum(series.high, ceiling)
-            if is_line:
+            if series.is_line:
                 tint = QColor(colour)
                 tint.setAlpha(45)
                 self.addItem(
@@ -113,15 +95,12 @@ class Plot(pg.PlotWidget):
             else:
                 pen = pg.mkPen(INK if series.style == "bar" else colour)
                 self.addItem(pg.ErrorBarItem(x=x, y=y, top=high - y, bottom=y - low, pen=pen))
-        if series.style == "bar":
-            return key
-        if is_line:
-            pen = pg.mkPen(colour, width=0.8 if series.style == "thin" else 2.2, style=_PENS[series.style])
-            return self.plot(series.x, y, pen=pen, antialias=True, connect="finite")
-        symbol = "t1" if series.style == "hollow" else "o"
-        return self.plot(
-            series.x, y, pen=None, symbol=symbol, symbolSize=7, symbolBrush=colour, symbolPen=colour, antialias=True
-        )
+        if series.is_line:
+            self.plot(series.x, y, pen=line_pen(series), antialias=True, connect="finite")
+        elif series.style != "bar":
+            fill = "white" if series.style == "hollow" else colour
+            edge = pg.mkPen(colour, width=1.5)
+            self.plot(series.x, y, pen=None, symbol="o", symbolSize=7, symbolBrush=fill, symbolPen=edge, antialias=True)
 
     def reading_at(self, position: QPointF) -> str:
         """The values of the point nearest a place in the scene."""

@@ -39,6 +39,7 @@ def selftest(language: str, pictures: Path | None) -> None:
         for analysis in ANALYSES.values():
             _try_sample(window, analysis, faults)
         _try_export(window, faults)
+        window.status.clear()
         for page in (*window.tabs.questions.values(), *window.tabs.risks.values()):
             window.tabs.show_page(page)
             _settle(window, faults)

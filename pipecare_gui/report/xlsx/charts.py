@@ -61,7 +61,7 @@ class ChartBook:
             in_legend.append(each.in_legend)
             if each.low is None or each.high is None:
                 continue
-            if each.style not in _DASHES or len(each.x) == 1:
+            if not each.is_line:
                 made.errBars = self._whiskers(each, first, each.y - each.low, each.high - each.y)
                 continue
             for column, values in ((_LOW, each.low), (_HIGH, each.high)):
@@ -139,9 +139,9 @@ class ChartBook:
                 prstDash=_DASHES[series.style],
             )
         else:
-            drawn.marker.symbol, drawn.marker.size = "circle" if series.style == "points" else "triangle", 6
+            drawn.marker.symbol, drawn.marker.size = "circle", 6
             drawn.marker.graphicalProperties = GraphicalProperties(
-                solidFill=colour, ln=LineProperties(solidFill=colour)
+                solidFill="FFFFFF" if series.style == "hollow" else colour, ln=LineProperties(solidFill=colour)
             )
             drawn.graphicalProperties.line = LineProperties(noFill=True)
         return drawn

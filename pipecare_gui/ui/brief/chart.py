@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from pipecare_gui.core.text import Text, Words
-from pipecare_gui.report.model import COLOURS, Chart, Series, round_scale
+from pipecare_gui.core.text import Words
+from pipecare_gui.report.model import COLOURS, DASHES, Chart, Series, round_scale
 from pipecare_gui.ui.brief.pen import GREY, INK, Align, Pen
 
 SIZE = 7.5
 _LINE = 11.0
 _KEY = 24.0
-_DASHES: dict[str, list[float]] = {"line": [], "thin": [], "dash": [4, 2], "dot": [1, 2], "dashdot": [4, 2, 1, 2]}
 
 
 def _stroke(colour: str, width: float, dashes: list[float] | None = None) -> QPen:
@@ -52,10 +51,8 @@ class ChartPainter:
 
     def _keys(self) -> Iterator[tuple[Series, str, float, int]]:
         """Each legend entry with its words, its distance from the left and its row."""
-        x, row, shown = 0.0, 0, self.chart.legend()
-        for series in shown:
-            ranged = series.low is not None and len(shown) <= 4
-            name = Text("chart.with_range", name=series.name) if ranged else series.name
+        x, row = 0.0, 0
+        for series, name in self.chart.legend_entries():
             words = self.pen.shortened(name, SIZE, self.box.width() / 2)
             width = _KEY + self.pen.width(words, SIZE) + 12
             if x + width > self.box.width():
@@ -82,7 +79,7 @@ class ChartPainter:
                 self.painter.fillRect(place.adjusted(6, 2.5, 0, -2.5), QColor(f"#{COLOURS[series.colour]}"))
             else:
                 ends = [place.center() + QPointF(shift, 0) for shift in (-10, 10)]
-                self._mark(series, ends if series.style in _DASHES and len(series.x) > 1 else [place.center()])
+                self._mark(series, ends if series.is_line else [place.center()])
             self.pen.write(words, QRectF(place.right() + 3, place.top(), 500, _LINE), SIZE, Align.AlignVCenter)
 
     def _axes(self) -> None:
@@ -110,7 +107,7 @@ class ChartPainter:
 
     def _series(self, series: Series) -> None:
         colour, known = QColor(f"#{COLOURS[series.colour]}"), np.isfinite(series.y)
-        xs, is_line = series.x.astype(float), series.style in _DASHES and len(series.x) > 1
+        xs = series.x.astype(float)
         if series.style == "bar":
             width = 0.8 / len(self.bars)
             xs = xs - 0.4 + width * (self.bars.index(id(series)) + 0.5)
@@ -119,7 +116,7 @@ class ChartPainter:
         if series.low is not None and series.high is not None:
             both = ~np.isnan(series.low + series.high)
             low, high = (list(map(self._at, xs[both], edge[both])) for edge in (series.low, series.high))
-            if is_line:
+            if series.is_line:
                 colour.setAlpha(45)
                 self.painter.setPen(Qt.PenStyle.NoPen)
                 self.painter.setBrush(colour)
@@ -133,11 +130,22 @@ class ChartPainter:
 
     def _mark(self, series: Series, points: list[QPointF]) -> None:
         colour, painter = f"#{COLOURS[series.colour]}", self.painter
-        if series.style in _DASHES and len(series.x) > 1:
-            painter.setPen(_stroke(colour, 0.5 if series.style == "thin" else 1.4, _DASHES[series.style]))
+        if series.is_line:
+            painter.setPen(_stroke(colour, 0.5 if series.style == "thin" else 1.4, DASHES[series.style]))
             painter.drawPolyline(QPolygonF(points))
             return
         painter.setPen(_stroke(colour, 0.8))
         painter.setBrush(QColor("white" if series.style == "hollow" else colour))
         for point in points:
             painter.drawEllipse(point, 1.8, 1.8)
+
+
+def chart_picture(chart: Chart, language: str) -> QImage:
+    """At a fixed size, so that a small window still gives a picture fit for a document."""
+    image = QImage(1500, 840, QImage.Format.Format_RGB32)
+    image.fill(QColor("white"))
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(3.5, 3.5)
+        ChartPainter(Pen(painter, language), chart, QRectF(8, 6, 414, 228)).draw()
+    return image
