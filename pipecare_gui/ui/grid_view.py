@@ -1,14 +1,18 @@
 """A Grid on the screen: sortable, searchable, and drawn only where it is seen."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
+from shiboken6 import isValid
 
-from pipecare_gui.core.text import render
-from pipecare_gui.report.model import Grid
+from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.text import Text, render
+from pipecare_gui.report.model import Column, Grid
 from pipecare_gui.tables.vocabulary import plain
 from pipecare_gui.ui.widgets import box, label, tip
 from pipecare_gui.ui.workspace import Workspace
@@ -17,14 +21,15 @@ Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 _SEARCH_FROM_ROWS = 50
+_IN_WORKER_FROM_ROWS = 5000
 
 
 class GridModel(QAbstractTableModel):
-    def __init__(self, grid: Grid, language: str, parent: QWidget) -> None:
+    def __init__(self, grid: Grid, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
-        self.grid, self.language = grid, language
-        self.rows = self._order = np.arange(len(grid))
-        self._found = np.ones(len(grid), dtype=bool)
+        self.grid, self.language, self._worker = grid, workspace.language, workspace.worker
+        self.rows = np.arange(len(grid))
+        self._parts = {"order": self.rows, "found": np.ones(len(grid), dtype=bool)}
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -50,27 +55,44 @@ class GridModel(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         if column >= 0:
-            source = self.grid.columns[column]
-            keys = np.asarray(source.values if source.format is not None else source.cells(self.language))
-            if source.format is None:
-                keys = np.unique(keys, return_inverse=True)[1]
-            self._order = np.argsort(keys if order == Qt.SortOrder.AscendingOrder else -keys, kind="stable")
-            self._refresh()
+            rising = order == Qt.SortOrder.AscendingOrder
+            self._arrange("order", lambda _: _sorted(self.grid.columns[column], self.language, rising))
 
     def search(self, text: str) -> None:
-        wanted = plain(text)
-        self._found = np.full(len(self.grid), not wanted)
-        for column in self.grid.columns if wanted else ():
-            if column.format is None:
-                cells = column.cells(self.language)
-                matches = {cell for cell in set(cells) if wanted in plain(cell)}
-                self._found |= np.fromiter((cell in matches for cell in cells), bool, len(cells))
-        self._refresh()
+        self._arrange("found", lambda progress: _matching(self.grid, self.language, text, progress))
 
-    def _refresh(self) -> None:
-        self.beginResetModel()
-        self.rows = self._order[self._found[self._order]]
-        self.endResetModel()
+    def _arrange(self, part: str, work: Callable[[Progress], NDArray[Any]]) -> None:
+        def done(values: NDArray[Any]) -> None:
+            if isValid(self):
+                self.beginResetModel()
+                self._parts[part] = values
+                order = self._parts["order"]
+                self.rows = order[self._parts["found"][order]]
+                self.endResetModel()
+
+        if len(self.grid) < _IN_WORKER_FROM_ROWS:
+            done(work(silent))
+        else:
+            self._worker.submit(f"{part} {id(self)}", work, done)
+
+
+def _sorted(column: Column, language: str, rising: bool) -> NDArray[Any]:
+    keys = np.asarray(column.values if column.format is not None else column.cells(language))
+    if column.format is None:
+        keys = np.unique(keys, return_inverse=True)[1]
+    return np.argsort(keys if rising else -keys, kind="stable")
+
+
+def _matching(grid: Grid, language: str, text: str, progress: Progress) -> NDArray[Any]:
+    wanted = plain(text)
+    found = np.full(len(grid), not wanted)
+    for at, column in enumerate(grid.columns if wanted else ()):
+        progress(at / len(grid.columns), Text("window.search"))
+        if column.format is None:
+            cells = column.cells(language)
+            matches = {cell for cell in set(cells) if wanted in plain(cell)}
+            found |= np.fromiter((cell in matches for cell in cells), bool, len(cells))
+    return found
 
 
 def table_view() -> QTableView:
@@ -90,7 +112,7 @@ class GridView(QWidget):
         super().__init__()
         self.setObjectName(f"grid_{grid.key}")
         self.view = view = table_view()
-        self.model = GridModel(grid, workspace.language, self)
+        self.model = GridModel(grid, workspace, self)
         view.setModel(self.model)
         view.setAccessibleName(workspace.say(grid.title))
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -1,0 +1,121 @@
+"""python -m tests.benchmarks.window: how soon the window appears, and how long anything holds it."""
+
+import os
+import sys
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+from tests.benchmarks.measure import cost_of
+
+BARE = """
+import os
+from PySide6.QtWidgets import QApplication, QMainWindow
+import pyqtgraph
+app = QApplication([])
+window = QMainWindow()
+window.setCentralWidget(pyqtgraph.PlotWidget())
+window.centralWidget().plot([0, 1], [0, 1])
+window.show()
+app.processEvents()
+os._exit(0)
+"""
+OURS = """
+import os
+from PySide6.QtWidgets import QApplication
+QApplication.exec = lambda app: (app.processEvents(), os._exit(0))
+from pipecare_gui.cli import main
+main([])
+"""
+# Of the sample's 1,500 spans.
+COPIES = 131
+
+
+def start_up():
+    bare, ours = (cost_of(sys.executable, "-c", code, repeats=7).seconds for code in (BARE, OURS))
+    print(f"The window appears in {ours:.2f} s, {ours / bare:.2f} times a bare one with a plot (target: 1.5)")
+
+
+def responsiveness(folder):
+    from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+    from pipecare_gui.analyses.catalogue import ANALYSES
+    from pipecare_gui.ui.app import application, open_window
+    from pipecare_gui.ui.grid_view import GridView
+    from tests.benchmarks.enlarged import enlarged
+
+    files = enlarged("grades", COPIES, folder)
+    application()
+    window = open_window("ja")
+    workspace, tabs = window.workspace, window.tabs
+    workspace.refused.connect(lambda message: sys.exit(workspace.say(message)))
+
+    def step(label, action, cancel_after=None):
+        """Runs the event loop until the worker is idle, with a timer to show the longest time without a turn."""
+        loop, clock, beats, cancelled = QEventLoop(), QTimer(interval=5), [time.perf_counter()], []
+
+        def beat():
+            beats.append(time.perf_counter())
+            if len(beats) == 2:
+                action()
+            elif len(beats) > 20 and not workspace.worker.busy:
+                loop.quit()
+            elif cancel_after and not cancelled and beats[-1] - beats[0] > cancel_after:
+                cancelled.append(beats[-1])
+                window.cancel.click()
+
+        clock.timeout.connect(beat)
+        clock.start()
+        loop.exec()
+        clock.stop()
+        longest = 1000 * max(later - earlier for earlier, later in pairwise(beats))
+        if cancelled:
+            print(f"{label}: Cancel took effect in {beats[-1] - cancelled[0]:.2f} s (target: 1)", flush=True)
+        else:
+            print(f"{label}: {beats[-1] - beats[0]:.1f} s, held for at most {longest:.0f} ms (target: 100)", flush=True)
+
+    def export(name):
+        window.commands.export_to(window.commands.current_reports(), folder / name)
+
+    def sort(column):
+        (grid,) = [each for each in window.findChildren(GridView) if each.isVisible()]
+        grid.view.sortByColumn(column, Qt.SortOrder.DescendingOrder)
+
+    step("Importing", lambda: workspace.open(files), cancel_after=0.5)
+    step("Importing", lambda: workspace.open(files))
+    for name in ("grades", "defects", "programme", "renewal"):
+        step(f"Running {name}", lambda name=name: tabs.run(ANALYSES[name]), cancel_after=1.5)
+        step(f"Running and plotting {name}", lambda name=name: tabs.run(ANALYSES[name]))
+    step("Opening the Risk tab", lambda: tabs.show_page(tabs.risks["grades"]))
+    spans = tabs.risks["grades"].findChild(GridView, "grid_pipes")
+    step("Opening the spans", lambda: show(spans))
+    for column in (0, 1, 2):
+        step(f"Sorting column {column}", lambda column=column: sort(column))
+    step("Writing the brief", lambda: export("brief.pdf"))
+    step("Writing the workbook", lambda: export("plan.xlsx"), cancel_after=2)
+    for name in ("defects", "programme", "renewal"):
+        del workspace.results[name]
+    step("Writing the workbook", lambda: export("plan.xlsx"))
+    window.close_without_asking()
+
+
+def show(widget):
+    """Brings every tab that holds it to the front."""
+    while (parent := widget.parentWidget()) is not None:
+        if hasattr(parent.parentWidget(), "setTabText"):
+            parent.parentWidget().setCurrentWidget(widget)
+        widget = parent
+
+
+def main():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not os.environ.get("DISPLAY") and sys.platform == "linux":
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    start_up()
+    with tempfile.TemporaryDirectory() as folder:
+        responsiveness(Path(folder))
+
+
+if __name__ == "__main__":
+    main()
