@@ -53,7 +53,7 @@ def find_holding(stock: Stock, check: Callable[[], None] = lambda: None) -> Hold
 
     enough = np.flatnonzero(np.max(harm, axis=1) <= level)
     budget = math.inf if len(enough) == 0 else _least(holds, tried[max(enough[0] - 1, 0)], tried[enough[0]])
-    ends = min(round_up(float(low)), budget), max(round_up(float(high)), budget)
+    ends = min(float(f"{low:.2g}"), budget), max(round_up(float(high)), budget)
     return Holding(budget, *ends, tried, np.array(harm)[:, -1], by_draw[:, :, -1])
 
 

@@ -15,6 +15,7 @@ from pipecare_gui.planning.spans import Programme, Spans
 _PULLS = (1.5, 4.0, 12.0, 100.0)
 # What keeping districts together may add to the peak year and to all the work.
 DEARER_PEAK, DEARER_WORK = 0.02, 0.03
+PLANS_TRIED = len(_PULLS) + 2
 Check = Callable[[], None]
 
 
@@ -118,6 +119,12 @@ def _rationed(spans: Spans, chance: Array, capacity_m: float, urgent: Array, che
         visits[time, taken] = True
         due[taken], seen[taken] = time + spans.interval[taken], chance[time, taken]
     return Programme.of(spans, visits)
+
+
+def when_due(spans: Spans) -> Programme:
+    """Each span in the year that it is due, with no levelling."""
+    since = np.arange(spans.years)[:, None] - np.maximum(spans.due, 0)
+    return Programme.of(spans, (since >= 0) & (since % spans.interval == 0))
 
 
 def unnoticed_m(spans: Spans, programme: Programme, chance: Array) -> Array:

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.breaks import declaration as breaks
+from pipecare_gui.analyses.grades import declaration as grades
+from pipecare_gui.analyses.plans.settings import CURRENCY, START, folded
 from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
@@ -13,7 +15,7 @@ from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.table import Table
 
 # The analysis that forecasts each network.
-SOURCES = {"mains": breaks.ANALYSIS}
+SOURCES = {"mains": breaks.ANALYSIS, "sewers": grades.ANALYSIS}
 # Both of those have these, each with its own meaning.
 SHARED = ("model", "by")
 # The largest diameter of each unit cost, in mm. One more cost is for anything larger.
@@ -26,12 +28,12 @@ OWN = declare(
     Setting("budget", "number", least=0, most=1e15, section="shown"),
     Setting("years", "whole", 40, least=1, most=100, section="shown"),
     Setting("network", "choice", choices=tuple(SOURCES)),
-    Setting("start", "whole", least=1900, most=2200),
+    START,
     Setting("standard_life", "whole", least=10, most=200),
     Setting("new_material", "text", choices=("same",)),
     Setting("cost_per_m", "number", least=1e-6, most=1e12, section="costs"),
     *(Setting(key, "number", least=1e-6, most=1e12, section="costs") for key in COST_KEYS),
-    Setting("currency", "text", section="costs"),
+    replace(CURRENCY, section="costs"),
 )
 _SHARED = declare(
     "renewal",
@@ -45,22 +47,13 @@ _SHARED = declare(
 )
 
 
-def folded(settings: list[Setting], taken: tuple[Setting, ...]) -> list[Setting]:
-    """Another analysis's settings, out of the first view, and without those that are declared already."""
-    keys = {setting.key for setting in taken}
-    return [
-        replace(setting, section="basic") if setting.section == "shown" else setting
-        for setting in settings
-        if setting.key not in keys
-    ]
-
-
 SETTINGS = (*OWN, *_SHARED, *folded(_THEIRS, (*OWN, *_SHARED)))
 
 
 def networks(dataset: Dataset) -> list[str]:
     """Those that can be planned, the default first: one with records comes before a bare ledger."""
-    return ["mains"] if dataset.ledgers("water") else []
+    mains, sewers = ["mains"] * bool(dataset.ledgers("water")), ["sewers"] * grades.readiness(dataset)[0]
+    return sewers + mains if breaks.information(dataset) == "pipes" else mains + sewers
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:

@@ -1,12 +1,12 @@
 """The scenarios in sentences: the answer, how far to trust it, and what was assumed."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.renewal.study import USUAL_RATE, Study, ranged
+from pipecare_gui.analyses.plans.rows import on_one_page
+from pipecare_gui.analyses.renewal.study import USUAL_RATE, Study
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Band
@@ -17,6 +17,8 @@ from pipecare_gui.report.model import Finding, Topic
 NOTABLE_GAIN = 0.01
 # Past this share of the budget, money that is left over needs a reason.
 NOTABLE_UNSPENT = 0.1
+# No pipe is known to last this long, so a budget that renews the network more slowly cannot be the lasting need.
+LONG_CYCLE_YEARS = 200
 
 
 def _finding(code: str, topic: Topic, key: str, warning: bool = False, /, **params: object) -> Finding:
@@ -25,8 +27,7 @@ def _finding(code: str, topic: Topic, key: str, warning: bool = False, /, **para
 
 
 def all_findings(study: Study, settings: Settings) -> list[Finding]:
-    forecast = [replace(each, place="model", beside="") for each in study.ground.outlook.findings if not each.subject]
-    return [*_answer(study), *_trust(study), *_basis(study, settings), *forecast]
+    return [*_answer(study), *_trust(study), *_basis(study, settings), *on_one_page(study.ground.outlook.findings)]
 
 
 def _level(study: Study, band: Band, at: Any, with_range: bool = True) -> Text:
@@ -56,8 +57,7 @@ def _answer(study: Study) -> Iterator[Finding]:
 
     oldest, risk = study.oldest, study.risk
     if risk.plan.cost.any() and oldest.average.value > 0:
-        draws = 1 - risk.expected.sum(axis=1) / np.maximum(oldest.expected.sum(axis=1), 1e-300)
-        gain = ranged(np.array(1 - risk.average.value / oldest.average.value), draws).estimate()
+        gain = study.gain.estimate()
         key = "same" if abs(gain["value"]) < NOTABLE_GAIN else f"better_{network}" if gain["value"] > 0 else "worse"
         levels = {each.name: _level(study, each.average, (), False) for each in (oldest, risk)}
         yield _finding("against_oldest", "answer", key, years=years, **levels, **gain)
@@ -81,6 +81,8 @@ def _trust(study: Study) -> Iterator[Finding]:
         )  # fmt: skip
     elif study.risk.plan.cost.mean() < (1 - NOTABLE_UNSPENT) * study.budget:
         yield _finding("unspent", "trust", "unspent", spent=study.money.say(study.risk.plan.cost.mean()))
+    if (cycle := ground.value / max(ground.holding.budget, 1e-300)) > LONG_CYCLE_YEARS and ground.holding.budget > 0:
+        yield _finding("long_cycle", "trust", "long_cycle", True, cycle=float(f"{cycle:.2g}"))
     yield _finding("by_risk_limits", "trust", f"limits_{ground.outlook.network}")
     yield _finding("range", "trust", f"range_{ground.outlook.network}")
 

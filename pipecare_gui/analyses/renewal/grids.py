@@ -1,9 +1,8 @@
 """The tables of the scenarios."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from pipecare_gui.analyses.plans.rows import picked
 from pipecare_gui.analyses.renewal.declaration import COST_KEYS
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.text import Text, Words
@@ -76,9 +75,9 @@ def _works(study: Study) -> Grid:
     pipe, time, share = plan.pipe[listed], plan.time[listed], plan.share[listed]
     reasons: list[Words] = [
         reason if part == 1 else Text("renewal.stage", reason=reason, stages=round(1 / part))
-        for reason, part in zip(outlook.reasons[pipe], share, strict=True)
+        for reason, part in zip(map(outlook.reason, pipe, time), share, strict=True)
     ]
-    described = [replace(column, values=np.asarray(column.values)[pipe]) for column in outlook.columns]
+    described = picked(outlook.columns, pipe)
     columns = [
         Column("year", outlook.year_axis, outlook.years[time], "year", 9),
         *described[:4],

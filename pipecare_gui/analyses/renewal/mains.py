@@ -6,14 +6,16 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from pipecare_gui.analyses.breaks.basis import basis_findings
-from pipecare_gui.analyses.breaks.declaration import SETTINGS
+from pipecare_gui.analyses.breaks.declaration import SETTINGS, TABLES
 from pipecare_gui.analyses.breaks.inputs import prepare
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, make_study
 from pipecare_gui.analyses.breaks.trust import trust_findings
 from pipecare_gui.analyses.groups import EVERYTHING
-from pipecare_gui.analyses.renewal.borrowing import Borrowed, Memo, fingerprint, part_of
-from pipecare_gui.analyses.renewal.outlook import DRAWS, Outlook, normals, plan_years, successor, successor_finding
+from pipecare_gui.analyses.plans.borrowing import Borrowed, Memo, fingerprint, part_of
+from pipecare_gui.analyses.plans.rows import picked
+from pipecare_gui.analyses.problems import reading_findings
+from pipecare_gui.analyses.renewal.outlook import DRAWS, Outlook, equal_parts, normals, successor, successor_finding
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -27,8 +29,6 @@ from pipecare_gui.planning.stock import Wear
 from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.dataset import Dataset
 
-# Mains of one group share their doubt in this many classes of break rate, each with an equal part of the breaks.
-_RATE_CLASSES = 5
 # Counts are drawn this many times for each draw of the curves.
 _REPEATS = 20
 _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
@@ -44,7 +44,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     )
     inputs, network, mains = study.inputs, study.inputs.network, study.inputs.mains
     assert mains is not None
-    years = plan_years(plan, int(study.years[0]))
+    years = (plan["start"] or int(study.years[0])) + np.arange(plan["years"])
     progress(0.9, Text("step.forecast"))
     # The forecast's own warnings must speak of the plan's last year.
     reach = np.arange(study.years[0], max(years[-1], study.years[0]) + 1)
@@ -52,25 +52,25 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     progress(0.95, Text("step.forecast"))
     own = np.flatnonzero(study.current)
     ranking = rank(study, mains, settings["consequence"])
-    back = np.argsort(ranking.order)
-    columns = [
-        replace(column, values=np.asarray(column.values)[back])
-        for column in ranking_grid(study, mains, ranking).columns
-    ]
+    columns = picked(ranking_grid(study, mains, ranking).columns, np.argsort(ranking.order))
+    reasons = next(column.values for column in columns if column.key == "reason")
 
     by_material = inputs.by == "material" or inputs.by in mains.headers("material")
     pipes = network.group[own], network.installed[own], network.length_km[own]
     laid_as = successor(plan, inputs.groups, by_material, pipes, "water")
     rng = np.random.default_rng(0)
     shifts = _curve_draws(study.fit, rng)
+    used = [table for stack in inputs.stacks for table in stack.tables]
+    problems = [problem for stack in inputs.stacks for problem in stack.problems]
     findings = [
         *(each for each in trust_findings(study) if each.code != "range"),
         *_new_pipe_findings(study, laid_as, len(years)),
         successor_finding(inputs.groups, laid_as, plan),
         *basis_findings(study, ranking, settings),
+        *reading_findings(dataset, used, problems, TABLES),
     ]
     found = {
-        **{setting.key: setting.default for setting in SETTINGS if setting.key == "model"},
+        "model": settings["model"],
         **inputs.period.as_settings(),
         "by": "none" if inputs.groups == [EVERYTHING] else inputs.by,
         "new_material": "same" if laid_as is None else inputs.groups[laid_as].name,
@@ -97,9 +97,10 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
         seen=lambda draws: _counts(study.fit, draws),
         untouched=Band(*(np.where(place >= 0, each[np.maximum(place, 0)], np.nan) for each in study.totals)),
         columns=[column for column in columns if column.key in _DESCRIBING],
-        reasons=next(np.asarray(column.values) for column in columns if column.key == "reason"),
+        reason=lambda pipe, _: reasons[pipe],
         findings=findings,
-        stacks=inputs.stacks,
+        tables=used,
+        problems=problems,
         found=found,
         paths=list(filter(None, [study.reference.path])),
     )
@@ -126,16 +127,14 @@ def _old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.ran
     forecast, network = study.forecast, study.inputs.network
     breaks = np.array([forecast.by_pipe(int(year))[own] for year in years])
     usual = breaks.mean(axis=0)
-    order = np.argsort((usual / network.length_km[own]).astype(np.float32), kind="stable")
-    rate_class = np.empty(len(own), dtype=np.int64)
-    rate_class[order] = (np.cumsum(usual[order]) - usual[order] / 2) / max(usual.sum(), 1e-300) * _RATE_CLASSES
-    codes, kind = np.unique(network.group[own] * (_RATE_CLASSES + 1) + rate_class, return_inverse=True)
-    level, slope = shifts[:, codes // (_RATE_CLASSES + 1)].transpose(2, 0, 1)
+    classes = equal_parts(usual / network.length_km[own], usual)
+    (groups, _), kind = np.unique([network.group[own], classes], axis=1, return_inverse=True)
+    level, slope = shifts[:, groups].transpose(2, 0, 1)
 
     # What the records have not shown of each main's own frailty, added up over its kind.
     total = np.maximum(np.bincount(kind, usual), 1e-150)
     variance = np.log1p(np.bincount(kind, usual**2 / forecast.shape[own]) / total**2)
-    level = level + np.sqrt(variance) * normals(rng, len(codes)) - variance / 2
+    level = level + np.sqrt(variance) * normals(rng, len(groups)) - variance / 2
     log_ages = np.array([
         np.bincount(kind, now * forecast.log_ages(int(year))[own]) / np.maximum(np.bincount(kind, now), 1e-300)
         for year, now in zip(years, breaks, strict=True)

@@ -11,15 +11,17 @@ from scipy.special import ndtri
 from pipecare_gui.analyses.groups import Group, keys_of
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.core.text import Text
+from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.planning.stock import Wear
 from pipecare_gui.report.model import Column, Finding
-from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.table import Problem, Table
 
 DRAWS = 200
 # What was laid in this many years, up to the newest pipe, shows what the utility lays now.
 RECENT_YEARS = 15
+# The pipes of a group share their doubt in this many classes of risk.
+RISK_CLASSES = 5
 
 
 @dataclass(frozen=True)
@@ -42,15 +44,12 @@ class Outlook:
     seen: Callable[[Array], Array]  # from draws of what is expected, by draw and year, to draws of what will be seen
     untouched: Band | None  # the forecast's own figures with nothing renewed, where it has them; else NaN
     columns: Sequence[Column]  # that describe each pipe
-    reasons: Array
+    reason: Callable[[int, int], Words]  # for renewing a pipe at a time
     findings: Sequence[Finding]
-    stacks: Sequence[Stack]
+    tables: Sequence[Table]
+    problems: Sequence[Problem]
     found: dict[str, Any]  # the settings that were worked out
     paths: Sequence[Path] = ()
-
-
-def plan_years(settings: Settings, usual_start: int) -> Array:
-    return (settings["start"] or usual_start) + np.arange(settings["years"])
 
 
 def successor(
@@ -82,3 +81,10 @@ def successor_finding(groups: Sequence[Group], chosen: int | None, settings: Set
 def normals(rng: np.random.Generator, count: int) -> Array:
     """By draw. Each column has the exact quantiles of a normal, which keeps a range steady with few draws."""
     return rng.permuted(np.tile(ndtri((np.arange(DRAWS) + 0.5) / DRAWS), (count, 1)), axis=1).T
+
+
+def equal_parts(risk: Array, harm: Array) -> Array:
+    """Each pipe's class of risk, from 0. The classes have equal parts of the harm."""
+    order, classes = np.argsort(risk.astype(np.float32), kind="stable"), np.empty(len(risk), dtype=np.int64)
+    classes[order] = (np.cumsum(harm[order]) - harm[order] / 2) / max(harm.sum(), 1e-300) * RISK_CLASSES
+    return np.minimum(classes, RISK_CLASSES - 1)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pipecare_gui.analyses.problems import problem_grid, reading_findings, source_lines
+from pipecare_gui.analyses.problems import problem_grid, source_lines
 from pipecare_gui.analyses.renewal.charts import all_charts
-from pipecare_gui.analyses.renewal.declaration import COST_KEYS, SETTINGS, SOURCES
+from pipecare_gui.analyses.renewal.declaration import COST_KEYS, OWN, SOURCES
 from pipecare_gui.analyses.renewal.findings import all_findings
 from pipecare_gui.analyses.renewal.grids import all_grids
 from pipecare_gui.analyses.renewal.study import Scenario, Study, make_study
@@ -18,17 +18,15 @@ from pipecare_gui.tables.dataset import Dataset
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     study = make_study(dataset, settings, progress)
     outlook = study.ground.outlook
-    used = [table for stack in outlook.stacks for table in stack.tables]
-    problems = [problem for stack in outlook.stacks for problem in stack.problems]
     return Report(
         "renewal",
         Text(f"renewal.title_{outlook.network}"),
-        [*all_findings(study, settings), *reading_findings(dataset, used, problems, SOURCES[outlook.network].tables)],
+        all_findings(study, settings),
         all_charts(study),
         all_grids(study),
-        problem_grid(problems),
+        problem_grid(outlook.problems),
         _settings_used(study, settings),
-        source_lines(used),
+        source_lines(outlook.tables),
         [*dataset.paths, *outlook.paths],
         _figures(study),
     )
@@ -46,9 +44,9 @@ def _settings_used(study: Study, settings: Settings) -> list[SettingUsed]:
         "standard_life": ground.life,
         "currency": study.money.currency,
     }
-    others = {source.name for name, source in SOURCES.items() if name != outlook.network}
-    idle = {setting.key for setting in SETTINGS if setting.scope in others}
-    return [each for each in settings.used(found) if each.key not in idle]
+    # The consequence of a failure weighs in either network's plan.
+    played = {"consequence", *(each.key for each in (*OWN, *SOURCES[outlook.network].settings))}
+    return [each for each in settings.used(found) if each.key in played]
 
 
 def _figures(study: Study) -> dict[str, Any]:

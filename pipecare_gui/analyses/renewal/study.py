@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from pipecare_gui.analyses.renewal.borrowing import Memo, creeping, fingerprint, part_of
+from pipecare_gui.analyses.plans.borrowing import Memo, creeping, fingerprint, part_of
 from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
 from pipecare_gui.analyses.renewal.declaration import SETTINGS, networks
 from pipecare_gui.analyses.renewal.money import Money
@@ -14,8 +14,9 @@ from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.planning.holding import Holding, find_holding, round_up
+from pipecare_gui.planning.ranges import ranged
 from pipecare_gui.planning.renewal import Plan, Rule, harm_draws, make_plan
 from pipecare_gui.planning.stock import Stock
 from pipecare_gui.tables.dataset import Dataset
@@ -83,6 +84,13 @@ class Study:
     def scenarios(self) -> list[Scenario]:
         return [self.ground.none, self.ground.standard_life, self.oldest, self.risk]
 
+    @property
+    def gain(self) -> Band:
+        """The share of the harm under oldest first that renewal by risk avoids, over the whole plan."""
+        risk, oldest = self.risk, self.oldest
+        draws = 1 - risk.expected.sum(axis=1) / np.maximum(oldest.expected.sum(axis=1), 1e-300)
+        return ranged(np.array(1 - risk.average.value / max(oldest.average.value, 1e-300)), draws)
+
 
 _GROUNDS: Memo[Ground] = Memo()
 
@@ -130,8 +138,3 @@ def _scenario(outlook: Outlook, stock: Stock, name: Rule, plan: Plan) -> Scenari
         same = (np.cumsum(plan.renewed_m) == 0) & np.isfinite(outlook.untouched.low)
         yearly = Band(value, *(np.where(same, outlook.untouched[end], yearly[end]) for end in (1, 2)))
     return Scenario(name, plan, expected, yearly, ranged(np.array(value.mean()), seen.mean(axis=1)))
-
-
-def ranged(value: Array, draws: Array) -> Band:
-    low, high = np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="inverted_cdf")
-    return Band(value, np.minimum(low, value), np.maximum(high, value))

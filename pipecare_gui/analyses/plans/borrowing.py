@@ -15,11 +15,12 @@ Value = TypeVar("Value")
 class Borrowed(Settings):
     """A plan's settings as the forecast under it declares them. Those in `own` mean something else to the plan."""
 
-    def __init__(self, declared: Sequence[Setting], plan: Settings, own: Collection[str]) -> None:
+    def __init__(self, declared: Sequence[Setting], plan: Settings, own: Collection[str] = ()) -> None:
         given = [setting for setting in declared if setting.key not in own and plan.given(setting.key)]
-        # A choice is checked again, since the plan offers those of both networks.
-        super().__init__(declared, {each.key: plan[each.key] for each in given if each.type == "choice"})
-        self._given |= {each.key: plan[each.key] for each in given}
+        # Words are read again, since the plan takes those of both networks under one key.
+        words = {each.key: plan[each.key] for each in given if isinstance(plan[each.key], str)}
+        super().__init__(declared, words)
+        self._given |= {each.key: plan[each.key] for each in given if each.key not in words}
 
 
 def fingerprint(declared: Sequence[Setting], settings: Settings) -> Hashable:

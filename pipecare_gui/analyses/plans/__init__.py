@@ -1,0 +1,1 @@
+"""What the inspection programme and the renewal scenarios share."""

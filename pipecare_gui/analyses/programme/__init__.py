@@ -1,0 +1,1 @@
+"""The inspection programme for sewers."""

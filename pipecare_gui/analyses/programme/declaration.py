@@ -1,0 +1,29 @@
+"""The settings of the inspection programme. It needs the same data as the grades."""
+
+from dataclasses import replace
+
+from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.grades.declaration import ANALYSIS as GRADES
+from pipecare_gui.analyses.plans.settings import CURRENCY, START, folded
+from pipecare_gui.analyses.settings import Setting, declare
+
+_OWN = declare(
+    "programme",
+    Setting("capacity_km", "number", least=0.001, most=1e6, section="shown"),
+    Setting("years", "whole", 10, least=1, most=100, section="shown"),
+    *(replace(setting, section="shown") for setting in GRADES.settings if setting.key == "max_interval"),
+    START,
+    Setting("cost_per_m", "number", least=1e-6, most=1e12),
+    CURRENCY,
+)
+SETTINGS = (*_OWN, *folded(GRADES.settings, _OWN))
+ANALYSIS = Analysis(
+    "programme",
+    SETTINGS,
+    GRADES.readiness,
+    GRADES.tables,
+    GRADES.column_tables,
+    sample_name=GRADES.sample_name,
+    tab="risk",
+    builds_on=(GRADES.name,),
+)

@@ -1,0 +1,105 @@
+"""The programme in sentences."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipecare_gui.analyses.plans.rows import on_one_page
+from pipecare_gui.analyses.plans.sewers import sewer_findings
+from pipecare_gui.analyses.programme.study import Shortfall, Study
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Finding, Topic
+
+# A first year that is this many times the highest of the others is a backlog, and is spoken of apart.
+BACKLOG = 1.2
+
+
+def _say(code: str, topic: Topic, key: str = "", warning: bool = False, /, **params: object) -> Finding:
+    return Finding(code, topic, Text(f"programme_finding.{key or code}", **params), "warning" if warning else "info")
+
+
+def needed_km(metres: float) -> float:
+    """Rounded up, so that the figure will do when it is typed in."""
+    step = 10 if metres < 10_000 else 100
+    return math.ceil(metres / step) * step / 1000
+
+
+def all_findings(study: Study, settings: Settings) -> list[Finding]:
+    return [
+        *_answer(study),
+        *_trust(study, settings),
+        *_basis(study, settings),
+        *on_one_page(sewer_findings(study.grades, settings)),
+    ]
+
+
+def _answer(study: Study) -> Iterator[Finding]:
+    spans, loads, source = study.spans, study.plans.chosen.length_m, study.grades
+    period, overdue = {"first": int(study.years[0]), "last": int(study.years[-1])}, spans.due < 0
+    backlog = {"count": int(overdue.sum()), "km": spans.length_m[overdue].sum() / 1000}
+
+    def work(metres: float) -> Text:
+        return Text("programme_finding.work", km=metres / 1000, cost=study.money.say(metres * study.cost_per_m))
+
+    if not len(spans):
+        yield _say("programme", "answer", "all_need_action")
+    elif not (spans.due < spans.years).any():
+        yield _say("programme", "answer", "none_due", **period, next=int(study.planned.min()))
+    elif study.shortfall:
+        yield _say("programme", "answer", "rationed", **period, work=work(loads.mean()))
+        yield from _shortfall(study, study.shortfall)
+    elif overdue.any() and len(loads) > 1 and loads[0] > BACKLOG * loads[1:].max():
+        yield _say("programme", "answer", "backlog", **period, at_first=work(loads[0]), work=work(loads[1:].mean()))
+        yield _say("overdue", "answer", "overdue_spread", **backlog, even=needed_km(loads.mean()))
+    else:
+        yield _say("programme", "answer", "level", **period, work=work(loads.mean()), peak=loads.max() / 1000)
+        if overdue.any():
+            yield _say("overdue", "answer", **backlog)
+    if source.needs_action.any():
+        km, grade = study.length_m[source.needs_action].sum() / 1000, source.grades[source.action]
+        yield _say("needs_action", "answer", count=int(source.needs_action.sum()), km=km, grade=grade)
+
+
+def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
+    put_off, needed = study.late.any(axis=0), study.plans.scattered.length_m
+    yield _say(
+        "capacity_short", "answer", "", True, capacity=study.capacity_m / 1000, count=int(put_off.sum()),
+        km=study.spans.length_m[put_off].sum() / 1000, on_time=shortfall.on_time.value.mean(),
+        chosen=shortfall.chosen.value.mean(), **shortfall.added.estimate(),
+    )  # fmt: skip
+    only_at_first = len(needed) > 1 and needed[0] > BACKLOG * needed[1:].max()
+    behind = np.flatnonzero(study.late.any(axis=1))[-1]
+    outlook = Text("programme_finding.caught_up", year=int(study.years[behind]) + 1)
+    if behind == len(needed) - 1:
+        outlook = Text("programme_finding.still_behind", km=study.late[-1] @ study.spans.length_m / 1000)
+    yield _say(
+        "capacity_needed", "answer", "capacity_needed_at_first" if only_at_first else "",
+        km=needed_km(needed.max()), later=needed_km(needed[1:].max(initial=0)), outlook=outlook,
+    )  # fmt: skip
+
+
+def _trust(study: Study, settings: Settings) -> Iterator[Finding]:
+    if count := int((study.late.any(axis=0) & study.grades.spans.corrosive[study.own]).sum()):
+        yield _say("corrosive_late", "trust", "", True, count=count)
+    if count := int((study.spans.length_m > study.capacity_m).sum()):
+        yield _say("longer_than_capacity", "trust", "", True, count=count)
+    if not settings["cost_per_m"]:
+        yield _say("assumed_costs", "trust", cost=study.money.say(study.cost_per_m))
+    yield _say("repeats", "trust")
+
+
+def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
+    longest = settings["max_interval"]
+    cap = Text("programme_finding.cap", years=longest) if longest else Text("programme_finding.no_cap")
+    grade = study.grades.grades[study.grades.action]
+    yield _say("due", "data", percent=100 * study.grades.accepted_risk, grade=grade, cap=cap)
+    if not settings["start"]:
+        yield _say("start", "data", year=int(study.years[0]))
+    if len(study.districts) > 1 and not study.shortfall:
+        before, after = (
+            int((each.by_district(study.spans) > 0).sum()) for each in (study.plans.scattered, study.plans.chosen)
+        )
+        key = "districts" if after < before else "districts_no_gain"
+        yield _say("districts", "data", key, header=study.district_header, before=before, after=after)

@@ -1,0 +1,107 @@
+"""The tables of the programme."""
+
+import numpy as np
+
+from pipecare_gui.analyses.plans.rows import picked
+from pipecare_gui.analyses.plans.sewers import span_columns
+from pipecare_gui.analyses.programme.study import Study
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.report.model import Column, Grid
+
+
+def _label(key: str, **params: object) -> Text:
+    return Text(f"programme_column.{key}", **params)
+
+
+def all_grids(study: Study) -> list[Grid]:
+    grids = [_by_year(study), _spans(study)]
+    if study.grades.needs_action.any():
+        grids.append(_needing_action(study))
+    if len(study.districts) > 1:
+        grids.append(_by_district(study))
+    return grids
+
+
+def _by_year(study: Study) -> Grid:
+    plan, length = study.plans.chosen, study.spans.length_m
+    time = study.planned - study.years[0]
+    first = np.bincount(time[time < len(study.years)], length[time < len(study.years)], len(study.years))
+    columns = [
+        Column("", Text("column.year"), study.years, "year", 9),
+        Column("", _label("spans"), plan.visits.sum(axis=1), 0, 10),
+        Column("", Text("column.km"), plan.length_m / 1000, 2),
+        Column("", _label("repeats"), np.maximum(plan.length_m - first, 0) / 1000, 2, 14),
+        Column("", _label("cost", unit=study.money.currency), plan.length_m * study.cost_per_m, 0, 16),
+    ]
+    if study.shortfall:
+        columns += [
+            Column("", _label("late"), np.array([length[each].sum() for each in study.late]) / 1000, 2, 14),
+            Column("", _label("on_time"), study.plans.on_time.length_m / 1000, 2, 16),
+        ]
+    return Grid("years", Text("programme.by_year"), columns, note=Text("programme.by_year_note"))
+
+
+def _spans(study: Study) -> Grid:
+    source, own, count = study.grades, study.own, len(study.length_m)
+
+    def of_all(values: Array, blank: object = np.nan) -> Array:
+        every = np.full(count, blank, dtype=object if values.dtype == object else float)
+        every[own] = values
+        return every
+
+    patterns, pattern = np.unique(np.packbits(study.plans.chosen.visits, axis=0).T, axis=0, return_inverse=True)
+    listed = [", ".join(map(str, study.years[np.unpackbits(each, count=len(study.years)) > 0])) for each in patterns]
+    planned, risk = of_all(study.planned), source.risk(study.years[:1])[:, 0].astype(float).round(6)
+    described = span_columns(source)
+    columns = [
+        described.pop("pipe_id"),
+        Column("planned", _label("planned"), planned, "year", 11),
+        Column("due", _label("due"), source.due, "year", 10),
+        Column("all_years", _label("all_years"), of_all(np.array(listed, dtype=object)[pattern], ""), width=24),
+        Column("remark", _label("remark"), of_all(_remarks(study), Text("programme_remark.action")), width=34),
+        Column("risk", _label("risk", year=int(study.years[0])), risk, "percent", 14),
+        Column("interval_years", _label("interval"), source.repeat_interval, 0, 11),
+        Column("length_m", Text("column.length_m"), study.length_m, 1, 10),
+        *described.values(),
+    ]
+    order = np.lexsort((-risk.round(5), of_all(study.spans.district), planned))
+    return Grid("pipes", Text("programme.spans"), picked(columns, order), note=Text("programme.spans_note"))
+
+
+def _remarks(study: Study) -> Array:
+    spans, time, own = study.spans, study.planned - study.years[0], study.own
+    is_late = time > np.maximum(spans.due, 0)
+    flags = {
+        "overdue": spans.due < 0,
+        "put_off": is_late,
+        "repeat_put_off": study.late.any(axis=0) & ~is_late,
+        "early": time < spans.due,
+        "after": time >= spans.years,
+        "never": study.grades.spans.grade[own] < 0,
+        "corrosive": study.grades.spans.corrosive[own],
+    }
+    rows, place = np.unique(np.packbits(list(flags.values()), axis=0, bitorder="little"), return_inverse=True)
+    parts = [[Text(f"programme_remark.{name}") for bit, name in enumerate(flags) if row >> bit & 1] for row in rows]
+    return np.array([Text("programme_remark.all", parts=each) for each in parts], dtype=object)[place.ravel()]
+
+
+def _needing_action(study: Study) -> Grid:
+    source = study.grades
+    rows = np.flatnonzero(source.needs_action)
+    rows = rows[np.lexsort((source.spans.inspected[rows], -source.spans.grade[rows]))]
+    columns = [*span_columns(source).values(), Column("", Text("column.length_m"), study.length_m, 1, 10)]
+    note = Text("programme.action_note", grade=source.grades[source.action])
+    return Grid("action", Text("programme.action"), picked(columns, rows), note=note)
+
+
+def _by_district(study: Study) -> Grid:
+    metres = study.plans.chosen.by_district(study.spans)
+    columns = [
+        Column("", study.district_header, study.districts, width=16),
+        *(
+            Column("", str(year), np.where(own > 0, own, np.nan), 0, 9)
+            for year, own in zip(study.years, metres, strict=True)
+        ),
+    ]
+    return Grid("districts", Text("programme.districts"), columns, note=Text("programme.districts_note"))

@@ -1,0 +1,95 @@
+"""The programme, before any of it is put into words."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pipecare_gui.analyses.grades import study as grades
+from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.plans.borrowing import creeping, part_of
+from pipecare_gui.analyses.plans.sewers import draw_count, first_year, lengths
+from pipecare_gui.analyses.renewal.money import Money
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.planning.programme import PLANS_TRIED, Programmes, next_inspections, plan_inspections, unnoticed_m
+from pipecare_gui.planning.ranges import ranged
+from pipecare_gui.planning.spans import Spans
+
+# Yen for a metre of camera survey. A round assumption, not a survey or an official schedule.
+ASSUMED_COST = 2000.0
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The length that needs action and has not been noticed, in metres."""
+
+    on_time: Band  # by year
+    chosen: Band  # by year
+    added: Band  # in the average year
+
+
+@dataclass(frozen=True)
+class Study:
+    grades: grades.Study
+    years: Array
+    length_m: Array  # of every span
+    own: Array  # the places of those that are to be inspected, which `spans` and the arrays below follow
+    spans: Spans
+    district_header: str
+    districts: list[str]
+    chance: Array  # of needing action, by year and span
+    capacity_m: float
+    plans: Programmes
+    late: Array  # marks, by year and span
+    shortfall: Shortfall | None
+    cost_per_m: float
+    money: Money
+
+    @cached_property
+    def planned(self) -> Array:
+        """The year of the next inspection."""
+        return self.years[0] + next_inspections(self.spans, self.plans.chosen, self.chance, self.capacity_m)
+
+
+def make_study(source: grades.Study, settings: Settings, progress: Progress) -> Study:
+    years, length_m = first_year(source, settings) + np.arange(settings["years"]), lengths(source)
+    own = np.flatnonzero(~source.needs_action)
+    header, names = next(iter(source.spans.areas.items()), ("", np.full(len(length_m), "", dtype=object)))
+    keys = keys_of(names[own], materials=False)
+    district = pd.factorize(pd.Series(keys, dtype=object).mask(keys == ""), sort=True)[0]
+    codes, first = np.unique(district, return_index=True)
+    spans = Spans(
+        len(years),
+        source.due[own].astype(np.int64) - years[0],
+        source.repeat_interval[own].astype(np.int64),
+        length_m[own],
+        district,
+    )
+
+    def chances(draw: int | None = None) -> Array:
+        return np.ascontiguousarray(source.risk(years, draw)[own].T)
+
+    chance, capacity_m = chances(), round((settings["capacity_km"] or np.inf) * 1000, 6)
+    check = creeping(part_of(progress, 0.0, 0.8), Text("programme.step"), PLANS_TRIED * len(years))
+    plans = plan_inspections(spans, chance, capacity_m, source.spans.corrosive[own], check)
+    late, shortfall = plans.chosen.late(spans), None
+    if late.any():
+
+        def unnoticed(chance: Array) -> Array:
+            return np.array([unnoticed_m(spans, each, chance) for each in (plans.on_time, plans.chosen)])
+
+        value, draws = unnoticed(chance), []
+        for draw in range(draw_count(source)):
+            progress(0.8 + 0.2 * draw / draw_count(source), Text("programme.step"))
+            draws.append(unnoticed(chances(draw)))
+        on_time, chosen = np.array(draws).swapaxes(0, 1)
+        added = ranged((value[1] - value[0]).mean(), (chosen - on_time).mean(axis=1))
+        shortfall = Shortfall(ranged(value[0], on_time), ranged(value[1], chosen), added)
+    return Study(
+        source, years, length_m, own, spans, header, names[own][first[codes >= 0]].tolist(), chance, capacity_m, plans,
+        late, shortfall, settings["cost_per_m"] or ASSUMED_COST, Money.of(settings),
+    )  # fmt: skip

@@ -1,0 +1,157 @@
+"""The forecast of grades, as the scenarios need it."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import make_interp_spline
+
+from pipecare_gui.analyses.grades import study as grades
+from pipecare_gui.analyses.grades.declaration import SETTINGS
+from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.plans.borrowing import Borrowed, creeping, part_of
+from pipecare_gui.analyses.plans.sewers import (
+    NOTABLE_SHARE,
+    draw_count,
+    first_year,
+    lengths,
+    sewer_findings,
+    span_columns,
+)
+from pipecare_gui.analyses.renewal.outlook import DRAWS, Outlook, equal_parts, normals, successor, successor_finding
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.planning.stock import Wear
+from pipecare_gui.report.model import Column, Finding
+from pipecare_gui.tables.dataset import Dataset
+
+# The smaller groups share their doubt with each other.
+_MOST_GROUPS = 12
+# The doubt changes slowly, so it is found at this many times and joined by straight lines.
+_KNOTS = 8
+_REPEATS = 10
+# Chances by span and time, at given times, under a draw.
+_Chances = Callable[[Array, int], Array]
+
+
+def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
+    settings = Borrowed(SETTINGS, plan)
+    study = grades.study(dataset, settings, part_of(progress, 0.0, 0.8))
+    spans, length = study.spans, lengths(study)
+    years = first_year(study, plan) + np.arange(plan["years"])
+    keys = np.array([group.key for group in study.groups], dtype=object)
+    by_material = bool((keys[spans.group] == keys_of(spans.material, True, "sewer")).mean() > 0.9)
+    laid_as = successor(plan, study.groups, by_material, (spans.group, spans.installed, length), "sewer")
+    check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 2 * draw_count(study))
+    old = _old_wear(study, years, length, check)
+    weight, weighing = _weights(spans.consequence, plan["consequence"])
+    findings = [successor_finding(study.groups, laid_as, plan), *weighing, *sewer_findings(study, plan)]
+    if spans.year_assumed.mean() > NOTABLE_SHARE and not spans.date_assumed.all():
+        findings.append(Finding("assumed_ages", "trust", Text("renewal_trust.assumed_ages"), "warning"))
+    findings.append(Finding("bad", "data", Text("renewal_basis.bad", grade=study.grades[study.action])))
+    risk = Column("risk", Text("programme_column.risk", year=int(years[0])), old.curves[0].astype(float), "percent", 14)
+    defaults = {"model": settings["model"], "new_material": "same" if laid_as is None else study.groups[laid_as].name}
+    return Outlook(
+        "sewers",
+        years,
+        lambda year: Text("common.year", year=int(year)),
+        Text("column.year"),
+        spans.installed.astype(np.int64),
+        length,
+        spans.diameter_mm,
+        weight,
+        np.ones(len(spans), dtype=bool),
+        old,
+        _new_wear(study, len(years), length, laid_as, check),
+        lag=0.0,
+        per_harm=1 / length.sum(),
+        seen=lambda draws: _shares(draws, length),
+        untouched=None,
+        columns=[*span_columns(study).values(), risk],
+        reason=_reasoner(study, years, old.curves, weight),
+        findings=findings,
+        tables=study.tables,
+        problems=study.problems,
+        found=defaults | study.found,
+    )
+
+
+def _weights(given: Array, direction: str) -> tuple[Array, list[Finding]]:
+    known = np.isfinite(given)
+    if direction == "ignore" or not known.any():
+        return np.ones(len(given)), []
+    weights = np.where(known, given, np.median(given[known]))
+    text = Text("renewal_basis.consequence", direction=Text(f"basis.{direction}_is_worse"))
+    findings = [Finding("consequence", "data", text)]
+    return (weights.max() + weights.min() - weights if direction == "smaller" else weights), findings
+
+
+def _summing(kind: Array, weights: Array) -> sparse.csr_array:
+    return sparse.csr_array((weights, (kind, np.arange(len(kind)))))
+
+
+def _doubt(chances: _Chances, summing: sparse.csr_array, times: int, draws: int, check: Callable[[], None]) -> Array:
+    """By time, draw and kind: a kind's total under a draw, as a multiple of its mean."""
+    # Closer together at first, where a small chance grows by a large factor.
+    knots = np.unique(np.rint(np.linspace(0, 1, _KNOTS) ** 1.5 * max(times - 1, 1)).astype(np.int64))
+    totals = []
+    for draw in range(draws):
+        check()
+        totals.append(summing @ chances(knots, draw) + 1e-12)
+    factors = np.array(totals) / np.mean(totals, axis=0)
+    joined = make_interp_spline(knots, factors.transpose(2, 0, 1), k=1)(np.arange(times))
+    return np.asarray(joined[:, np.arange(DRAWS) % draws])
+
+
+def _old_wear(study: grades.Study, years: Array, length: Array, check: Callable[[], None]) -> Wear:
+    curves = np.ascontiguousarray(study.risk(years).T)
+    usual = curves.mean(axis=0, dtype=float)
+    classes = np.where(study.needs_action, -1, equal_parts(usual, usual * length))
+    kind = np.unique([np.minimum(study.spans.group, _MOST_GROUPS), classes], axis=1, return_inverse=True)[1]
+
+    def chances(times: Array, draw: int) -> Array:
+        return study.risk(years[0] + times, draw)
+
+    doubt = _doubt(chances, _summing(kind, length), len(years), draw_count(study), check)
+    return Wear(curves, np.arange(len(length)), length, kind, doubt)
+
+
+def _new_wear(study: grades.Study, years: int, length: Array, laid_as: int | None, check: Callable[[], None]) -> Wear:
+    """New pipe follows its group's curve, averaged over the group's covariates."""
+    group = study.spans.group
+    row = group if laid_as is None else np.zeros(len(group), dtype=np.int64)
+    weights = length if laid_as is None else length * (group == laid_as)
+    summing = _summing(row, weights / np.maximum(np.bincount(row, weights), 1e-300)[row])
+    curves = (summing @ study.new_risk(np.arange(years + 1))).T
+    doubt = _doubt(study.new_risk, summing, years + 1, draw_count(study), check)
+    return Wear(curves, row, length, np.arange(curves.shape[1]), doubt)
+
+
+def _shares(expected: Array, length: Array) -> Array:
+    """Adds the luck of single spans, which lasts from year to year. It is taken at its most, as if all were alike."""
+    spans = length.sum() ** 2 / (length**2).sum()
+    luck = normals(np.random.default_rng(1), _REPEATS).T.reshape(-1, 1)
+    share = np.tile(np.clip(expected, 0, 1), (_REPEATS, 1))
+    return np.clip(share + luck * np.sqrt(share * (1 - share) / spans), 0, 1)
+
+
+def _reasoner(study: grades.Study, years: Array, chance: Array, weight: Array) -> Callable[[int, int], Text]:
+    spans, is_serious = study.spans, weight > np.median(weight)
+
+    @cache
+    def words(key: str, grade: int, year: int, age: int, percent: int, serious: bool) -> Text:
+        when = Text("renewal_reason.when", year=year) if year else ""
+        first = Text(f"renewal_reason.{key}", grade=study.grades[grade], when=when, age=age, percent=percent)
+        return Text("reason.all", parts=[first, *([Text("reason.serious")] if serious else [])])
+
+    def reason(span: int, time: int) -> Text:
+        grade = int(spans.grade[span])
+        key = "found_bad" if grade >= study.action else "found" if grade >= 0 else "never"
+        year = 0 if grade < 0 or spans.date_assumed[span] else int(spans.inspected[span])
+        age = int(years[time] - spans.installed[span])
+        return words(key, grade, year, age, round(100 * float(chance[time, span])), bool(is_serious[span]))
+
+    return reason

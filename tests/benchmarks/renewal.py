@@ -1,0 +1,144 @@
+"""Renewal scenarios: the slider's speed, the ranges on simulated towns, and Kitchener.
+
+python -m tests.benchmarks.renewal [DATA_FOLDER]
+"""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+from PySide6.QtWidgets import QApplication
+
+from pipecare_gui.analyses.breaks import declaration as breaks
+from pipecare_gui.analyses.breaks.inputs import prepare
+from pipecare_gui.analyses.renewal.declaration import ANALYSIS, SETTINGS
+from pipecare_gui.analyses.renewal.study import make_study
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.progress import silent
+from pipecare_gui.tables.dataset import load
+from pipecare_gui.ui.app import application
+from pipecare_gui.ui.window import MainWindow
+from tests.analyses.renewal.ledgers import write_mains
+from tests.towns import LAST_YEAR, simulate
+
+TOWNS = 100
+KITCHENER = [("pipe_id", "WATMAINID"), ("pipe_id", "ASSETID")]
+
+
+def study_of(dataset, **typed):
+    return make_study(dataset, Settings(SETTINGS, {key: str(value) for key, value in typed.items()}), silent)
+
+
+def slider(paths, columns, title):
+    """From the slider's move to the redrawn page."""
+    application()
+    window = MainWindow("en")
+    window.show()
+    workspace, page = window.workspace, window.tabs.questions["renewal"]
+
+    def wait(until):
+        while not until():
+            QApplication.processEvents()
+            time.sleep(0.005)
+        QApplication.processEvents()
+
+    workspace.edit(lambda _: load(paths, columns))
+    wait(lambda: not workspace.worker.busy)
+    for years in (40, 100):
+        workspace.set(ANALYSIS, "years", str(years))
+        window.tabs.run(ANALYSIS)
+        wait(lambda: not workspace.worker.busy)
+        times = []
+        for share in (0.1, 0.5, 0.3, 0.8, 1.0):
+            before, start = workspace.report(ANALYSIS), np.array([time.perf_counter(), time.process_time()])
+            page.slider.setValue(round(share * page.slider.maximum()))
+            wait(lambda before=before: workspace.report(ANALYSIS) is not before)
+            times.append([time.perf_counter(), time.process_time()] - start)
+        wall, cpu = np.max(times, axis=0)
+        print(f"slider, {title}, {years} years: slowest of 5 moves {wall:.2f} s, {cpu:.2f} s CPU (target under 1 s)")
+    window.close()
+
+
+def true_breaks(town, rates, slopes, plan, years):
+    """Expected under the truth, where new pipe is of the second material."""
+    network, ahead = town.network, np.arange(years)[:, None]
+    age = LAST_YEAR + 1 - network.installed
+    old = town.next_year_rates * ((age + ahead) / age) ** slopes[network.group] * network.length_km
+    site = rates[1] * (network.diameter_mm / 140) ** -0.4 * network.length_km
+    total = old.sum(axis=1)
+    for pipe, when, share, replaces in zip(plan.pipe, plan.time, plan.share, plan.replaces, strict=True):
+        new, before = (
+            site[pipe] * (np.maximum(ahead[:, 0] - laid, 0.5) / 40) ** slopes[1] for laid in (when, replaces)
+        )
+        total += share * (np.sign(ahead[:, 0] - when) + 1) / 2 * (new - (old[:, pipe] if replaces < 0 else before))
+    return total
+
+
+def coverage(folder, years=30):
+    inside, gains = [], []
+    for seed in range(TOWNS):
+        rng = np.random.default_rng([seed, 2])
+        rates, slopes = rng.uniform(0.1, 0.4) * np.array([1.0, 0.25, 0.6]), rng.uniform(0.5, 2.5, 3)
+        town = simulate(seed, rng.uniform(50, 300), int(rng.integers(6, 16)), rates, slopes, rng.uniform(0.7, 3))
+        budget = town.network.length_km.sum() * 1000 * rng.uniform(0.005, 0.015)
+        study = study_of(
+            load(write_mains(folder, town)), years=years, budget=budget, cost_per_m=1, new_material="DIP",
+            records_from=town.records.years[0], records_to=LAST_YEAR,
+        )  # fmt: skip
+        truths = [true_breaks(town, rates, slopes, each.plan, years) for each in study.scenarios]
+        seen = rng.poisson(np.array(truths) * rng.lognormal(-(0.15**2) / 2, 0.15, (50, 1, years)))
+        _, low, high = np.array([each.yearly for each in study.scenarios]).transpose(1, 0, 2)
+        inside.append(((low <= seen) & (seen <= high)).mean(axis=0))
+        gains.append([*study.gain.estimate().values(), 1 - truths[3].sum() / truths[2].sum()])
+    for each, shares in zip(study.scenarios, np.mean(inside, axis=0), strict=True):
+        held = ", ".join(f"year {year}: {shares[year - 1]:.0%}" for year in (5, 15, years))
+        print(f"90% ranges hold the count in {TOWNS} towns, {each.name}: {held} (target 85% to 95%)")
+    said, low, high, true = np.array(gains).T
+    print(
+        f"by risk against oldest first: said {said.mean():.1%} fewer breaks, truly {true.mean():.1%}; "
+        f"truly better in {(true > 0).mean():.0%}; the range holds {((low <= true) & (true <= high)).mean():.0%}"
+    )
+
+
+def kitchener(paths):
+    dataset = load(paths, KITCHENER)
+    common = {"cost_per_m": 1000, "budget": 9e6, "consequence": "ignore"}
+    study = study_of(dataset, years=40, **common)
+    averages = ", ".join(f"{each.name} {each.average.value:.1f}" for each in study.scenarios)
+    print(f"Kitchener, 9 km a year for 40 years, breaks a year: {averages} (target: risk below oldest)")
+    print("  gain {value:.0%} ({low:.0%} to {high:.0%})".format(**study.gain.estimate()))
+    print(f"  dearest year within the budget: {max(study.oldest.plan.cost.max(), study.risk.plan.cost.max()):,.0f}")
+
+    inputs = prepare(dataset, Settings(breaks.SETTINGS, {}))
+    records = inputs.records
+    study = study_of(dataset, years=10, records_to=2006, **common)
+    assert (study.ground.stock.installed == inputs.network.installed).all()
+    real = np.zeros((10, len(inputs.network)))
+    later = records.break_year > 2006
+    np.add.at(real, (records.break_year[later] - 2007, records.break_pipe[later]), 1)
+    print(f"Kitchener, planned in 2006 and scored on the {real.sum():.0f} real breaks of 2007 to 2016:")
+    for each in (study.oldest, study.risk):
+        plan, expected = each.plan, study.ground.stock.old.curves
+        gone = (np.sign(np.arange(10)[:, None] - plan.time) + 1) / 2 * plan.share
+        caught, said = ((gone * counts[:, plan.pipe]).sum() / counts.sum() for counts in (real, expected))
+        print(f"  {each.name}: {caught:.1%} ({caught * real.sum():.0f}) were on renewed mains; forecast {said:.1%}")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        slider(write_mains(Path(name), simulate(0, km=1000)), [], "1,000 km simulated")
+        coverage(Path(name))
+    if len(sys.argv) > 1:
+        paths = [Path(sys.argv[1]) / f"kitchener-{each}.csv" for each in ("mains", "breaks")]
+        slider(paths, KITCHENER, "Kitchener")
+        kitchener(paths)
+
+
+if __name__ == "__main__":
+    main()
