@@ -24,7 +24,7 @@ from pipecare_gui.core.progress import silent
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.ui.app import application
 from pipecare_gui.ui.window import MainWindow
-from tests.analyses.renewal.ledgers import write_mains
+from tests.planning.main_files import write_mains
 from tests.towns import LAST_YEAR, simulate
 
 TOWNS = 100
