@@ -11,13 +11,13 @@ from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
+from pipecare_gui.project.model import Result
 from pipecare_gui.report.model import Grid, Report
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages import QuestionPage
 from pipecare_gui.ui.report_view import model_view
 from pipecare_gui.ui.widgets import DropDown, box, button, label, notice_page
-from pipecare_gui.ui.workspace import Result
 
 PAUSE_MS = 250
 # Measuring more rows than this would hold up the window.
@@ -31,7 +31,7 @@ class WellsPage(QuestionPage):
         self.wells, self.refusal = DropDown("well_choice", word("wells_page.choice")), label(look="warning")
         self._choosing = QWidget()
         self._choosing.setLayout(box("row", label(word("wells_page.choice"), wrap=False), self.wells))
-        self._typed = commands.workspace.in_force(analysis)
+        self._typed = commands.workspace.project.in_force(analysis)
         self._refused: Text | None = None
         self._following = False
         super().__init__(analysis, commands, go_back)
@@ -54,7 +54,7 @@ class WellsPage(QuestionPage):
         self.refresh()
 
     def _typing(self) -> None:
-        typed = self.workspace.in_force(self.analysis)
+        typed = self.workspace.project.in_force(self.analysis)
         if typed != self._typed:
             self._typed, self._following = typed, True
             self._pause.start()
@@ -70,17 +70,17 @@ class WellsPage(QuestionPage):
         if workspace.is_reading:
             self._pause.start()
             return
-        dataset, typed = workspace.dataset, workspace.in_force(analysis)
+        project = workspace.project
 
-        def work(progress: Progress) -> Report | Text:
+        def work(progress: Progress) -> Result | Text:
             try:
-                return analysis.run(dataset, typed, progress)
+                return project.run(analysis, progress)
             except UserError as error:
                 return error.text
 
-        def done(outcome: Report | Text) -> None:
-            if isinstance(outcome, Report):
-                workspace.results[analysis.name] = Result(outcome, dataset, typed)
+        def done(outcome: Result | Text) -> None:
+            if isinstance(outcome, Result):
+                workspace.results[analysis.name] = outcome
                 workspace.result_changed.emit()
             else:
                 self._refused = outcome
@@ -99,7 +99,9 @@ class WellsPage(QuestionPage):
         if self.refusal.parent():
             self.refusal.setVisible(self._refused is not None)
             self._choosing.setVisible(workspace.report(self.analysis) is not None and self.wells.count() > 1)
-        wanted = not self.analysis.readiness(workspace.dataset)[0] or "health" in workspace.in_force(self.analysis)
+        wanted = not self.analysis.readiness(workspace.dataset)[0] or "health" in workspace.project.in_force(
+            self.analysis
+        )
         for at in (0, 1):
             if (item := self.form.shown.itemAt(at)) and (part := item.widget()):
                 part.setVisible(wanted or part.hasFocus())

@@ -25,6 +25,7 @@ from pipecare_gui.models.wells.wear import Stated, Wear
 
 FORECAST_YEARS, LONGEST_FORECAST = 10, 40
 USUAL_INTERVAL = 2
+MANY_WELLS = 50
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ def make_study(evidence: Evidence | None, settings: Settings, progress: Progress
     prices = make_prices(settings, evidence.logged if evidence else Logged())
     count = settings["inspections"]
     count = max(round(settings["horizon"] / USUAL_INTERVAL) - 1, 1) if count is None else count
-    terms = Terms(settings["limit"], settings["horizon"], count, settings["discount"], prices.costs)
+    is_small = evidence is None or len(evidence.histories) <= MANY_WELLS
+    terms = Terms(settings["limit"], settings["horizon"], count, settings["discount"], prices.costs, is_small)
     if evidence:
         histories, recovery = evidence.histories, evidence.recovery
         outlooks = [evidence.fit.outlook(at) for at in range(len(histories))]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +23,19 @@ class Costs:
         return np.where(amount > 0, self.fixed + (self.linear + self.square * amount) * amount, 0.0)
 
 
+@lru_cache(maxsize=8)
+def _chances_at(ladder: Ladder, health: float) -> Array:
+    """By rung, shared between the two around this health."""
+    return np.asarray(np.maximum(1 - np.abs(np.arange(ladder.rungs) - ladder.place_of(health)), 0.0))
+
+
+@lru_cache(maxsize=8)
+def _fullest(ladder: Ladder, recovery: float) -> Array:
+    """The place that the fullest cleaning reaches from each rung."""
+    won = recovery * (1 - ladder.health)
+    return np.where(won > 0, ladder.place_of(ladder.health + np.maximum(won, 0.0)), np.arange(ladder.rungs))
+
+
 @dataclass(frozen=True)
 class Problem:
     ladder: Ladder
@@ -35,19 +48,15 @@ class Problem:
 
     @property
     def has_failed(self) -> bool:
-        return bool(self.health < self.ladder.health_at(self.ladder.rungs - 0.5) * (1 - 1e-9))
+        return math.log(self.health) < (self.ladder.new - self.ladder.rungs + 0.5) * self.ladder.step - 1e-9
 
-    @cached_property
+    @property
     def start(self) -> Array:
-        """The chances by rung."""
-        return self.ladder.spread(self.ladder.place_of(np.array([1.0 if self.has_failed else self.health])), np.ones(1))
+        return _chances_at(self.ladder, 1.0 if self.has_failed else self.health)
 
-    @cached_property
+    @property
     def fullest(self) -> Array:
-        """The place that the fullest cleaning reaches from each rung."""
-        health, rungs = self.ladder.health, np.arange(self.ladder.rungs)
-        won = self.recovery * (1 - health)
-        return np.where(won > 0, self.ladder.place_of(health + np.maximum(won, 0.0)), rungs)
+        return _fullest(self.ladder, self.recovery)
 
     def cleaning_below(self, health: float) -> Array:
         """The rule that cleans to the fullest whenever the well is found below this."""
@@ -127,7 +136,7 @@ def solve(problem: Problem, targets: Array | None = None) -> Rule:
     worth = (1.0 + problem.discount) ** (-passage.years * (np.arange(steps) + 0.5) / steps)
     chosen = np.zeros((problem.inspections + 1, ladder.rungs)) if targets is None else targets.astype(float)
     to_go, onward = induct(
-        passage.arrival, costs.failure * worth @ np.diff(passage.failures, axis=0),
+        passage.arrival, costs.failure * worth @ (passage.failures[1:] - passage.failures[:-1]),
         (1.0 + problem.discount) ** -passage.years, ladder.health, ladder.step, problem.fullest,
         np.array([costs.inspection, costs.fixed, costs.linear, costs.square], dtype=float), chosen, targets is None,
     )  # fmt: skip
@@ -136,7 +145,7 @@ def solve(problem: Problem, targets: Array | None = None) -> Rule:
 
 
 def amounts(ladder: Ladder, targets: Array) -> Array:
-    return np.asarray(ladder.health_at(targets) - ladder.health)
+    return np.asarray(ladder.health * np.expm1((np.arange(ladder.rungs) - targets) * ladder.step))
 
 
 def plan_year(years: Array | float) -> Array:
@@ -144,22 +153,36 @@ def plan_year(years: Array | float) -> Array:
     return np.asarray(np.ceil(np.round(years, 6)).astype(np.int64))
 
 
+@kernel
+def follow(arrival: Array, targets: Array, start: Array) -> tuple[Array, Array]:
+    """[inspection, rung]: the chances of each health as it is found, and as it is left."""
+    rungs = len(start)
+    found, left = np.zeros(targets.shape), np.zeros(targets.shape)
+    for rung in range(rungs):
+        left[0, rung] = start[rung]
+    for at in range(1, len(targets)):
+        for rung in range(rungs):
+            chance = 0.0
+            for before in range(rungs):
+                chance += arrival[rung, before] * left[at - 1, before]
+            lower = min(int(targets[at, rung]), rungs - 2)
+            found[at, rung] = chance
+            left[at, lower] += chance * (lower + 1 - targets[at, rung])
+            left[at, lower + 1] += chance * (targets[at, rung] - lower)
+    return found, left
+
+
 def spending(problem: Problem, targets: Array) -> Spending:
-    ladder, passage, costs = problem.ladder, problem.passage, problem.costs
-    ends = passage.years * np.arange(problem.inspections + 2)
-    years = int(plan_year(ends[-1])) + 1
-    chances, cleaning, cleanings, failures = problem.start, [], [], [np.array([float(problem.has_failed)])]
-    for at, won in enumerate(amounts(ladder, targets)):
-        if at:
-            cleaning.append(chances @ costs.cleaning(won))
-            cleanings.append(chances @ (won > 0))
-            chances = ladder.spread(targets[at], chances)
-        failures.append(failures[-1][-1] + passage.failures[1:] @ chances)
-        chances = passage.arrival @ chances
-    so_far = np.concatenate(failures)
-    by_year = np.diff(np.interp(np.arange(years), np.linspace(0, ends[-1], len(so_far)), so_far), prepend=0.0)
+    passage, costs, won = problem.passage, problem.costs, amounts(problem.ladder, targets)
+    found, left = follow(passage.arrival, targets, problem.start)
+    in_steps = left @ (passage.failures[1:] - passage.failures[:-1]).T
+    so_far = np.cumsum(np.concatenate([[float(problem.has_failed)], in_steps.ravel()]))
+    times = np.arange(len(so_far)) * (passage.years / in_steps.shape[1])
+    years = plan_year(passage.years * np.arange(len(targets) + 1))
+    failures = np.interp(np.arange(years[-1] + 1), times, so_far)
+    failures[1:] -= failures[:-1].copy()
     visits, work, count = (
-        np.bincount(plan_year(ends[1:-1]), np.array(each), years)
-        for each in ([costs.inspection] * problem.inspections, cleaning, cleanings)
+        np.bincount(years[:-1], (found * each).sum(axis=1), len(failures))
+        for each in (costs.inspection, costs.cleaning(won), won > 0)
     )
-    return Spending(visits, work, costs.failure * by_year, count, by_year)
+    return Spending(visits, work, costs.failure * failures, count, failures)

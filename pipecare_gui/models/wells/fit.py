@@ -72,7 +72,7 @@ class Fit:
 def prior_outlook(health: float) -> Outlook:
     """For a well with no log, whose health is taken as exact."""
     rng = np.random.default_rng(0)
-    half = rng.standard_normal((2000, len(PRIOR_MEAN) + 1))
+    half = rng.standard_normal((1500, len(PRIOR_MEAN) + 1))
     normals = np.concatenate([half, -half])
     common = PRIOR_MEAN + PRIOR_SD * normals[:, :-1]
     log_decline = common[:, TYPICAL] + np.exp(common[:, SPREAD]) * normals[:, -1]
@@ -201,7 +201,7 @@ def fit_wells(logs: Sequence[WellLog], tick: Callable[[float], None] = lambda _:
     """A small log gets a longer chain: its rounds are cheap, and its answers are less sure."""
     cycles = Cycles.of(logs)
     chain = _Chain(cycles)
-    rounds = round(effort * np.clip(1.2e6 / len(cycles.years), 720, 2000))
+    rounds = round(effort * np.clip(6e5 / len(cycles.years), 720, 1500))
     warm_up = round(_WARM_UP * rounds)
     kept = set(np.linspace(warm_up, rounds - 1, KEPT_DRAWS).astype(int).tolist())
     draws, break_chance = [], np.zeros(len(cycles.years))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Band
 from pipecare_gui.models.wells.fit import Outlook
-from pipecare_gui.models.wells.wear import DRAWS, Stated, Wear, coming_declines
+from pipecare_gui.models.wells.wear import DRAWS, Stated, Wear, coming_declines, normals
 
 # A recorded cleaning wins back the well's recovery, give or take this much.
 CLEANING_SCATTER = 0.2
@@ -24,37 +24,35 @@ class Cleaning:
 
 def _paths(loss: Array, wear: Wear, years: Array, cleaning: Cleaning | None) -> tuple[Array, Array]:
     """Draws of the true loss at each time, and the mean health, which needs no draws of the jumps."""
-    rng, drift, size = np.random.default_rng(3), wear.drift, wear.size
-    times = np.union1d(years, [cleaning.after_years] if cleaning else [])
-    losses, means, mean = [], [], np.exp(-loss)
-    for time, gap in zip(times, np.diff(times, prepend=0.0), strict=True):
-        loss = loss + drift * gap + size * rng.standard_gamma(rng.poisson(wear.jump_rate * gap))
-        mean = mean * np.exp(-wear.decline * gap)
-        if cleaning and time == cleaning.after_years:
-            scatter = min(CLEANING_SCATTER, cleaning.recovery / 2) * rng.standard_normal(len(loss))
-            won, health = np.maximum(cleaning.recovery + scatter, 0.0), np.exp(-loss)
-            mean = health + won * np.maximum(1 - health, 0.0)
-            loss = -np.log(np.maximum(mean, 1e-12))
-        losses.append(loss)
-        means.append(mean.mean())
-    wanted = np.searchsorted(times, years)
-    return np.array(losses)[wanted], np.array(means)[wanted]
+    rng = np.random.default_rng(3)
+    times = np.union1d(years, [cleaning.after_years] if cleaning else [])[:, None]
+    jumps = rng.standard_gamma(rng.poisson(wear.jump_rate * np.diff(times, axis=0, prepend=0.0)))
+    losses = loss + wear.drift * times + wear.size * np.cumsum(jumps, axis=0)
+    means = np.exp(-loss - wear.decline * times)
+    if cleaning:
+        at = np.searchsorted(times[:, 0], cleaning.after_years)
+        scatter = min(CLEANING_SCATTER, cleaning.recovery / 2) * rng.standard_normal(len(loss))
+        health = np.exp(-losses[at])
+        health += np.maximum(cleaning.recovery + scatter, 0.0) * np.maximum(1 - health, 0.0) + 1e-12
+        losses[at:] -= losses[at] + np.log(health)
+        means[at:] = health * np.exp(-wear.decline * (times[at:] - times[at]))
+    wanted = np.searchsorted(times[:, 0], years)
+    return losses[wanted], means[wanted].mean(axis=1)
 
 
 def _draws(outlook: Outlook, stated: Stated) -> tuple[Array, Wear]:
     loss, sd, share, size = (
         np.resize(each, DRAWS) for each in (outlook.loss, outlook.loss_sd, outlook.share, outlook.size)
     )
-    return loss + sd * np.random.default_rng(4).standard_normal(DRAWS), stated.wear(
-        coming_declines(outlook), share, size
-    )
+    return loss + sd * normals(4), stated.wear(coming_declines(outlook), share, size)
 
 
 def forecast(outlook: Outlook, stated: Stated, years: Array, cleaning: Cleaning | None = None) -> Band:
     """The mean health, and the range of a test, which has the noise of measuring too."""
     losses, mean = _paths(*_draws(outlook, stated), years, cleaning)
-    noise = np.resize(outlook.noise, DRAWS) * np.random.default_rng(5).standard_normal(DRAWS)
-    low, high = np.exp(-np.quantile(losses + noise, [1 - TAIL, TAIL], axis=1))
+    noise = np.resize(outlook.noise, DRAWS) * normals(5)
+    beyond = round(TAIL * DRAWS)
+    low, high = np.exp(-np.sort(losses + noise, axis=1)[:, [-beyond, beyond - 1]].T)
     return Band(mean, np.minimum(low, mean), np.maximum(high, mean))
 
 

@@ -44,16 +44,7 @@ class Ladder:
 
     def place_of(self, health: Array | float) -> Array:
         """In rungs, with fractions."""
-        return np.asarray(np.clip(self.new - np.log(health) / self.step, 0, self.rungs - 1))
-
-    def spread(self, places: Array, chances: Array) -> Array:
-        """The chances by rung, each shared between the two around its place."""
-        lower = np.minimum(places.astype(np.int64), self.rungs - 2)
-        part = places - lower
-        shared = np.bincount(lower, chances * (1 - part), self.rungs) + np.bincount(
-            lower + 1, chances * part, self.rungs
-        )
-        return np.asarray(shared)
+        return np.asarray(np.minimum(np.maximum(self.new - np.log(health) / self.step, 0.0), self.rungs - 1))
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ HIGHEST_HEALTH = 3.0
 # The draws of the decline are sorted into cases of these sizes, each at its mean.
 _CASES = np.array([0.15, 0.35, 0.3, 0.15, 0.05])
 # Other numbers of inspections are tried on a shorter ladder, and scaled to agree with the plan at its own.
-_ROUGH_RUNGS = 56
+_ROUGH_RUNGS = 48
 _ONE = np.ones(1)
 
 
@@ -32,6 +32,7 @@ class Terms:
     inspections: int
     discount: float
     costs: Costs
+    exact_count: bool = True  # whether to find the very best number of inspections, or the best of a few
 
     @property
     def interval(self) -> float:
@@ -120,20 +121,27 @@ def _advice(problem: Problem, targets: Array) -> Advice:
     return Advice(below, below + amount, float(problem.costs.cleaning(amount)))
 
 
-def counts_to_try(terms: Terms) -> list[int]:
+def _counts_to_try(terms: Terms) -> list[int]:
     """From none to twice a year, thinning out."""
     most = min(max(2 * round(terms.horizon) - 1, 12), MOST_INSPECTIONS)
-    return sorted({*(np.geomspace(1, most + 1, 10).round().astype(int) - 1).tolist(), terms.inspections})
+    return sorted(
+        {
+            *(np.geomspace(1, most + 1, 9 if terms.exact_count else 7).round().astype(int) - 1).tolist(),
+            terms.inspections,
+        }
+    )
 
 
-def _search_inspections(cost_of: Callable[[int], float], counts: list[int]) -> dict[int, float]:
+def _search_inspections(cost_of: Callable[[int], float], terms: Terms) -> dict[int, float]:
     """Halves the gaps on each side of the cheapest count, until its neighbours have been tried."""
-    costs: dict[int, float] = {}
+    costs, counts = dict[int, float](), _counts_to_try(terms)
     while counts:
         costs = dict(sorted({**costs, **{count: cost_of(count) for count in counts}}.items()))
         tried = list(costs)
         at = tried.index(min(costs, key=costs.__getitem__))
         counts = list({(tried[at] + other) // 2 for other in tried[max(at - 1, 0) : at + 2]} - set(tried))
+        if not terms.exact_count:
+            break
     return costs
 
 
@@ -182,9 +190,7 @@ def make_plan(well: Prospect, terms: Terms, tick: Callable[[], None] = lambda: N
         for wear, chances in ((well.wear, well.chances), (well.slow, _ONE), (well.fast, _ONE))
     )
     rough = Ladder.between(terms.limit, health, _ROUGH_RUNGS)
-    by_count = _search_inspections(
-        lambda count: solve(problem_of(well.wear, well.chances, count, rough)).cost, counts_to_try(terms)
-    )
+    by_count = _search_inspections(lambda count: solve(problem_of(well.wear, well.chances, count, rough)).cost, terms)
     refinement = rule.cost / by_count[terms.inspections] if by_count[terms.inspections] else 1.0
     now = amount_at(ladder, rule.targets[0], np.array([health]), problem.recovery)[0]
     return Plan(

@@ -1,14 +1,16 @@
 """The paper's three figures for a well, and what a user may say in place of the fitted ones."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.special import ndtri
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.wells.fit import FASTEST_DECLINE, Outlook
 
 LARGEST_JUMP = 0.9
-DRAWS = 4000
+DRAWS = 3000
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,13 @@ class Stated:
         return Wear(decline, self.jump_rate * ones, mean)
 
 
+@cache
+def normals(seed: int) -> Array:
+    """Evenly spaced in probability and then shuffled, which leaves less chance in a result than true draws do."""
+    return np.random.default_rng(seed).permutation(ndtri((np.arange(DRAWS) + 0.5) / DRAWS))
+
+
 def coming_declines(outlook: Outlook) -> Array:
     """Draws of the decline in the years ahead, which strays from the present one as it has from cycle to cycle."""
-    stray = np.resize(outlook.wander, DRAWS) * np.random.default_rng(2).standard_normal(DRAWS)
+    stray = np.resize(outlook.wander, DRAWS) * normals(2)
     return np.minimum(np.resize(outlook.decline, DRAWS) * np.exp(stray), FASTEST_DECLINE)
