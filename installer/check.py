@@ -65,6 +65,16 @@ class Check:
             linux = json.loads(on_linux(*sample_arguments(name)))
             print(f"    {require_same(name, self.results[name], linux)}", flush=True)
 
+    def start_menu(self) -> None:
+        """Starting from the Start menu, and letting the warm-up finish"""
+        self.pc.start("start", self.pc.path(self.pc.shortcut))
+        self.screen.window("PipeCare")
+        kernels = self.pc.data / "kernels"
+        wait_for("the warm-up to finish", lambda: list(kernels.glob("warm-*")), wine.PATIENCE_S)
+        self._close()
+        log = self.pc.data / "logs" / "pipecare.log"
+        expect(not log.exists(), f"Errors were logged in {log}.")
+
     def save(self) -> None:
         """Saving a project, a workbook and a PDF, with the kernel cache damaged"""
         for entry in (self.pc.data / "kernels").iterdir():
@@ -78,7 +88,7 @@ class Check:
 
     def double_click(self) -> None:
         """Opening the project by a double-click, with no kernels compiled"""
-        shutil.rmtree(self.pc.data / "kernels")
+        emptied(self.pc.data / "kernels")
         started = time.monotonic()
         self.pc.start("start", self.pc.path(self.project))
         wait_for("the notice that PipeCare is starting", self.screen.windows)
@@ -95,16 +105,6 @@ class Check:
         self._close()
         wait_for("the warm-up to end with the window", lambda: not self.pc.is_running("pythonw.exe"), seconds=10)
 
-    def start_menu(self) -> None:
-        """Starting from the Start menu, and letting the warm-up finish"""
-        self.pc.start("start", self.pc.path(self.pc.shortcut))
-        self.screen.window("PipeCare")
-        kernels = self.pc.data / "kernels"
-        wait_for("the warm-up to finish", lambda: list(kernels.glob("warm-*")), wine.PATIENCE_S)
-        self._close()
-        log = self.pc.data / "logs" / "pipecare.log"
-        expect(not log.exists(), f"Errors were logged in {log}.")
-
     def upgrade(self) -> None:
         """Upgrading in place, through the installer's own pages"""
         program = self.pc.program
@@ -115,16 +115,18 @@ class Check:
         listing = program / "installed-files.txt"
         listing.write_bytes("app\\retired.py\r\n".encode("utf-16-le") + listing.read_bytes())
         self.pc.run("reg", "add", UNINSTALL_KEY, "/v", "DisplayVersion", "/d", "0.0.1", "/f")
+        self.pc.shortcut.unlink()
 
         setup = self.pc.start(self.setup)
         window = self.screen.window("PipeCare セットアップ")
         self.screen.photograph(self.pictures / "setup-welcome.png")
         self.screen.press(window, "Return")
-        wait_for("the upgrade", lambda: "0.0.1" not in self.pc.registry(UNINSTALL_KEY), wine.PATIENCE_S)
+        wait_for("the upgrade", self.pc.shortcut.exists, wine.PATIENCE_S)
+        wait_for("the new version to be listed", lambda: "0.0.1" not in self.pc.registry(UNINSTALL_KEY))
         self.screen.photograph(self.pictures / "setup-finished.png")
         self.screen.press(window, "Return")
         expect(setup.wait(wine.PATIENCE_S) == 0, "The installer failed.")
-        self.screen.window(f"PipeCare {program_version()}")
+        self.screen.window("PipeCare")
         self._close()
         self._expect_installed()
         expect(files_in(program) == before, "The upgrade left files of the older version, or lost some.")
@@ -138,7 +140,8 @@ class Check:
         for stray in strays:
             (program / stray).write_bytes(content)
         self.pc.run(self.pc.path(program / "uninstall.exe"), "/S")
-        # It goes on from a copy of itself, and removes this key last.
+        # It goes on from a copy of itself.
+        wait_for("the uninstaller", lambda: not (program / "uninstall.exe").exists(), wine.PATIENCE_S)
         wait_for("the uninstaller", lambda: not self.pc.registry(UNINSTALL_KEY))
         expect(files_in(program) == strays, f"Not just the user's projects are left in {program}.")
         expect(self.project.read_bytes() == content, "The project in Documents was changed.")
@@ -178,8 +181,8 @@ class Check:
 
 
 STEPS = (
-    *(Check.install, Check.selftest, Check.compare, Check.save, Check.double_click),
-    *(Check.start_menu, Check.upgrade, Check.uninstall, Check.portable_zip),
+    *(Check.install, Check.selftest, Check.compare, Check.start_menu, Check.save),
+    *(Check.double_click, Check.upgrade, Check.uninstall, Check.portable_zip),
 )
 
 

@@ -1,9 +1,10 @@
-"""Draws resources/icon.ico, for the installer and the launchers, from icon.svg. Run it with the project's Python."""
+"""Draws the launchers' icon and the installer's side panel from icon.svg. Run it with the project's Python."""
 
 import struct
+from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QSize
-from PySide6.QtGui import QImageReader, QImageWriter
+from PySide6.QtGui import QImage, QImageReader, QImageWriter, QPainter
 
 from pipecare_gui.core.paths import RESOURCES
 
@@ -17,7 +18,7 @@ def _png(size: int) -> bytes:
     return bytes(buffer.data().data())
 
 
-def main() -> None:
+def save_icon() -> None:
     """Qt writes only one size to a file, and Windows scales that badly."""
     pictures = [_png(size) for size in SIZES]
     head, offset = struct.pack("<3H", 0, 1, len(SIZES)), 6 + 16 * len(SIZES)
@@ -27,5 +28,14 @@ def main() -> None:
     (RESOURCES / "icon.ico").write_bytes(head + b"".join(pictures))
 
 
+def save_side_panel() -> None:
+    icon, panel = QImage.fromData(_png(164)), QImage(164, 314, QImage.Format.Format_RGB32)
+    panel.fill(icon.pixelColor(82, 2))
+    with QPainter(panel) as painter:
+        painter.drawImage(0, 60, icon)
+    panel.convertToFormat(QImage.Format.Format_Indexed8).save(str(Path(__file__).parent / "windows" / "welcome.bmp"))
+
+
 if __name__ == "__main__":
-    main()
+    save_icon()
+    save_side_panel()

@@ -44,9 +44,11 @@ class Wine:
         self._before = _AS_ORDINARY_USER if os.geteuid() == 0 else []
 
     def __enter__(self) -> Self:
-        if not self.drive.exists():
-            self.run("wineboot", "--init")
-            self.run("winecfg", "-v", "win10")
+        self.drive.parent.mkdir(exist_ok=True)
+        # It would otherwise boot again for every command.
+        self._spawn("wineserver", "--persistent").wait()
+        self.start("wineboot").wait()
+        self.run("winecfg", "-v", "win10")
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -62,8 +64,11 @@ class Wine:
         return run(*self._before, "wine", *command, code_page=self.code_page, env=self.environment, timeout=PATIENCE_S)
 
     def start(self, *command: str | Path) -> subprocess.Popen[bytes]:
+        return self._spawn("wine", *command)
+
+    def _spawn(self, *command: str | Path) -> subprocess.Popen[bytes]:
         quiet = subprocess.DEVNULL
-        whole = [*self._before, "wine", *command]
+        whole = [*self._before, *command]
         return subprocess.Popen(whole, env=self.environment, stdin=quiet, stdout=quiet, stderr=quiet)
 
     def fill_gaps(self, work: Path) -> None:
@@ -78,3 +83,4 @@ class Wine:
         for name in ("icuuc", "mscms", "bcryptprimitives"):
             source = SOURCES / "wine_gaps.c"
             run(COMPILER, "-shared", "-s", f"-D{name.upper()}", source, "-o", system / f"{name}.dll")
+        self.__enter__()

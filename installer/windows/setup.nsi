@@ -9,6 +9,8 @@ Target amd64-unicode
 RequestExecutionLevel user
 ManifestDPIAware true
 AllowSkipFiles off
+ShowInstDetails nevershow
+ShowUninstDetails nevershow
 
 !include LogicLib.nsh
 !include MUI2.nsh
@@ -36,6 +38,7 @@ InstallDirRegKey HKCU "${UNINSTALL_KEY}" "InstallLocation"
 
 !define MUI_ICON "${ICON}"
 !define MUI_UNICON "${ICON}"
+!define MUI_WELCOMEFINISHPAGE_BITMAP "welcome.bmp"
 !define MUI_WELCOMEPAGE_TEXT "$(Welcome)"
 !define MUI_FINISHPAGE_TEXT "$(Finished)"
 !define MUI_FINISHPAGE_RUN "$INSTDIR\PipeCare.exe"
@@ -64,6 +67,8 @@ InstallDirRegKey HKCU "${UNINSTALL_KEY}" "InstallLocation"
 !insertmacro Wording Finished \
     "PipeCare is in the Start menu. Once it is open, F1 shows the user guide." \
     "PipeCare はスタートメニューから起動できます。起動後に F1 キーを押すと、使い方ガイドが開きます。"
+!insertmacro Wording Removing "Removing the installed version..." "インストール済みの版を削除しています…"
+!insertmacro Wording Copying "Copying the files..." "ファイルをコピーしています…"
 !insertmacro Wording OnDesktop "Put a shortcut on the desktop" "デスクトップにショートカットを作る"
 !insertmacro Wording ProjectsStay \
     "PipeCare will be removed. Your projects and your Excel files stay as they are." \
@@ -85,6 +90,12 @@ VIAddVersionKey /LANG=0 "FileDescription" "${TITLE} setup"
 VIAddVersionKey /LANG=0 "FileVersion" "${VERSION}"
 VIAddVersionKey /LANG=0 "LegalCopyright" ""
 
+!macro Announce words
+    SetDetailsPrint textonly
+    DetailPrint "${words}"
+    SetDetailsPrint none
+!macroend
+
 !macro Refuse code message
     MessageBox MB_OK|MB_ICONSTOP "${message}" /SD IDOK
     SetErrorLevel ${code}
@@ -92,7 +103,9 @@ VIAddVersionKey /LANG=0 "LegalCopyright" ""
 !macroend
 
 ; Only what an installer put there, by its list: the user may have saved projects in the same folder.
-!macro RemoveInstalledFiles
+; A function, because in a section each step of the loop would redraw the progress bar.
+!macro RemoveInstalledFiles prefix
+Function ${prefix}RemoveInstalledFiles
     ; Every running copy has this DLL loaded, and a loaded DLL cannot be opened for writing.
     ${Do}
         ${IfNot} ${FileExists} "$INSTDIR\runtime\vcruntime140.dll"
@@ -110,8 +123,8 @@ VIAddVersionKey /LANG=0 "LegalCopyright" ""
             Quit
         ${EndIf}
     ${Loop}
-    SetDetailsPrint none
     ${If} ${FileExists} "${FILES}"
+        !insertmacro Announce "$(Removing)"
         FileOpen $0 "${FILES}" r
         ${Do}
             ClearErrors
@@ -132,8 +145,10 @@ VIAddVersionKey /LANG=0 "LegalCopyright" ""
     ; Compiled by the version that is going, and useless to any other.
     Delete "$LOCALAPPDATA\PipeCare\kernels\*.*"
     RMDir "$LOCALAPPDATA\PipeCare\kernels"
-    SetDetailsPrint textonly
+FunctionEnd
 !macroend
+!insertmacro RemoveInstalledFiles ""
+!insertmacro RemoveInstalledFiles "un."
 
 !macro RefreshIcons
     System::Call 'shell32::SHChangeNotify(i 0x08000000, i 0, p 0, p 0)'
@@ -147,7 +162,8 @@ Section
     ${IfNot} ${AtLeastBuild} 17763
         !insertmacro Refuse ${OLD_WINDOWS} "$(OldWindows)"
     ${EndIf}
-    !insertmacro RemoveInstalledFiles
+    Call RemoveInstalledFiles
+    !insertmacro Announce "$(Copying)"
     SetOutPath "$INSTDIR"
     ClearErrors
     WriteUninstaller "$INSTDIR\uninstall.exe"
@@ -179,7 +195,7 @@ Section
 SectionEnd
 
 Section Uninstall
-    !insertmacro RemoveInstalledFiles
+    Call un.RemoveInstalledFiles
     Delete "$SMPROGRAMS\PipeCare.lnk"
     Delete "$DESKTOP\PipeCare.lnk"
     ReadRegStr $0 HKCU "${CLASSES}\.pipecare" ""
