@@ -89,6 +89,9 @@ class Check:
     def double_click(self) -> None:
         """Opening the project by a double-click, with no kernels compiled"""
         emptied(self.pc.data / "kernels")
+        # Windows looks for file types among the user's as well as the PC's. Wine looks only among the PC's.
+        for key in PROJECT_KEYS:
+            self.pc.run("reg", "copy", key, key.replace("HKCU", "HKLM"), "/s", "/f")
         started = time.monotonic()
         self.pc.start("start", self.pc.path(self.project))
         wait_for("the notice that PipeCare is starting", self.screen.windows)
