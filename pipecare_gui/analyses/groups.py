@@ -1,5 +1,7 @@
 """Splitting rows into groups by a role or a header."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -17,6 +19,7 @@ from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import material_code, plain
 
 MOST_GROUPS = 60
+_NARROW_KANA = re.compile("[\u30a1-\u30fa]?[\uff66-\uff9f]+")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,11 @@ def _keys(stacks: Sequence[Stack], by: str, network: str) -> NDArray[Any]:
     return reduce(lambda left, right: left + " / " + right, parts)
 
 
+def _name(spellings: Sequence[str]) -> str:
+    """The commonest, with half-width kana written in full."""
+    return _NARROW_KANA.sub(lambda found: unicodedata.normalize("NFKC", found[0]), spellings[0])
+
+
 def split(stacks: Sequence[Stack], by: str, network: str = "water", most: int = MOST_GROUPS) -> list[Group]:
     """Gives each stack a `group` column of places in the list. Each group is named by its commonest spelling.
 
@@ -82,7 +90,7 @@ def split(stacks: Sequence[Stack], by: str, network: str = "water", most: int = 
     for stack, place in zip(stacks, places, strict=True):
         stack["group"] = place.astype(np.int64)
     return [
-        Group(key, spellings[key][0], spellings[key][0], tuple(spellings[key]))
+        Group(key, _name(spellings[key]), _name(spellings[key]), tuple(spellings[key]))
         if key
         else Group("", "unknown", Text("group.unknown"))
         for key in order

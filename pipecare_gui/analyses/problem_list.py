@@ -37,9 +37,12 @@ def problem_rows(dataset: Dataset) -> list[list[Words]]:
     for table in dataset.tables:
         problems = dataset.reviews[table].problems
         listed = zip(problems, *(column.values for column in grid_of(problems).columns), strict=True)
-        rows += [
-            [title, cell, table.headers[each.column], _pipe(table, each), *rest] for each, title, cell, *rest in listed
-        ]
+        # A cell that several folded rows share is listed once.
+        once = {
+            cell: [title, cell, table.headers[each.column], _pipe(table, each), *rest]
+            for each, title, cell, *rest in listed
+        }
+        rows += once.values()
         rows += [
             [
                 table.sheet.title, address(row, column), "", "", table.as_read(row, column),

@@ -29,6 +29,7 @@ _NUMBER_READERS = {
     "quantity": numbers.parse_quantity,
 }
 _ERROR = re.compile(r"#[A-Z/0_]{3,12}[!?]?|#{3,}|Err:\d+")
+_CODE_OR_FIGURE = re.compile(r"[A-Za-z_-]*\d[\w./:, -]*", re.ASCII).fullmatch
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _TOTAL = re.compile(
     r"^[(【<\[※]?(?:(?:総?合|小|総|累|中)計(?!画)|計(?![^\W\d])|平均$)|(?:合|小|総|累|中)計(?:\(.*\)|[)】>\]:])?$"
@@ -97,8 +98,9 @@ def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: M
 
     is_text = cell_type in (*TEXT_TYPES, "raw")
     values = np.full(len(distinct), "" if is_text else np.nan, dtype=object if is_text else float)
-    states[wanted] = [BLANK if each is None else UNREADABLE if each is ValueError else GOOD for each in read]
-    values[states == GOOD] = [each for each in read if each is not None and each is not ValueError]
+    found = (BLANK if each is None else UNREADABLE if each is ValueError else GOOD for each in read)
+    states[wanted] = np.fromiter(found, np.int8, len(read))
+    values[states == GOOD] = np.fromiter(read, object, len(read))[states[wanted] == GOOD]
     return TypedColumn(values[codes], states[codes], tuple(doubts.raised))
 
 
@@ -108,8 +110,8 @@ def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDA
     unknown, ditto = frozenset() if cell_type == "raw" else words("unknown"), words("ditto")
     if cell_type == "grade":
         unknown = (unknown - words("sound")) | words("no_grade") | words("renewed")
-    for index, cell in enumerate(distinct):
-        if not isinstance(cell, str):
+    for index, cell in enumerate(distinct.tolist()):
+        if not isinstance(cell, str) or _CODE_OR_FIGURE(cell):
             continue
         if found := _KEPT_AS_TEXT.fullmatch(cell):
             cells[index] = cell = found[1]
@@ -136,7 +138,7 @@ def _each(cells: NDArray[Any], parse: Callable[[Any], Any]) -> list[Any]:
         except ValueError:
             return ValueError
 
-    return [attempt(cell) for cell in cells]
+    return [attempt(cell) for cell in cells.tolist()]
 
 
 def _parser(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -127,12 +127,10 @@ def make_grid(rows: Iterable[Sequence[Any]], file: str, done: Callable[[int], No
     while batch := list(islice(stream, max(CELLS_AT_ONCE // width, 1) if width else 100)):
         height, width = height + len(batch), max(width, 1, *map(len, batch))
         require_size(height, width, file)
-        piece = np.full((len(batch), width), "", dtype=object)
-        for index, row in enumerate(batch):
-            piece[index, : len(row)] = row
+        padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in batch)
+        piece = np.fromiter(chain.from_iterable(padded), object, len(batch) * width).reshape(-1, width)
         for column in range(width):
-            codes, distinct = pd.factorize(piece[:, column], use_na_sentinel=False)
-            piece[:, column] = np.array([_tidy(cell) for cell in distinct], dtype=object)[codes]
+            piece[:, column] = _tidied(piece[:, column])
         pieces.append(piece)
         done(height)
     cells, start = np.full((height, width), "", dtype=object), 0
@@ -142,10 +140,16 @@ def make_grid(rows: Iterable[Sequence[Any]], file: str, done: Callable[[int], No
     return cells
 
 
-def _tidy(cell: Any) -> Any:
-    if type(cell) is str:
-        return "" if cell.isspace() else cell
-    return float(cell) if type(cell) is int else cell
+def _tidied(cells: NDArray[Any]) -> NDArray[Any]:
+    """With floats for whole numbers, and "" for cells of nothing but spaces."""
+    if pd.api.types.infer_dtype(cells, skipna=False) == "floating":
+        return cells
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    tidy = (
+        ("" if cell.isspace() else cell) if type(cell) is str else float(cell) if type(cell) is int else cell
+        for cell in distinct.tolist()
+    )
+    return np.fromiter(tidy, object, len(distinct))[codes]
 
 
 def reach(counts: NDArray[Any], gap: int) -> int:

@@ -15,6 +15,7 @@ from pipecare_gui.tables.vocabulary import PART_MATCH, cell_text, header_key, he
 ROWS_SEARCHED = 200
 MOST_HEADER_ROWS = 4
 _WIDEST_SEARCHED = 400
+_ENOUGH_RECORDS = 30
 # Added to the rank of a match on one row of a header, so that a match on the whole comes first.
 _ONE_PART = PART_MATCH // 2
 _IN_BRACKETS = re.compile(r"[(（\[【〔]([^)）\]】〕]*)[)）\]】〕]")
@@ -162,7 +163,12 @@ def find_header(sheet: Sheet, named: NamedColumns) -> tuple[int, int]:
     They start from the first row that names the most roles; failing that, from the first of the fullest.
     """
     rows = np.flatnonzero(sheet.filled)[:ROWS_SEARCHED].tolist()
-    wordy = [row for row in rows if row == rows[0] or not holds_values(sheet, row)]
+    wordy = rows[:1]
+    for row in rows[1:]:
+        if not holds_values(sheet, row):
+            wordy.append(row)
+        elif row - wordy[-1] > _ENOUGH_RECORDS and any(roles_named(headers_of(sheet, each)) > 2 for each in wordy[-4:]):
+            break
 
     def score(row: int) -> tuple[int, int]:
         known = roles_named(headers_of(sheet, row)[:_WIDEST_SEARCHED], named)

@@ -47,6 +47,12 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
                     rows.leave_out(
                         rows["date"] // 10_000 < laid - (rows["first_laid"] % 10_000 > 0), "date", "older_than_pipe"
                     )
+                elif table.kind == "defect_list":
+                    # A row with an id and no defect is a sound span.
+                    column = table.layout.roles["defect"][0]
+                    rows.problems = [
+                        each for each in rows.problems if (each.column, each.cause.key) != (column, "cause.blank")
+                    ]
                 found[table] = rows.problems
     return {table: _summed_up(table, problems, joined.get(table)) for table, problems in found.items()}
 

@@ -250,10 +250,11 @@ class _Faults:
     ) -> None:
         sheet, rows, columns = self.view.sheet, self.rows, [column for _, column in typed]
         true_rows = sheet.true_rows(rows)
-        self.leave_out(np.isin(true_rows, list(edits.left_out)), columns[0], "by_user")
+        key = layout.roles.get("pipe_id", columns)[0]
+        self.leave_out(np.isin(true_rows, list(edits.left_out)), key, "by_user")
         if sheet.cut_off and len(rows):
             last = self.view.sheet.true_rows(self.view.rows[-1:])
-            self.leave_out(true_rows == last, columns[0], "cut_off")
+            self.leave_out(true_rows == last, key, "cut_off")
         if sheet.delimiter and not layout.shape.fold:
             # In a text file, a cell past the end of the other lines means that a stray delimiter has shifted the row.
             own = [at for at in range(len(self.view.headers)) if at not in self.view.made]

@@ -23,6 +23,8 @@ _INVISIBLE = dict.fromkeys([0xAD, *range(0x200B, 0x2010), *range(0x202A, 0x202F)
 
 def cell_text(cell: Any) -> str:
     """A cell as Excel would show it: 7, not 7.0."""
+    if type(cell) is str and cell.isascii():
+        return cell.strip()
     if isinstance(cell, float):
         return f"{cell:.15g}" if abs(cell) < 1e15 else f"{cell:.0f}"
     if isinstance(cell, datetime) and cell.time() == datetime.min.time():
@@ -30,7 +32,7 @@ def cell_text(cell: Any) -> str:
     if type(cell) is date:
         return cell.isoformat()
     text = str(cell)
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    return text.translate(_INVISIBLE).strip()
 
 
 def plain(text: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QFrame, QListWidget, QSplitter, QStackedWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.overview import table_status
@@ -18,9 +18,8 @@ from pipecare_gui.tables.grid import Sheet
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.data_materials import MaterialsDialog
 from pipecare_gui.ui.data_table import TablePanel
-from pipecare_gui.ui.preview import used_first
 from pipecare_gui.ui.questions import Questions
-from pipecare_gui.ui.widgets import Slot, box, button, label, notice_page, page
+from pipecare_gui.ui.widgets import box, button, label, notice_page, page
 
 
 class DataTab(QStackedWidget):
@@ -28,8 +27,7 @@ class DataTab(QStackedWidget):
         super().__init__()
         self.commands, self.workspace = commands, commands.workspace
         workspace, word = self.workspace, self.workspace.word
-        self.panel: TablePanel | None = None
-        self._columns: list[int] = []
+        self.panel = TablePanel(workspace)
         self._known: set[Sheet] = set()
 
         welcome = notice_page(
@@ -48,6 +46,7 @@ class DataTab(QStackedWidget):
         self.tables = QListWidget()
         self.tables.setAccessibleName(word("data.tables"))
         self.tables.setWordWrap(True)
+        self.tables.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.tables.setSpacing(3)
         self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tables.currentRowChanged.connect(self._show_table)
@@ -68,10 +67,9 @@ class DataTab(QStackedWidget):
             self._export,
             margin=4,
         )
-        self._detail = Slot()
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(page(left))
-        splitter.addWidget(self._detail)
+        splitter.addWidget(self.panel)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([290, 1000])
         below = Questions(workspace, go_on)
@@ -83,7 +81,7 @@ class DataTab(QStackedWidget):
 
     def _refresh(self) -> None:
         dataset, say = self.workspace.dataset, self.workspace.say
-        tables, shown = dataset.tables, self.panel and self.panel.table.source
+        tables, shown = dataset.tables, self.panel.source
         self.setCurrentIndex(1 if tables else 0)
         self.tables.blockSignals(True)
         self.tables.clear()
@@ -99,9 +97,8 @@ class DataTab(QStackedWidget):
         self._materials.setEnabled(any(dataset.spellings.values()))
         self._export.setEnabled(any(dataset.reviews[table].problems or table.edits.cells for table in tables))
         if not tables:
-            # So that the closed file's cells are not kept in memory.
-            self.panel, self._known = None, set()
-            self._detail.fill(QWidget())
+            self._known.clear()
+            self.panel.clear()
             return
         # A new table that needs attention; else the table in hand; else the first in use.
         known, self._known = self._known, {table.source for table in tables}
@@ -114,21 +111,8 @@ class DataTab(QStackedWidget):
         )
 
     def _show_table(self, row: int) -> None:
-        if row < 0:
-            return
-        table, last, focus = self.workspace.dataset.tables[row], self.panel, QApplication.focusWidget()
-        same = last is not None and last.table.source is table.source and last.table.headers == table.headers
-        if not same:
-            self._columns = used_first(table)
-        refocus = focus.objectName() if focus is not None and self._detail.isAncestorOf(focus) else None
-        self.panel = panel = TablePanel(table, self._columns, self.workspace)
-        position = last.preview.position() if last is not None and same else None
-        self._detail.fill(panel)
-        panel.show()
-        if position is not None:
-            panel.preview.restore(position)
-        if refocus is not None:
-            ((refocus and panel.findChild(QWidget, refocus)) or panel.preview.view).setFocus()
+        if row >= 0:
+            self.panel.fill(self.workspace.dataset.tables[row])
 
     def _paste(self) -> None:
         text, name = QGuiApplication.clipboard().text(), self.workspace.word("data_tab.pasted")
@@ -144,8 +128,8 @@ class DataTab(QStackedWidget):
             self.workspace.save(path, partial(_write_problems, self.workspace.dataset, path, self.workspace.language))
 
     def _close_file(self) -> None:
-        if self.panel is not None:
-            source = self.panel.table.sheet.source
+        if self.panel.source is not None:
+            source = self.panel.source.source
             self.workspace.edit(lambda dataset: dataset.without_source(source))
 
 

@@ -1,10 +1,10 @@
 """One table on the Data tab: how it is read, its cells, and its problems."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QLayout, QSpinBox, QSplitter, QWidget
 
 from pipecare_gui.analyses.overview import table_remarks
@@ -13,81 +13,126 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.tables import memory
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.doubts import Doubt
+from pipecare_gui.tables.grid import Sheet
 from pipecare_gui.tables.headers import MOST_HEADER_ROWS
 from pipecare_gui.tables.recognise import Layout, as_kind, recognise
 from pipecare_gui.tables.schema import KINDS, REPEATABLE
 from pipecare_gui.tables.table import Edits, Table
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.preview import Preview
-from pipecare_gui.ui.widgets import DropDown, box, button, label
+from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, page
 from pipecare_gui.ui.workspace import Workspace
 
 # The exported list has them all.
-MOST_PROBLEMS_SHOWN = 1000
+MOST_PROBLEMS_SHOWN = 500
 
 
 class TablePanel(QWidget):
-    def __init__(self, table: Table, columns: Sequence[int], workspace: Workspace) -> None:
+    """Its parts are kept from one table to the next, since making them would hold up the window."""
+
+    table: Table
+
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setObjectName("page")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.table, self.workspace, word, say = table, workspace, workspace.word, workspace.say
-        self.problems = workspace.dataset.reviews[table].problems
-        self.preview = Preview(table, self.problems, columns, workspace, self._choose_role, self._correct)
-
-        notes: list[QWidget | QLayout] = [self._question(column, doubt) for column, doubt in table.doubts]
-        notes += [label(say(notice), "warning") for notice in table.notices if notice.key != "notice.doubt"]
-        if table.missing:
-            notes.insert(0, label(word("data.choose_missing", roles=table.missing_labels()), "warning"))
-        if remarks := table_remarks(workspace.dataset, table):
-            notes.append(label(word("data_tab.sentences", parts=remarks), "note"))
+        self.workspace, word = workspace, workspace.word
+        self.source: Sheet | None = None
+        self.preview = Preview(workspace, self._choose_role, self._correct)
+        self.preview.view.selectionModel().currentChanged.connect(self._show_tools)
+        self._notes, self._listed = Slot(), Slot()
+        self._list_later = QTimer(self, singleShot=True)
+        self._list_later.timeout.connect(self._list_problems)
 
         self._correct_button = button(word("data_tab.correct"), "correct_cell", self.preview.edit_current)
         self._leave_button = button(word("data_tab.leave_out"), "leave_out", self._toggle_rows)
-        undo = button(word("data_tab.undo"), "undo_edits", self._undo)
-        undo.setEnabled(bool(table.edits.cells or table.edits.left_out))
+        self._undo_button = button(word("data_tab.undo"), "undo_edits", self._undo)
         hint = label(word("data_tab.edit_hint"), "note")
-        tools = box("row", self._correct_button, self._leave_button, undo, hint, grow=hint)
-        self.preview.view.selectionModel().currentChanged.connect(self._show_tools)
-        self._show_tools()
+        tools = box("row", self._correct_button, self._leave_button, self._undo_button, hint, grow=hint)
         upper = QWidget()
         upper.setLayout(box("column", self.preview, tools, grow=self.preview))
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         parts.addWidget(upper)
-        if self.problems:
-            parts.addWidget(self._problem_list())
-            parts.setSizes([620, 330])
-        clean = [label(word("data.no_problems"), "note")] if table.kind and not self.problems else []
-        self.setLayout(box("column", self._top(), *notes, parts, *clean, margin=4, grow=parts))
+        parts.addWidget(self._listed)
+        parts.setSizes([620, 330])
+        self._clean = label(word("data.no_problems"), "note")
+        self.setLayout(box("column", self._top(), self._notes, parts, self._clean, margin=4, grow=parts))
 
     def _top(self) -> QLayout:
-        table, layout, word = self.table, self.table.layout, self.workspace.word
-        kind = DropDown("kind", word("data.kind"))
+        word = self.workspace.word
+        self._kind = kind = DropDown("kind", word("data.kind"))
         kind.setMinimumContentsLength(16)
         kind.addItem(word("data.do_not_use"), None)
         for name, each in reversed(KINDS.items()):
             kind.addItem(self.workspace.say(each.label), name)
-        kind.setCurrentIndex(kind.findData(layout.kind.name) if layout.kind else 0)
         kind.activated.connect(lambda at: self._choose_kind(kind.itemData(at)))
-
-        top, first = table.source.corner[0] + 1, layout.header_row - layout.shape.depth + 1
-        start = QSpinBox(minimum=top, maximum=top + len(table.source.cells) - 1, value=top + first)
-        deepest = min(MOST_HEADER_ROWS, len(table.source.cells) - first)
-        depth = QSpinBox(minimum=1, maximum=max(deepest, layout.shape.depth), value=layout.shape.depth)
-        start.valueChanged.connect(lambda row: self._choose_headers(row - top, 1))
-        depth.valueChanged.connect(lambda rows: self._choose_headers(first, rows))
         row = box("row", label(word("data.kind"), wrap=False), kind)
-        for spin, name, key in ((start, "header_row", "data.header_row"), (depth, "header_rows", "data_tab.depth")):
+        self._start, self._depth = QSpinBox(), QSpinBox()
+        self._start.valueChanged.connect(lambda: self._choose_headers(1))
+        self._depth.valueChanged.connect(self._choose_headers)
+        for spin, name, key in (
+            (self._start, "header_row", "data.header_row"),
+            (self._depth, "header_rows", "data_tab.depth"),
+        ):
             spin.setKeyboardTracking(False)
             spin.setObjectName(name)
             spin.setAccessibleName(word(key))
             row.addWidget(label(word(key), wrap=False))
             row.addWidget(spin)
-        has_choices = layout.chosen or bool(layout.answers)
-        row.addWidget(label(word("data_tab.remembered" if has_choices else "data.check_roles"), "note"), 1)
-        if has_choices:
-            row.addWidget(button(word("data_tab.forget"), "forget_layout", self._forget))
+        self._hint, self._forget_button = (
+            label(look="note"),
+            button(word("data_tab.forget"), "forget_layout", self._forget),
+        )
+        row.addWidget(self._hint, 1)
+        row.addWidget(self._forget_button)
         return row
+
+    def fill(self, table: Table) -> None:
+        same = table.source is self.source and table.headers == self.table.headers
+        self.table, self.source, layout = table, table.source, table.layout
+        self.problems = self.workspace.dataset.reviews[table].problems
+        self._kind.setCurrentIndex(self._kind.findData(layout.kind.name) if layout.kind else 0)
+        top, height = table.source.corner[0] + 1, len(table.source.cells)
+        first = layout.header_row - layout.shape.depth + 1
+        deepest = max(min(MOST_HEADER_ROWS, height - first), layout.shape.depth)
+        with QSignalBlocker(self._start), QSignalBlocker(self._depth):
+            self._start.setRange(top, top + height - 1)
+            self._start.setValue(top + first)
+            self._depth.setRange(1, deepest)
+            self._depth.setValue(layout.shape.depth)
+        has_choices = layout.chosen or bool(layout.answers)
+        self._hint.setText(self.workspace.word("data_tab.remembered" if has_choices else "data.check_roles"))
+        self._forget_button.setVisible(has_choices)
+        self._show_notes()
+        self.preview.fill(table, self.problems, same)
+        self._undo_button.setEnabled(bool(table.edits.cells or table.edits.left_out))
+        self._show_tools()
+        self._clean.setVisible(table.kind is not None and not self.problems)
+        self._listed.setVisible(bool(self.problems))
+        self._list_later.start(0)
+
+    def clear(self) -> None:
+        """So that a closed file's cells are not kept in memory."""
+        self.source, self.problems = None, ()
+        vars(self).pop("table", None)
+        self.preview.clear()
+        self._list_problems()
+
+    def _show_notes(self) -> None:
+        table, word, say = self.table, self.workspace.word, self.workspace.say
+        notes: list[QWidget | QLayout] = [self._question(column, doubt) for column, doubt in table.doubts]
+        notes += [label(say(notice), "warning") for notice in table.notices if notice.key != "notice.doubt"]
+        if table.missing:
+            notes.insert(0, label(word("data.choose_missing", roles=table.missing_labels()), "warning"))
+        if remarks := table_remarks(self.workspace.dataset, table):
+            notes.append(label(word("data_tab.sentences", parts=remarks), "note"))
+        focus = self._notes.focusWidget()
+        name = focus.objectName() if focus is not None and focus.hasFocus() else ""
+        self._notes.fill(content := page(box("column", *notes)))
+        self._notes.setVisible(bool(notes))
+        content.show()
+        if name and (again := content.findChild(QWidget, name)):
+            again.setFocus()
 
     def _question(self, column: int, doubt: Doubt) -> QLayout:
         say = self.workspace.say
@@ -105,6 +150,10 @@ class TablePanel(QWidget):
             lambda at: self._lay_out(partial(_answered, column=column, topic=doubt.topic, option=answer.itemData(at)))
         )
         return box("row", asked, answer, grow=asked)
+
+    def _list_problems(self) -> None:
+        self._listed.fill(content := self._problem_list() if self.problems else QWidget())
+        content.show()
 
     def _problem_list(self) -> QWidget:
         shown = self.problems[:MOST_PROBLEMS_SHOWN]
@@ -148,7 +197,8 @@ class TablePanel(QWidget):
     def _choose_kind(self, name: str | None) -> None:
         self._lay_out(lambda table: as_kind(table.source, table.layout, KINDS[name] if name else None))
 
-    def _choose_headers(self, first: int, depth: int) -> None:
+    def _choose_headers(self, depth: int) -> None:
+        first = self._start.value() - self._start.minimum()
         self._lay_out(lambda table: replace(recognise(table.source, {}, first + depth - 1, depth), chosen=True))
 
     def _forget(self) -> None:

@@ -167,7 +167,9 @@ def measured(job, path):
     with tempfile.TemporaryDirectory() as home:
         words = [sys.executable, "-m", "tests.benchmarks.reading", "--child", job, str(path)]
         more = {"QT_QPA_PLATFORM": "offscreen", "OPENBLAS_NUM_THREADS": "1", "PIPECARE_HOME": home}
-        done = subprocess.run(words, capture_output=True, text=True, env={**os.environ, **more}, check=False)
+        done = subprocess.run(
+            words, capture_output=True, text=True, env={**os.environ, **more}, check=False, timeout=900
+        )
     if done.returncode:
         raise SystemExit(f"{job} failed on {path.name}:\n{done.stderr[-2000:]}")
     return json.loads(done.stdout)

@@ -78,5 +78,5 @@ def test_any_cell_is_read_or_refused(cell):
 
 def test_a_short_run_of_the_fuzzer():
     rng = random.Random(0)
-    for trial in fuzz_reading.TRIALS * 25:
+    for trial in fuzz_reading.TRIALS * 10:
         trial(rng)

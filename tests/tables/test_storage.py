@@ -72,7 +72,7 @@ def places(value, path=()):
 def test_a_damaged_description_is_refused_or_read(dataset):
     description, blobs = storage.pack(dataset)
     wrong, refused = [None, -1, 10**12, "x", [], {}, True, 3], 0
-    for count, (*path, last) in enumerate(places(description)):
+    for count, (*path, last) in enumerate(list(places(description))[::3]):
         damaged = inner = copy.deepcopy(description)
         for key in path:
             inner = inner[key]

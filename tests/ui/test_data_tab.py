@@ -48,7 +48,7 @@ def test_a_cell_is_corrected_and_a_row_left_out_without_touching_the_file(desk, 
     assert "1 cell was corrected" in desk.text()
 
     desk.click("leave_out")
-    assert problems(desk.workspace.dataset) == [("F5", "cause.by_user"), ("G41", "cause.error_cell")]
+    assert problems(desk.workspace.dataset) == [("A5", "cause.by_user"), ("G41", "cause.error_cell")]
     assert desk.find("leave_out").text() == "Bring the row back"
     desk.click("leave_out")
     assert len(problems(desk.workspace.dataset)) == 1

@@ -133,26 +133,27 @@ def _cell_around(piece: bytes, position: int) -> tuple[tuple[int, int] | None, b
 
 def _looks_dense(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> bool:
     """Collects the faults. True if the cells surely fill enough of their rectangle, which is the usual case."""
-    rows, height, width, usual = 0, 0, 26, True
+    height, width, usual = 0, 26, True
     for piece in pieces:
         count = piece.count(b"</c>")
-        usual &= b":c>" not in piece and not (count and b' r="' not in piece)
-        sheet.cells, rows = sheet.cells + count, rows + piece.count(b"</row>")
+        usual &= b' r="' in piece if count else b":c>" not in piece
+        sheet.cells += count
         if sheet.cells > MOST_CELLS:
             raise UserError("error.too_many_in_all", file=file, cells=MOST_CELLS)
         if count and (last := _cell_around(piece, piece.rfind(b"</c>"))[0]):
+            usual &= last[0] - height <= max(STRAY_ROWS, count // 2)
             height = max(height, last[0] + 1)
         width = max([width, *(column_index_from_string(each.decode()) for each in set(_FAR_COLUMN.findall(piece)))])
         for found in _ERROR.finditer(piece):
             place, cell = _cell_around(piece, found.start())
             if place:
                 sheet.faults[place] = value[1].decode(errors="replace") if (value := _VALUE.search(cell)) else "#N/A"
-        for found in _UNSAVED.finditer(piece):
+        for found in _UNSAVED.finditer(piece) if b"f" in piece else ():
             place, cell = _cell_around(piece, found.start())
             # A formula that gave "" is saved as an empty string.
             if place and b't="str"' not in cell and (formula := _FORMULA.search(cell)):
                 sheet.faults[place] = "=" + html.unescape(formula[1].decode(errors="replace"))
-    return usual and height <= rows + STRAY_ROWS and width <= STRAY_COLUMNS and height * width <= 1.5 * MOST_CELLS
+    return usual and width <= STRAY_COLUMNS and height * width <= 1.5 * MOST_CELLS
 
 
 def _bounds(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> tuple[int, int]:
