@@ -13,8 +13,9 @@ from pipecare_gui.models.wells.plan import Plan
 from pipecare_gui.report.model import Chart, Series, look
 
 RULES = ("best", "trade", "full", "none")
-WELLS_IN_WORKBOOK = 8
-MOST_LINES = 9
+# The workbook has all the charts of the most urgent wells, and the history of some more.
+WELLS_IN_FULL, HISTORIES = 3, 20
+MOST_LINES, POINTS_A_LINE = 9, 16
 
 
 def all_charts(study: Study) -> list[Chart]:
@@ -32,7 +33,10 @@ def all_charts(study: Study) -> list[Chart]:
             own += _by_health(study, well, plan) if plan.advice else []
             own.append(_inspections(study, well.name, plan.cost_by_inspections))
             own.append(_rules(study, well.name, [plan.outcomes[rule].cost for rule in RULES]))
-        charts += [replace(chart, subject=study.subject(well), in_workbook=rank < WELLS_IN_WORKBOOK) for chart in own]
+        charts += [
+            replace(chart, subject=study.subject(well), in_workbook=rank < (WELLS_IN_FULL if at else HISTORIES))
+            for at, chart in enumerate(own)
+        ]
     return [*charts, _spending(study)] if len(study.planned) == 1 else charts
 
 
@@ -76,14 +80,15 @@ def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
     shown = np.unique([*np.linspace(1, max(count - 2, 1), MOST_LINES - 2).round(), max(count - 1, 1), count]).astype(
         int
     )
-    rungs = slice(ladder.new, None)
+    cleaned = plan.rule.targets[shown] < np.arange(ladder.rungs)
+    # A few rungs will do, with those on each side of where cleaning starts.
+    edges = np.flatnonzero(np.diff(cleaned).any(axis=0))
+    evenly = np.linspace(ladder.new, ladder.rungs - 1, POINTS_A_LINE).round().astype(int)
+    rungs = np.unique([*evenly, *edges, *(edges + 1)])[::-1]
 
     def lines(values: Array) -> list[Series]:
-        x = 100 * ladder.health[rungs][::-1]
-        return [
-            Series(_inspection_name(study, at), x, values[at, rungs][::-1], *look(place))
-            for place, at in enumerate(shown)
-        ]
+        x = 100 * ladder.health[rungs]
+        return [Series(_inspection_name(study, at), x, values[at, rungs], *look(nth)) for nth, at in enumerate(shown)]
 
     found, won = _say("found"), 100 * amounts(ladder, plan.rule.targets)
     return [

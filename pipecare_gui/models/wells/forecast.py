@@ -11,7 +11,7 @@ from pipecare_gui.models.wells.wear import DRAWS, Stated, Wear, coming_declines,
 # A recorded cleaning wins back the well's recovery, give or take this much.
 CLEANING_SCATTER = 0.2
 PATHS = 4
-_PATH_STEPS_A_YEAR = 12
+_PATH_STEPS = 40
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,6 @@ def sample_paths(outlook: Outlook, stated: Stated, span: int, cleaning: Cleaning
     """The years, and the true health along each of a few futures."""
     loss, wear = _draws(outlook, stated)
     few = slice(None, None, DRAWS // PATHS + 101)
-    years = np.linspace(0, span, min(span * _PATH_STEPS_A_YEAR, 80) + 1)
+    years = np.linspace(0, span, _PATH_STEPS + 1)
     chosen = Wear(wear.decline[few], wear.jump_rate[few], wear.jump_mean[few])
     return years, np.exp(-_paths(loss[few], chosen, years, cleaning)[0].T)

@@ -58,13 +58,16 @@ class Passage:
 def falls(drift: float, rate: float, size: float, years: float, steps: int, rungs: int) -> Array:
     """[time, k]: the chance that the loss has grown by k rungs. `drift` and `size` are in rungs.
 
-    Each jump, and the drift, is shared between the two rungs around it, which keeps the mean. The jumps that leave
-    their rung are then geometric, and Panjer's recursion for their sum needs only two running totals.
+    The exponential jumps give way to geometric ones, whose sum has the same mean and variance, and for which Panjer's
+    recursion needs only two running totals. The drift is shared between the two rungs around it.
     """
-    ratio = math.exp(-1.0 / size)
+    ratio = max((2.0 * size - 1.0) / (2.0 * size + 1.0), 0.0)
+    # Of jumps smaller than half a rung, some must count as drift, or they would scatter too much.
+    jumping = min(2.0 * size, 1.0)
+    drift, rate = drift + rate * size * (1.0 - jumping), rate * size * jumping * (1.0 - ratio)
     table = np.zeros((steps + 1, rungs))
     for time in range(steps + 1):
-        count, slide = rate * size * (1.0 - ratio) * years * time / steps, drift * years * time / steps
+        count, slide = rate * years * time / steps, drift * years * time / steps
         whole = int(min(slide, rungs))
         chance, plain, weighted = math.exp(-count), 0.0, 0.0
         for k in range(rungs - whole):

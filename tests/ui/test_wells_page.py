@@ -1,0 +1,62 @@
+from PySide6.QtWidgets import QTabWidget
+
+from pipecare_gui.analyses.catalogue import ANALYSES
+
+WELLS = ANALYSES["wells"]
+
+
+def show(desk):
+    page = desk.window.tabs.questions["wells"]
+    desk.window.tabs.show_page(page)
+    desk.settle()
+    return page
+
+
+def type_and_wait(desk, key, text):
+    desk.type(f"setting_{key}", text)
+    desk.qtbot.waitUntil(
+        lambda: desk.workspace.report(WELLS) is not None and not desk.workspace.is_out_of_date(WELLS), timeout=120_000
+    )
+    desk.settle()
+    return desk.workspace.report(WELLS).figures["wells"]
+
+
+def test_with_no_file_the_plan_follows_the_form(desk):
+    show(desk)
+    assert "Type a well's present health" in desk.text()
+    (cheap,) = type_and_wait(desk, "health", "70%")
+    assert "Its health is 70%" in desk.text()
+    (dear,) = type_and_wait(desk, "cost_failure", "60,000,000")
+    assert dear["rule"][0]["clean_below"] > cheap["rule"][0]["clean_below"]
+    assert f"below {dear['rule'][0]['clean_below']:.0%}" in desk.text()
+
+
+def test_an_impossible_figure_is_explained_on_the_page_and_the_last_plan_stays(desk):
+    show(desk)
+    type_and_wait(desk, "health", "0.7")
+    desk.type("setting_limit", "1.5")
+    desk.qtbot.waitUntil(lambda: "(limit) cannot be" in desk.text(), timeout=60_000)
+    assert desk.message() is None
+    assert "limit of 40%" in desk.text()
+    type_and_wait(desk, "limit", "0.5")
+    assert "cannot be" not in desk.text()
+    assert "limit of 50%" in desk.text()
+
+
+def test_the_chosen_well_chart_and_table_stay_in_view(desk):
+    desk.open(WELLS.sample("en"))
+    desk.run("wells")
+    page = show(desk)
+    assert "Well 2 comes first" in desk.text()
+    assert "Health now" not in desk.text()
+    desk.choose("well_choice", "Well 3")
+    assert "Well 3: Only the static level has fallen" in desk.text()
+    assert "Well 2" not in desk.text()
+    desk.choose("chart_choice", "number of inspections")
+    type_and_wait(desk, "horizon", "30")
+    assert desk.find("chart_choice").currentText() == "Well 3: cost against the number of inspections"
+    page.body.content.findChild(QTabWidget).setCurrentIndex(2)
+    type_and_wait(desk, "inspections", "3")
+    assert len(desk.find("grid_card").model.grid) == 5
+    desk.choose("well_choice", "All wells")
+    assert len(desk.find("grid_card").model.grid) == 25
