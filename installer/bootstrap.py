@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 PINS = ROOT / "installer" / "constraints.txt"
-# What Qt's wheels expect a Linux system to have.
+# What Qt's wheels expect a Linux system to have, and fonts for both languages.
 DEBIAN_PACKAGES = [
     "libegl1",
     "libgl1",
@@ -25,6 +25,7 @@ DEBIAN_PACKAGES = [
     "libdbus-1-3",
     "libxkbcommon0",
     "fonts-dejavu-core",
+    "fonts-ipaexfont-gothic",
 ]
 
 

@@ -11,7 +11,6 @@ from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.data_tab import DataTab
 from pipecare_gui.ui.pages import QuestionPage, ResultPage, RiskPage
 from pipecare_gui.ui.wells_page import WellsPage
-from pipecare_gui.ui.widgets import notice_page
 
 TABS = ("data", "models", "risk", "wells")
 
@@ -39,8 +38,6 @@ class Tabs(QTabWidget):
             if analysis.tab == "models" and analysis.has_risk_page:
                 self.risks[name] = RiskPage(analysis, commands, partial(self.show_page, self.questions[name]))
                 self._books["risk"].addTab(self.risks[name], workspace.say(analysis.short_name))
-        if not self._books["wells"].count():
-            self._books["wells"].addTab(notice_page(workspace.word("wells.title"), workspace.word("wells.not_yet")), "")
 
     def show_page(self, page: QWidget) -> None:
         book = next(book for book in self._books.values() if book.indexOf(page) >= 0)
