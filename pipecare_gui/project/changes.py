@@ -121,7 +121,7 @@ def with_changes(report: Report, before: Sequence[Figure]) -> Report:
     ]
     return replace(
         report,
-        findings=[*report.findings, Finding("changes", "answer", text)],
+        findings=[*report.findings[:1], Finding("changes", "answer", text), *report.findings[1:]],
         grids=[*report.grids, grid],
         figures={**report.figures, "changes": rows},
     )

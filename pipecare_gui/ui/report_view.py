@@ -10,6 +10,9 @@ from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.widgets import box, label, notice_page, page, scrolling
 from pipecare_gui.ui.workspace import Workspace
 
+# Any more would push the cautions out of sight.
+FIRST_ANSWERS = 3
+
 
 def sentences(findings: Iterable[Finding], workspace: Workspace) -> list[QWidget]:
     return [
@@ -37,8 +40,10 @@ def side_by_side(left: QWidget, right: QWidget, left_share: int) -> QSplitter:
 
 def findings_view(findings: Sequence[Finding], workspace: Workspace) -> QWidget:
     text = box("column", margin=6)
-    for topic in TOPICS:
-        if own := [each for each in findings if each.topic == topic]:
+    answers, trust, data = ([each for each in findings if each.topic == topic] for topic in TOPICS)
+    sections = {"answer": answers[:FIRST_ANSWERS], "trust": trust, "more": answers[FIRST_ANSWERS:], "data": data}
+    for topic, own in sections.items():
+        if own:
             for widget in (label(workspace.word(f"topic.{topic}"), "heading"), *sentences(own, workspace)):
                 text.addWidget(widget)
     text.addStretch(1)
