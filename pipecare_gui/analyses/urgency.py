@@ -93,28 +93,34 @@ def fill_grades(dataset: Dataset, survey: Survey, settings: Settings, progress: 
     _, spellings = _recorded(rows)
     if spellings is None:
         return None
-    derivation = derive(rows, read_entries(dataset, rows, progress=progress), settings)
+    derivation = derive(rows, read_entries(dataset, rows, progress=progress), settings, progress)
     if derivation is not None:
         lacking = (rows["grade"] == "") & (derivation.derived >= 0)
         rows["grade"] = np.where(lacking, np.array(spellings, dtype=object)[derivation.derived], rows["grade"])
     return derivation
 
 
-def derive(rows: Stack, entries: Entries, settings: Settings) -> Derivation | None:
+def derive(rows: Stack, entries: Entries, settings: Settings, progress: Progress) -> Derivation | None:
     """For entries that have been read already. Changes nothing."""
     if not entries.counts[:, :, C:].any():
         return None
     grader = Grader(rows, entries, settings)
     renewed, refused = not_inspected(rows, entries)
+
+    def changes(worst: NDArray[Any] | None = None, pipes: float = 1.0) -> NDArray[Any]:
+        progress(0.25, Text("step.preparing"))
+        return np.asarray(grader.grade(worst, pipes)[1] != derived)
+
     ranks, derived = grader.grade()
+    guessed = changes(pipes=0.5) | changes(pipes=2.0)
     # What a cell that cannot be read may hide must not matter.
-    hidden = grader.grade(worst=entries.unreadable)[1] != derived
+    hidden = changes(worst=entries.unreadable)
     derived[hidden | renewed | refused | ~grader.is_ranked] = -1
     recorded, _ = _recorded(rows)
 
     findings = _outcome(rows, entries, derived, recorded, int((hidden & (rows["grade"] == "")).sum()))
     made = derived >= 0
-    if count := int((made & (grader.grade(pipes=0.5)[1] != grader.grade(pipes=2.0)[1])).sum()):
+    if count := int((made & guessed).sum()):
         text = Text("urgency.pipes_assumed", count=count, metres=settings["urgency_pipe_m"])
         findings.append(Finding("urgency_assumed", "data", text, "warning"))
     if count := int((made & entries.counts[:, :, UNRANKED].any(axis=1)).sum()):

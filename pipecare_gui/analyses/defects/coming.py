@@ -64,6 +64,7 @@ def look_ahead(
     newest = pd.Series(age).groupby(rows["key"][last]).transform("min").to_numpy()
     standing &= (age == newest) | (rows["key"][last] == "")
 
+    progress(0.8, Text("step.forecast"))
     other_age, other_group, beyond = np.zeros(0), np.zeros(0, dtype=np.int64), 0
     if ledger is not None and ((place := rows["place"][last]) >= 0).mean() >= _GOOD_JOIN:
         laid, gone = ledger["installed"] // 10_000, ledger["removed"] > 0

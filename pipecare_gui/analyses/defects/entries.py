@@ -48,7 +48,7 @@ def read_entries(
     for index, table in enumerate(rows.tables):
         own = np.flatnonzero(rows["table"] == index)
         for column in defect_columns(table, chosen):
-            progress(0.1, Text("step.preparing"))
+            progress(0.2, Text("step.preparing"))
             columns.append((own, table.headers[column.at], column, *distinct_cells(table, column.at, rows["row"][own])))
     mark = _defect_mark(rows, [(own, places, cells) for own, _, _, places, cells in columns], mark)
     listed = read_list(dataset, rows)

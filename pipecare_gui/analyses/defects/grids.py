@@ -12,6 +12,7 @@ from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy, Result
 from pipecare_gui.analyses.urgency import Derivation
+from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Column, Grid
 
@@ -117,7 +118,7 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
     return grids
 
 
-def pipes_grid(inputs: Inputs, derivation: Derivation | None) -> Grid:
+def pipes_grid(inputs: Inputs, derivation: Derivation | None, progress: Progress) -> Grid:
     """Every inspection, the most urgent first."""
     rows = inputs.survey.rows
     at = np.arange(len(rows)) if derivation is None else np.argsort(-derivation.derived, kind="stable")
@@ -127,7 +128,7 @@ def pipes_grid(inputs: Inputs, derivation: Derivation | None) -> Grid:
         Column("age", Text("role.age"), rows["age"][at], 0, 11),
         Column("", Text("column.group"), labels[rows["group"][at]], width=14),
         *(urgency_columns(rows, derivation.ranks, derivation.derived, at) if derivation else ()),
-        found_column(inputs.entries, at),
+        found_column(inputs.entries, at, progress),
     ]
     note = Text("defects.pipes_note_urgency" if derivation else "defects.pipes_note")
     return Grid("pipes", Text("defects.pipes_grid"), columns, "detail", note)

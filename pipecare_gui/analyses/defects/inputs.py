@@ -1,7 +1,8 @@
 """From the tables to the spans, and what is known of each defect on each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import Survey, find_ages, read_survey
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
@@ -53,18 +55,23 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
         if chosen and dataset.filled("inspections"):
             raise UserError("error.no_defect_column", names=list(chosen), files=[each.name for each in dataset.paths])
         raise UserError("error.no_defects", files=[each.name for each in dataset.paths], why=readiness(dataset)[1])
+    check = partial(progress, 0.2, Text("step.preparing"))
     survey = read_survey(dataset, "inspections", tables)
+    check()
     find_ages(survey)
     rows = survey.rows
     entries = read_entries(dataset, rows, chosen, settings["defect_mark"], progress)
     places = _chosen(entries.defects, chosen, rows)
-    entries, renewed_keys = _leave_out(rows, entries, places)
+    entries, renewed_keys = _leave_out(rows, entries, places, check)
+    check()
 
     counts = entries.counts[:, places]
     ranked, unranked = counts[:, :, RANKS[settings["least_rank"]] :].sum(axis=2) > 0, counts[:, :, UNRANKED] > 0
     found = ranked | unranked
     known = found | (entries.recorded & ~entries.unreadable)[:, places]
+    check()
     groups, by = _groups(survey, settings)
+    check()
     return Inputs(
         survey, entries, [entries.defects[at] for at in places], found, known, _number_spans(rows), groups, by,
         renewed_keys, int((unranked & ~ranked).any(axis=1).sum()),
@@ -80,7 +87,9 @@ def _chosen(defects: Sequence[Defect], names: Sequence[str], rows: Stack) -> lis
     return [at for at, defect in enumerate(defects) if not names or any(is_named(defect, name) for name in names)]
 
 
-def _leave_out(rows: Stack, entries: Entries, places: Sequence[int]) -> tuple[Entries, NDArray[Any]]:
+def _leave_out(
+    rows: Stack, entries: Entries, places: Sequence[int], check: Callable[[], None]
+) -> tuple[Entries, NDArray[Any]]:
     """The rows that say nothing of the pipe that was laid in the year given. Also gives the renewed spans' keys."""
     renewed, refused = not_inspected(rows, entries)
     # A mark has no date, but the renewal came before the survey that found it.
@@ -98,7 +107,9 @@ def _leave_out(rows: Stack, entries: Entries, places: Sequence[int]) -> tuple[En
         (np.isnan(rows["age"]), "inspected", "no_age"),
         (entries.recorded[:, places].sum(axis=1) == 0, "pipe_id", "no_defect_record"),
     ):
-        rows.leave_out(marked[rows["entry"]], role, cause)
+        check()
+        if marked.any():
+            rows.leave_out(marked[rows["entry"]], role, cause)
     require_rows(rows)
     return entries.of_rows(rows["entry"]), keys
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.entries import Entries
+from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.urgency import URGENCIES
 from pipecare_gui.report.model import Column
@@ -36,10 +37,11 @@ def urgency_columns(rows: Stack, ranks: NDArray[Any], derived: NDArray[Any], at:
     ]
 
 
-def found_column(entries: Entries, at: NDArray[Any]) -> Column:
+def found_column(entries: Entries, at: NDArray[Any], progress: Progress = silent) -> Column:
     """Such as "クラック b×2, 浸入水 c"."""
     found = np.full(len(at), "", dtype=object)
     for place, defect in enumerate(entries.defects):
+        progress(0.97, Text("step.forecast"))
         counts = entries.counts[at, place]
         own = np.flatnonzero(counts.any(axis=1))
         # Counts are under 2^15, so each set of four is one number.

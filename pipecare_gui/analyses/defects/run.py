@@ -25,7 +25,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     inputs, method = prepare(dataset, settings, progress), settings["method"]
     costs = unit_costs(settings["repair_costs"], inputs.defects)
     progress(0.25, Text("step.preparing"))
-    derivation = derive(inputs.survey.rows, inputs.entries, settings)
+    derivation = derive(inputs.survey.rows, inputs.entries, settings, progress)
     studies = make_study(inputs, settings, progress)
     coming = look_ahead(inputs, studies, costs, settings, progress)
 
@@ -42,7 +42,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     tables = [
         grids.order_grid(studies, method),
         *grids.coming_grids(inputs, coming),
-        grids.pipes_grid(inputs, derivation),
+        grids.pipes_grid(inputs, derivation, progress),
         *(derivation.grids if derivation else ()),
         grids.curves_grid(studies),
     ]

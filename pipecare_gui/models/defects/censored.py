@@ -17,7 +17,7 @@ class Likelihood:
     """
 
     def __init__(self, onsets: Onsets) -> None:
-        sound, seen, self.counts = onsets.tally()
+        sound, seen, self.counts = onsets.tally
         self.opened, self.closed = sound > 0, np.isfinite(seen)
         left, right = np.log(np.where(self.opened, sound, 1.0)), np.log(np.where(self.closed, seen, 1.0))
         self.centre = float(np.average(np.where(self.closed, right, left), weights=self.counts))
@@ -52,7 +52,7 @@ class Likelihood:
 
 def overlap(onsets: Onsets) -> bool:
     """Unless some span was sound at an age past another's sighting, ever steeper curves fit ever better."""
-    return bool(len(onsets)) and onsets.sound.max() > onsets.seen.min() and bool(onsets.sound.any())
+    return bool(onsets.sound.max() > onsets.seen.min())
 
 
 def fit_onset(onsets: Onsets) -> Weibull | None:

@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 from pipecare_gui.models.arrays import Z90, Array
 from pipecare_gui.models.defects.censored import fit_onset, overlap
 from pipecare_gui.models.defects.kaplan_meier import KaplanMeier, kaplan_meier
-from pipecare_gui.models.defects.onsets import NEWEST_AGE, Onsets
+from pipecare_gui.models.defects.onsets import NEWEST_AGE, Onsets, distinct_ages
 from pipecare_gui.models.defects.turnbull import turnbull
 from pipecare_gui.models.defects.weibull import LEAST_SHAPE, Weibull
 
@@ -58,7 +58,7 @@ def _plain_case(onsets: Onsets) -> Status | None:
         return "once"
     if found.all() and not onsets.sound.any():
         return "always"
-    if np.ptp(np.concatenate([onsets.first, onsets.age])) == 0:
+    if onsets.first.min() == onsets.age.max():
         return "one_age"
     if not overlap(onsets) and onsets.seen.min() == onsets.age.max():
         return "oldest_only"
@@ -78,7 +78,8 @@ def _onset(onsets: Onsets) -> Estimate:
 
 def _misfit(onsets: Onsets, curve: Weibull) -> float:
     """Pearson's test over classes of age. Only first inspections count, since later ones depend on what was found."""
-    ages, place, spans = np.unique(onsets.first, return_inverse=True, return_counts=True)
+    ages, place = distinct_ages(onsets.first)
+    spans = np.bincount(place)
     chance = -np.expm1(-np.exp(np.minimum(curve.levels[0] + curve.shape * np.log(ages.clip(NEWEST_AGE)), 50)))
     classes = (np.cumsum(spans) - spans) * _CLASSES // len(onsets)
     found = np.bincount(place, onsets.seen <= onsets.first)

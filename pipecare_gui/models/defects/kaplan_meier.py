@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipecare_gui.models.arrays import Z90, Array, Band
-from pipecare_gui.models.defects.onsets import Onsets
+from pipecare_gui.models.defects.onsets import Onsets, distinct_ages
 from pipecare_gui.models.defects.weibull import CIRCLE, LEAST_SHAPE, Weibull, from_rim, reach
 
 
@@ -59,7 +59,6 @@ class KaplanMeier:
 
 
 def kaplan_meier(onsets: Onsets) -> KaplanMeier:
-    age = onsets.age
-    ages, leaving = np.unique(age, return_counts=True)
-    events = np.bincount(np.searchsorted(ages, age[onsets.found]), minlength=len(ages))
-    return KaplanMeier(ages, np.cumsum(leaving[::-1])[::-1].astype(float), events.astype(float))
+    ages, places = distinct_ages(onsets.age)
+    leaving, events = np.bincount(places), np.bincount(places, onsets.found)
+    return KaplanMeier(ages, np.cumsum(leaving[::-1])[::-1].astype(float), events)

@@ -1,6 +1,7 @@
 """What the inspections say of when one defect began on each span."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from pipecare_gui.models.arrays import Array
 NEWEST_AGE = 0.5
 # With more different ages than this, a fit counts them to a twentieth of a year.
 _MOST_AGES = 1000
+# The slot, in half years, that stands for infinity.
+_ENDLESS = 1000
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,11 @@ class Onsets:
     def __getitem__(self, spans: Array) -> "Onsets":
         return Onsets(self.sound[spans], self.seen[spans], self.first[spans])
 
-    @property
+    @cached_property
     def found(self) -> Array:
         return np.isfinite(self.seen)
 
-    @property
+    @cached_property
     def age(self) -> Array:
         """At the first sighting, or else at the last inspection."""
         return np.where(self.found, self.seen, self.sound)
@@ -50,18 +53,31 @@ class Onsets:
         np.maximum.at(sound, span[before], age[before])
         return cls(sound, seen, first)
 
+    @cached_property
     def tally(self) -> tuple[Array, Array, Array]:
         """The different intervals, as their two ends, and the number of spans in each."""
         sound, seen = self.sound, np.where(self.seen > 0, self.seen, NEWEST_AGE)
         (sounds, left), (seens, right) = _coded(sound, np.floor), _coded(seen, np.ceil)
-        pairs, counts = np.unique(left * len(seens) + right, return_counts=True)
+        pairs, counts = np.unique((left * len(seens) + right).astype(np.int32), return_counts=True)
         return sounds[pairs // len(seens)], seens[pairs % len(seens)], counts.astype(float)
 
 
 def _coded(ages: Array, outwards: np.ufunc) -> tuple[Array, Array]:
     """Rounding widens each interval, so that none becomes empty."""
-    distinct = np.unique(ages)
+    distinct, places = distinct_ages(ages)
     if len(distinct) > _MOST_AGES:
-        ages = outwards(ages * 20) / 20
-        distinct = np.unique(ages)
-    return distinct, np.searchsorted(distinct, ages)
+        distinct, rounded = np.unique(outwards(distinct * 20) / 20, return_inverse=True)
+        places = rounded[places]
+    return distinct, places
+
+
+def distinct_ages(ages: Array) -> tuple[Array, Array]:
+    """The different ages in order, and each span's place among them. Whole and half years need no sorting."""
+    halves = np.minimum(2 * ages, _ENDLESS)
+    slots = halves.astype(np.intp)
+    endless = slots == _ENDLESS
+    if (slots != halves).any() or np.isfinite(ages[endless]).any():
+        return np.unique(ages, return_inverse=True)
+    used = np.bincount(slots) > 0
+    taken = np.flatnonzero(used)
+    return np.where(taken == _ENDLESS, np.inf, taken / 2), (np.cumsum(used) - 1)[slots]

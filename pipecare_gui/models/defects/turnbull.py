@@ -11,7 +11,7 @@ _STEPS = 500
 
 def turnbull(onsets: Onsets) -> tuple[Array, Array]:
     """The ages at the ends of the intervals, and the share still free at each."""
-    sound, seen, counts = onsets.tally()
+    sound, seen, counts = onsets.tally
     ages = np.setdiff1d(np.concatenate([sound, seen]), [0.0, np.inf])
     if not len(ages):
         return ages, ages

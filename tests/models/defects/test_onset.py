@@ -74,7 +74,7 @@ def test_fractional_ages_give_the_same_mean():
     rng = np.random.default_rng(6)
     age = rng.uniform(0, 50, 50_000)
     onsets = Onsets.of_one_survey(age, 30 * rng.weibull(2, len(age)) <= age)
-    assert len(onsets.tally()[2]) <= 2002
+    assert len(onsets.tally[2]) <= 2002
     assert fit_onset(onsets).mean.value == pytest.approx(true_mean(2, 30), rel=0.01)
 
 
