@@ -19,7 +19,7 @@ from pipecare_gui.analyses.defects.entries import Entries, not_inspected, read_e
 from pipecare_gui.analyses.defects.grader import WHOLE_SPAN, Grader
 from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
 from pipecare_gui.analyses.defects.listed import inspection_tables
-from pipecare_gui.analyses.defects.wording import UNRANKED, holds_a_rank, split_rank, survey_words
+from pipecare_gui.analyses.defects.wording import UNRANKED, defects_in, holds_a_rank, survey_words
 from pipecare_gui.analyses.settings import Setting, Settings, declare
 from pipecare_gui.analyses.sewers import Survey
 from pipecare_gui.core.progress import Progress, silent
@@ -146,7 +146,9 @@ def _has_ranks(table: Table) -> bool:
     if table not in _ranked:
         if table.kind == "defect_list":
             ranks, names = (pd.unique(table.frame.get(role, pd.Series())) for role in ("rank", "defect"))
-            _ranked[table] = any(map(holds_a_rank, ranks)) or any(split_rank(name)[1] for name in names)
+            _ranked[table] = any(map(holds_a_rank, ranks)) or any(
+                rank for name in names for _, rank in defects_in(name)
+            )
         else:
             _ranked[table] = any(
                 column.rank or any(map(holds_a_rank, distinct_cells(table, column.at)[1]))

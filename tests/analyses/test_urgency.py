@@ -11,7 +11,7 @@ from pipecare_gui.analyses.urgency import URGENCY_SETTINGS, fill_grades, has_ran
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.report.plain import rows_of
 from pipecare_gui.tables.dataset import load
-from tests.files import write_csv, write_xlsx
+from tests.files import result, write_csv, write_xlsx
 from tests.surveys import layouts, ranked_survey
 
 HEADERS = ["管渠番号", "経過年数", "管本数", "腐食", "たるみ", "破損", "クラック", "油脂付着"]
@@ -62,6 +62,14 @@ def test_every_layout_gives_the_same_grades(tmp_path):
     grades = [filled(write_xlsx(tmp_path / f"{name}.xlsx", **sheets))[0] for name, sheets in books.items()]
     assert set(grades[0]) == {"Ⅰ", "Ⅱ", "Ⅲ", "劣化なし"}
     assert all(each == grades[0] for each in grades)
+
+
+def test_the_grades_run_on_ranks_alone(tmp_path):
+    books = layouts(*ranked_survey(200))
+    paths = [write_xlsx(tmp_path / f"{name}.xlsx", **books[name]) for name in ("ranks", "counts", "list")]
+    answers = [result("grades", path, model="markov", estimate="mle") for path in paths]
+    assert answers[0]["grades"] == ["劣化なし", "Ⅲ", "Ⅱ", "Ⅰ"]
+    assert [each["log_likelihood"] for each in answers] == pytest.approx([answers[0]["log_likelihood"]] * 3)
 
 
 def test_recorded_grades_are_kept_and_those_that_disagree_are_listed(tmp_path):

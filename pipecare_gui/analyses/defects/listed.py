@@ -1,5 +1,7 @@
 """A list with a row for each defect found, joined to the inspections."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -9,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.columns import distinct_cells
-from pipecare_gui.analyses.defects.wording import UNRANKED, Defect, defect_named, parse_entry, split_rank, survey_words
+from pipecare_gui.analyses.defects.wording import UNRANKED, Defect, defects_in, parse_entry, says_sound
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.ids import id_keys, match_keys
@@ -18,10 +20,9 @@ from pipecare_gui.tables.schema import KINDS
 from pipecare_gui.tables.shapes import view_of
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
-from pipecare_gui.tables.vocabulary import plain
 
-# A column with more different names than this holds remarks, not defects.
-MOST_NAMES = 100
+# Names past this many are remarks, not kinds of defect.
+MOST_DEFECTS = 40
 _spans: WeakKeyDictionary[Table, Table | None] = WeakKeyDictionary()
 
 
@@ -35,7 +36,7 @@ class Listed:
 
 
 def inspection_tables(dataset: Dataset) -> list[Table]:
-    """With no table of inspections, a list that has rows for its sound spans too serves as one."""
+    """With no table of inspections, a list that has its sound spans too, or their grades, serves as one."""
     if tables := dataset.filled("inspections"):
         return tables
     for table in dataset.filled("defect_list"):
@@ -44,23 +45,20 @@ def inspection_tables(dataset: Dataset) -> list[Table]:
     return [spans for table in dataset.filled("defect_list") if (spans := _spans[table])]
 
 
-def _is_sound(cell: str) -> bool:
-    return not cell or plain(cell) in survey_words("sound")
-
-
 def _as_inspections(table: Table, dataset: Dataset) -> Table | None:
     layout, kind = table.layout, KINDS["inspections"]
-    if not any(map(_is_sound, distinct_cells(table, layout.roles["defect"][0], table.record_rows)[1])):
-        return None
     taken = {column for columns in layout.roles.values() for column in columns}
     found = roles_as(view_of(table.source, layout.header_row, layout.shape), kind, dataset.named)
     roles = {role: columns for role, columns in found.items() if not taken & set(columns)}
     roles |= {role: columns for role, columns in layout.roles.items() if role in kind.roles}
+    cells = distinct_cells(table, layout.roles["defect"][0], table.record_rows)[1]
+    if not any(map(says_sound, cells)) and not roles.keys() & {"grade", "defect_column"}:
+        return None
     spans = table.read_again(replace(layout, kind=kind, roles=roles))
     if spans.kind is None:
         return None
-    frame = spans.frame.drop_duplicates([role for role in ("pipe_id", "inspected", "age") if role in roles])
-    return replace(spans, frame=frame)
+    repeated = spans.frame.duplicated([role for role in ("pipe_id", "inspected", "age") if role in roles])
+    return replace(spans, frame=spans.frame[~repeated | (spans.frame["pipe_id"] == "")])
 
 
 def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
@@ -70,7 +68,7 @@ def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
     # A row with an id and no defect is a sound span, not a fault.
     columns = {id(table.sheet): table.layout.roles["defect"][0] for table in tables}
     stack.problems = [
-        each for each in stack.problems if each.column != columns.get(id(each.sheet)) or not _is_sound(each.value)
+        each for each in stack.problems if each.column != columns.get(id(each.sheet)) or not says_sound(each.value)
     ]
     stack["key"] = match_keys(id_keys(stack["pipe_id"]), rows["key"])
     stack.leave_out(stack.repeats("key", "defect", "rank", "inspected"), "pipe_id", "listed_twice")
@@ -85,14 +83,26 @@ def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
             cause=last.cause,
         )  # fmt: skip
 
-    defects, defect, named_rank = _defects(stack)
-    entered, found = _ranks(stack, named_rank), defect >= 0
+    places, cells = pd.factorize(stack["defect"])
+    named = [defects_in(cell) for cell in cells]
+    defects = _commonest(named, np.bincount(places, minlength=len(cells)))
+    numbers = {defect.key: at for at, defect in enumerate(defects)}
+    rare = np.array([any(defect.key not in numbers for defect, _ in each) for each in named], dtype=bool)
+    stack.note(rare[places], "defect", "rare_defect")
+    ranked, times = _ranks(stack), np.nan_to_num(stack["defect_count"], nan=1).clip(max=9999).astype(np.int32)
     counts = np.zeros((len(rows), len(defects), 4), dtype=np.int32)
-    np.add.at(counts, (stack["inspection"][found], defect[found]), entered[found])
+    on_row = np.zeros((len(stack), len(defects)), dtype=bool)
+    for place, own in pd.Series(places).groupby(places).indices.items():
+        for defect, rank in named[place]:
+            if (at := numbers.get(defect.key)) is not None:
+                # A rank written beside the name comes before the row's.
+                entered = np.eye(4, dtype=np.int32)[[rank]] if rank else ranked[own]
+                np.add.at(counts[:, at], stack["inspection"][own], entered * times[own, None])
+                on_row[own, at] = True
 
     undated = np.zeros((len(rows), len(defects)), dtype=bool)
     for at in range(len(defects)):
-        keys = stack["key"][(defect == at) & np.isnan(stack["inspected"])]
+        keys = stack["key"][on_row[:, at] & np.isnan(stack["inspected"])]
         undated[:, at] = pd.Index(rows["key"]).isin(keys) & ~counts[:, at].any(axis=1)
     return Listed(stack, defects, counts, _covered(stack, rows), undated)
 
@@ -115,23 +125,18 @@ def _covered(stack: Stack, rows: Stack) -> NDArray[Any]:
     return np.isin(rows["table"], rows["table"][stack["inspection"]])
 
 
-def _defects(stack: Stack) -> tuple[list[Defect], NDArray[Any], NDArray[Any]]:
-    """The defects, each row's place among them (-1 for 異常なし), and the rank written after its name."""
-    places, cells = pd.factorize(stack["defect"])
-    if len(cells) > MOST_NAMES:
-        raise UserError("error.too_many_defects", table=stack.title, count=len(cells), most=MOST_NAMES)
+def _commonest(named: Sequence[Sequence[tuple[Defect, int]]], rows: NDArray[Any]) -> list[Defect]:
     defects: dict[str, Defect] = {}
-    numbers, ranks = np.full(len(cells), -1), np.full(len(cells), UNRANKED)
-    for at, cell in enumerate(cells):
-        if not _is_sound(cell):
-            name, rank = split_rank(cell)
-            defect, ranks[at] = (named, rank) if (named := defect_named(name)).sort else (defect_named(cell), UNRANKED)
+    sizes = Counter[str]()
+    for each, count in zip(named, rows.tolist(), strict=True):
+        for defect, _ in each:
             defects.setdefault(defect.key, defect)
-            numbers[at] = list(defects).index(defect.key)
-    return list(defects.values()), numbers[places], ranks[places]
+            sizes[defect.key] += count
+    kept = sorted(defects, key=lambda key: (key != defects[key].sort, -sizes[key]))[:MOST_DEFECTS]
+    return [defect for key, defect in defects.items() if key in kept]
 
 
-def _ranks(stack: Stack, named_rank: NDArray[Any]) -> NDArray[Any]:
+def _ranks(stack: Stack) -> NDArray[Any]:
     """Each row's count of each rank. A row whose rank cannot be read is still a defect."""
     places, cells = pd.factorize(stack["rank"])
     ranked, failed = np.zeros((len(cells), 4), dtype=np.int32), np.zeros(len(cells), dtype=bool)
@@ -142,7 +147,5 @@ def _ranks(stack: Stack, named_rank: NDArray[Any]) -> NDArray[Any]:
             failed[at] = True
     stack.note(failed[places], "rank", "unreadable_rank")
     ranked[:, UNRANKED] = 0
-    counts = ranked[places]
-    lacking = np.flatnonzero(~counts.any(axis=1))
-    counts[lacking, named_rank[lacking]] = 1
-    return counts * np.nan_to_num(stack["defect_count"], nan=1).clip(max=9999).astype(np.int32)[:, None]
+    ranked[:, UNRANKED] = ~ranked.any(axis=1)
+    return ranked[places]

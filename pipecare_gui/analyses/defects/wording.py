@@ -81,6 +81,23 @@ def split_rank(text: str) -> tuple[str, int]:
     return str(text), UNRANKED
 
 
+def says_sound(cell: str) -> bool:
+    return not plain(cell) or plain(cell) in survey_words("sound")
+
+
+def defects_in(cell: str) -> list[tuple[Defect, int]]:
+    """The defects that a cell of a list names, each with the rank written beside it: 破損a、クラック."""
+    if says_sound(cell):
+        return []
+    for separators in ("[、,，;；/／\n]", r"[、,，;；/／・\s]"):
+        parts = [split_rank(part) for part in re.split(separators, cell) if part.strip()]
+        named = [(defect_named(name), rank) for name, rank in parts]
+        if len(named) > 1 and all(defect.key == defect.sort for defect, _ in named):
+            return named
+    name, rank = split_rank(cell)
+    return [(defect, rank) if (defect := defect_named(name)).sort else (defect_named(cell), UNRANKED)]
+
+
 def mark_of(cell: str) -> Mark | None:
     text = plain(cell)
     return "circle" if text in survey_words("circle") else "cross" if text in survey_words("cross") else None
@@ -92,7 +109,7 @@ def parse_entry(cell: str, defect_mark: Mark | None = None) -> list[int]:
     `defect_mark` is the one of circle and cross that stands for a defect. With None, both do.
     """
     counts, text = [0] * 4, plain(cell)
-    if not text or text in survey_words("sound"):
+    if says_sound(cell):
         return counts
     if mark := mark_of(text):
         return [int(defect_mark in (mark, None)), 0, 0, 0]

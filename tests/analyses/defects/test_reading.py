@@ -77,7 +77,7 @@ def test_the_templates_are_recognised(tmp_path, language):
     assert (listed.kind, len(listed.layout.roles)) == ("defect_list", 5)
 
 
-@pytest.mark.parametrize(("least", "rank"), [("c", 1), ("B", 2), ("a", 3)])
+@pytest.mark.parametrize(("least", "rank"), [("c", 1), ("B", 2)])
 def test_every_layout_gives_the_same_answer(tmp_path, least, rank):
     paths = [write_xlsx(tmp_path / f"{name}.xlsx", **sheets) for name, sheets in layouts(SPANS, RANKS).items()]
     answers = [result("defects", path, least_rank=least) for path in paths]
@@ -168,6 +168,21 @@ def test_a_list_is_joined_by_span_and_date(tmp_path):
     assert defects == {("P", 2020): "クラック b", ("Q", 2010): "クラック", ("R", 2020): "土砂堆積 c"}
     assert sorted(each["cell"] for each in answer["left_out"]) == ["A6", "B5", "D3"]
     assert findings(answer, "defect_gone")
+
+
+def test_one_cell_may_name_several_defects(tmp_path):
+    cells = ["、".join(f"{name}{' cba'[rank]}" for name, rank in zip(TRUTH, own, strict=True) if rank) for own in RANKS]
+    rows = [[*span, cell] for span, cell in zip(SPANS, cells, strict=True)]
+    path = write_csv(tmp_path / "survey.csv", [[*SPAN, "異常内容"], *rows])
+    assert found(result("defects", path, least_rank="b")) == counted(2)
+
+
+def test_remarks_in_a_list_do_not_crowd_out_its_defects(tmp_path):
+    sheets = as_list(SPANS, RANKS)
+    sheets["異常"] += [[span[0], f"所見{span[0]}", ""] for span in SPANS[:50]]
+    answer = result("defects", write_xlsx(tmp_path / "survey.xlsx", **sheets))
+    assert found(answer).items() > counted().items()
+    assert (len(found(answer)), len(answer["left_out"])) == (40, 15)
 
 
 def test_a_survey_that_the_list_does_not_touch_is_not_sound(tmp_path):

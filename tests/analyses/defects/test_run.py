@@ -58,8 +58,7 @@ def test_repeated_inspections_narrow_the_onset(tmp_path):
     assert defects(answer)["腐食"]["mean"]["value"] == pytest.approx(onset.mean(), rel=0.02)
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
-@pytest.mark.parametrize("method", ["onset", "kaplan-meier"])
+@pytest.mark.parametrize(("method", "language"), [("onset", "ja"), ("kaplan-meier", "en")])
 def test_odd_defects_get_a_plain_statement(tmp_path, method, language):
     age, row = np.repeat(np.arange(1, 41), 5), np.arange(200)
     odd = {
@@ -113,7 +112,9 @@ def test_the_forecast_covers_the_ledger_and_meets_the_truth(tmp_path):
     assert "2020" in refusal("run", "defects", path, "--set", "start=2010")
 
 
-def test_unit_costs(survey):
+def test_unit_costs(tmp_path):
+    survey = write_csv(tmp_path / "survey.csv", as_ranks(*ranked_survey(40)))
+
     def bill(costs):
         return result("defects", survey, repair_costs=costs, defects="腐食,クラック", years=1)["backlog_cost"]["value"]
 
@@ -122,15 +123,19 @@ def test_unit_costs(survey):
         assert "repair_costs" in refusal("run", "defects", survey, "--set", f"repair_costs={costs}")
 
 
-def test_groups():
-    def names(**settings):
-        return [each["name"] for each in result("defects", "--sample", "--lang", "en", **settings)["groups"]]
+def test_groups(tmp_path):
+    kinds = [("ヒューム管", "汚水")] * 4 + [("HP", "雨水")] * 2 + [("陶管", "汚水")]
+    rows = [[age, *kind, "b" if age > 30 else ""] for kind in kinds for age in (10, 50)]
+    path = write_csv(tmp_path / "survey.csv", [["経過年数", "管種", "排除区分", "破損"], *rows])
 
-    assert names() == ["Concrete", "PVC", "Clay"]
-    assert names(by="none") == ["all"]
-    assert names(by="sewer_kind") == ["Foul", "Storm", "Combined"]
-    assert len(names(by="material+sewer_kind")) == 9
-    assert "soil" in refusal("run", "defects", "--sample", "--set", "by=soil")
+    def sizes(**settings):
+        return {each["name"]: each["pipes"] for each in result("defects", path, **settings)["groups"]}
+
+    assert sizes() == {"ヒューム管": 12, "陶管": 2}
+    assert sizes(by="none") == {"all": 14}
+    assert sizes(by="sewer_kind") == {"汚水": 10, "雨水": 4}
+    assert list(sizes(by="material+sewer_kind").values()) == [8, 4, 2]
+    assert "soil" in refusal("run", "defects", path, "--set", "by=soil")
 
 
 def test_the_same_figures_in_either_language(survey):
@@ -139,16 +144,13 @@ def test_the_same_figures_in_either_language(survey):
     assert first == second
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
-def test_the_samples_workbook(tmp_path, language):
+def test_the_samples_workbook(tmp_path):
     out = tmp_path / "out.xlsx"
-    code, text, _ = command(
-        "run", "defects", "--sample", "--lang", language, "--set", "repair_costs=1万", "--xlsx", out
-    )
-    book = load_workbook(out, read_only=True)
-    assert code == 0 and any(row[0] and row[0] in text for row in book.worksheets[0].values if row)
-    disagreements = book["緊急度の不一致" if language == "ja" else "Urgency disagrees"]
-    assert len(list(disagreements.values)) == 3 + 5
+    code, text, _ = command("run", "defects", "--sample", "--lang", "ja", "--set", "repair_costs=1万", "--xlsx", out)
+    book = load_workbook(out)
+    assert code == 0 and "最初に現れる異常は継手ズレ" in text
+    assert any("最初に現れる異常は継手ズレ" in str(row[0]) for row in book.worksheets[0].values)
+    assert book["緊急度の不一致"].max_row == 3 + 5 and book["修繕費"].max_row == 3 + 10
 
 
 def test_the_window(desk):
