@@ -61,12 +61,14 @@ def _order(study: GroupStudy, method: str) -> Chart:
 
 def _means(study: GroupStudy) -> list[Chart]:
     both = [each for each in study.defects if all(result.has_mean for result in each.results.values())][:_MOST_LINES]
-    series = []
+    series, ceiling, highest = [], 1.1 * FAR * study.oldest, 0.0
     for method, colour in zip(METHODS, ("blue", "amber"), strict=True) if both else ():
         value, low, high = np.array(
             [(result.value, result.low, result.high) for result in (each.results[method] for each in both)]
         ).T
-        top = np.fmin(high, 2 * FAR * study.oldest)
+        # A very wide range, or one with no end, runs off the top.
+        top = np.fmin(high, 2 * ceiling)
+        highest = max(highest, top.max())
         series.append(
             Series(Text(f"defects_choice.method_{method}"), np.arange(len(both)), value, "bar", colour, low, top)
         )
@@ -74,6 +76,7 @@ def _means(study: GroupStudy) -> list[Chart]:
         Chart(
             Text("defects.means_chart", group=study.group.label), Text("role.defect"), Text("defects.mean_age"), series,
             note=Text("defects.means_note"), subject=study.group.label, categories=[each.defect.name for each in both],
+            y_max=ceiling if highest > ceiling else None,
         )
     ]  # fmt: skip
 

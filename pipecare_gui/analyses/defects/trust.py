@@ -15,6 +15,8 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Finding
 
 FEW_SPANS, FEW_CASES = 30, 10
+# A range whose ends are this many times apart.
+WIDE = 3.0
 _MOST_NAMED = 6
 
 
@@ -25,9 +27,7 @@ def trust_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Sett
         findings.append(Finding("few_data", "trust", Text("defects.few_spans", groups=groups), "warning"))
     large = [study for study in studies if study.spans >= FEW_SPANS]
     if thin := _listed(large, _is_thin):
-        findings.append(
-            Finding("few_data", "trust", Text("defects.few_cases", defects=thin, least=FEW_CASES), "warning")
-        )
+        findings.append(Finding("few_data", "trust", Text("defects.few_cases", defects=thin), "warning"))
     elif not small and not any(each.result.curve for study in studies for each in study.defects):
         findings.append(Finding("few_data", "trust", Text("defects.no_curves"), "warning"))
     if settings["method"] == "onset" and (poor := _listed(studies, lambda each: each.fit.misfit > 0)):
@@ -35,7 +35,11 @@ def trust_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Sett
         findings.append(Finding("poor_fit", "trust", Text("defects.poor_fit", defects=poor, gap=gap), "warning"))
     findings.append(_methods(studies, settings))
     for study in studies:
-        findings += [Finding(code, "trust", text, subject=subject(studies, study)) for code, text in _of_group(study)]
+        for code, text in _of_group(study):
+            minor = code == "beyond_ages" and len(studies) > 1
+            findings.append(
+                Finding(code, "trust", text, subject=study.group.label if minor else subject(studies, study))
+            )
     if renewed := len(set(inputs.renewed_keys)):
         text, many = Text("defects.renewed", count=renewed), renewed > 2 * NOTABLE_SHARE * len(inputs.last_rows)
         findings.append(Finding("renewed_spans", "trust", text, "warning" if many else "info"))
@@ -60,7 +64,8 @@ def _listed(studies: Sequence[GroupStudy], test: Callable[[DefectStudy], bool]) 
 
 def _is_thin(each: DefectStudy) -> bool:
     seen_sound = int((each.fit.onsets.sound > 0).sum())
-    return each.result.has_mean and min(each.found, seen_sound) < FEW_CASES
+    loose = not each.result.high < WIDE * each.result.low
+    return each.result.has_mean and (loose or min(each.found, seen_sound) < FEW_CASES)
 
 
 def _methods(studies: Sequence[GroupStudy], settings: Settings) -> Finding:
