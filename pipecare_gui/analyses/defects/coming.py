@@ -59,9 +59,10 @@ def look_ahead(
     if start < latest:
         raise UserError("error.start_before_survey", start=start, year=latest)
     age = (rows["age"] + start - 1 - np.nan_to_num(year, nan=latest))[last]
+    progress(0.8, Text("step.forecast"))
     standing = ~pd.Index(rows["key"][last]).isin(inputs.renewed_keys)
     # Of the pipes that have had one id, only the newest is still there.
-    newest = pd.Series(age).groupby(rows["key"][last]).transform("min").to_numpy()
+    newest = pd.Series(age).groupby(pd.factorize(rows["key"][last])[0]).transform("min").to_numpy()
     standing &= (age == newest) | (rows["key"][last] == "")
 
     progress(0.8, Text("step.forecast"))

@@ -91,10 +91,13 @@ def _leave_out(
     rows: Stack, entries: Entries, places: Sequence[int], check: Callable[[], None]
 ) -> tuple[Entries, NDArray[Any]]:
     """The rows that say nothing of the pipe that was laid in the year given. Also gives the renewed spans' keys."""
+    check()
     renewed, refused = not_inspected(rows, entries)
+    check()
     # A mark has no date, but the renewal came before the survey that found it.
     dates = np.where(rows["renewed"] > 1, rows["renewed"], np.where(renewed, rows["inspected"], np.nan))
-    renewals = pd.Series(np.where(rows["key"] == "", np.nan, dates)).groupby(rows["key"]).transform("min").to_numpy()
+    dated = ~np.isnan(dates) & (rows["key"] != "")
+    renewals = pd.Series(dates[dated]).groupby(rows["key"][dated]).min().reindex(rows["key"]).to_numpy()
     year = np.fmin(dates, renewals) // 10_000
     relaid = rows["installed"] // 10_000 >= year
     renewed |= (rows["inspected"] // 10_000 > year) & ~relaid & (rows["age"] > rows["inspected"] // 10_000 - year)

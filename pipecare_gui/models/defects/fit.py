@@ -14,9 +14,11 @@ from pipecare_gui.models.defects.turnbull import turnbull
 from pipecare_gui.models.defects.weibull import LEAST_SHAPE, Weibull
 
 # "fitted" has a mean. The others say why there is none.
-Status = Literal["fitted", "never", "once", "always", "one_age", "oldest_only", "abrupt", "rarer", "no_trend"]
+Status = Literal["fitted", "never", "once", "always", "one_age", "oldest_only", "seldom", "abrupt", "rarer", "no_trend"]
 # A flatter curve takes over a hundred times as long to reach half the spans as to reach a sixth of them.
 FLATTEST_SHAPE = 0.28
+# Fewer sightings, on under a quarter of the spans, can give a steep curve by chance.
+FEWEST_CASES = 5
 _CLASSES = 8
 _POOR_FIT_CHANCE, _POOR_FIT_GAP = 0.002, 0.05
 
@@ -62,6 +64,8 @@ def _plain_case(onsets: Onsets) -> Status | None:
         return "one_age"
     if not overlap(onsets) and onsets.seen.min() == onsets.age.max():
         return "oldest_only"
+    if found.sum() < min(FEWEST_CASES, len(onsets) / 4):
+        return "seldom"
     return None
 
 

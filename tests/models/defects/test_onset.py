@@ -114,6 +114,7 @@ AGES = np.repeat(np.arange(1, 41), 5)
         ("once", AGES, np.arange(200) == 199),
         ("always", AGES, AGES > 0),
         ("oldest_only", AGES, np.arange(200) >= 197),
+        ("seldom", AGES, np.isin(np.arange(200), (185, 192, 198))),
         ("one_age", np.full(200, 30), np.arange(200) < 50),
         ("rarer", AGES, np.random.default_rng(8).random(200) > AGES / 45),
         ("rarer", AGES, AGES < 5),
