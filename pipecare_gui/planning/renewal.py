@@ -48,25 +48,29 @@ def make_plan(
     cost = stock.cost[pipe] / parts[pipe]
     laid, renewed_at = stock.installed[pipe].astype(np.int64), np.full(len(pipe), -1)
     allowed = stock.renewable[pipe] & ((cost <= budget) | (rule == "standard_life"))
-    worth, replaced = stock.weight[pipe] / stock.cost[pipe], stock.new.at(1, pipe)
+    old, new = stock.old.of(pipe), stock.new.of(pipe)
+    worth, replaced = stock.weight[pipe] / stock.cost[pipe], new.at(1)
+    # Under the risk rule, the pipe that is there now may go at any age.
+    free_from = laid + (1 if rule == "risk" else life if rule == "standard_life" else YOUNGEST_AGE)
+    free_from[~allowed | (rule == "none")] = np.iinfo(np.int64).max
+    head = 32 + int(1.5 * (REACH + 1) * budget / cost.mean())
 
-    works, harm = [], np.zeros(len(stock.years))
+    works, harm, again = [], np.zeros(len(stock.years)), np.arange(0)
     for time, year in enumerate(stock.years):
         check()
-        now, again = stock.old.at(time, pipe), np.flatnonzero(renewed_at >= 0)
-        now[again] = stock.new.at(time - renewed_at[again], pipe[again])
-        age = year - laid
+        now = old.at(time)
+        now[again] = new.at(time - renewed_at[again], again)
         if rule == "risk":
-            wanted = allowed & (now > replaced) & (age >= np.where(renewed_at < 0, 1, YOUNGEST_AGE))
-            chosen = _afford((now - replaced) * worth, wanted, cost, budget)
+            chosen = _afford((now - replaced) * worth, (free_from <= year) & (now > replaced), cost, budget, head)
         elif rule == "oldest":
-            chosen = _afford(age, allowed & (age >= YOUNGEST_AGE), cost, budget)
+            chosen = _afford(-laid, free_from <= year, cost, budget, head)
         else:
-            chosen = np.flatnonzero(allowed & (age >= life) & (rule == "standard_life"))
+            chosen = np.flatnonzero(free_from <= year)
         works.append((chosen, np.full(len(chosen), time), renewed_at[chosen]))
-        now[chosen] = stock.lag * now[chosen] + (1 - stock.lag) * stock.new.at(0, pipe[chosen])
+        now[chosen] = stock.lag * now[chosen] + (1 - stock.lag) * new.at(0, chosen)
         laid[chosen], renewed_at[chosen] = year, time
-        harm[time] = now @ share
+        free_from[chosen] = year + (life if rule == "standard_life" else YOUNGEST_AGE)
+        harm[time], again = now @ share, np.flatnonzero(renewed_at >= 0)
 
     part, times, replaces = (np.concatenate(each) for each in zip(*works, strict=True))
     spent, renewed_m = (
@@ -75,21 +79,20 @@ def make_plan(
     return Plan(pipe[part], times, share[part], replaces, spent, renewed_m, harm)
 
 
-def _afford(score: Array, wanted: Array, cost: Array, budget: float) -> Array:
-    """The highest scores first. Equal pipes keep the ledger's order, whatever the last bits of the arithmetic."""
-    places = np.flatnonzero(wanted)
-    if len(places) == 0:
-        return places
-    score = score[places].astype(np.float32)
-    # Only the head of the list is sorted.
-    count = 32 + int(2 * REACH * budget / cost.mean())
-    while count < len(places):
-        head = score >= np.partition(score, -count)[-count]
-        if cost[places[head]].sum() > (REACH + 1) * budget:
-            places, score = places[head], score[head]
+def _afford(score: Array, wanted: Array, cost: Array, budget: float, count: int) -> Array:
+    """The highest scores first. Equal pipes keep the ledger's order, whatever the last bits of the arithmetic.
+
+    Only the head of the list is sorted. `count` is a guess at its size.
+    """
+    score = score.astype(np.float32)
+    score[~wanted] = -np.inf
+    while True:
+        edge = np.partition(score, -count)[-count] if count < len(score) else -np.inf
+        places = np.flatnonzero((score >= edge) & wanted)
+        if edge == -np.inf or cost[places].sum() > (REACH + 1) * budget:
             break
-        count *= 4
-    order = places[np.argsort(-score, kind="stable")]
+        count *= 3
+    order = places[np.argsort(-score[places], kind="stable")]
     order = order[: np.searchsorted(np.cumsum(cost[order]), REACH * budget) + 1]
     return order[fill(cost[order], budget)]
 
@@ -97,18 +100,19 @@ def _afford(score: Array, wanted: Array, cost: Array, budget: float) -> Array:
 def harm_draws(stock: Stock, plan: Plan) -> Array:
     """The plan's expected harm by draw and year, under each draw of what is in doubt."""
     old, new, span = stock.old, stock.new, len(stock.years)
-    rows, first = old.curves.shape[1], plan.replaces < 0
-    left = np.bincount(old.row, old.scale, rows)
+    kinds, first = old.doubt.shape[2], plan.replaces < 0
+    left = np.bincount(old.row, old.scale, old.curves.shape[1])
     # What one unit of new pipe in each row does at each age, under each draw.
-    aged = new.curves[:, None, :] * new.doubt[:, :, new.kind]
+    aged = (new.curves[:, None, :] * new.doubt[:, :, new.kind]).transpose(0, 2, 1).reshape(-1, new.doubt.shape[1])
     standing = np.zeros((span, new.curves.shape[1]))
     draws = np.zeros((old.doubt.shape[1], span))
     for time, own in enumerate(np.split(np.arange(len(plan.time)), np.searchsorted(plan.time, np.arange(1, span)))):
         pipe, share, is_first = plan.pipe[own], plan.share[own], first[own]
-        going = np.bincount(old.row[pipe], old.scale[pipe] * share * is_first, rows)
-        left = np.maximum(left - going, 0.0)
-        by_row = old.curves[time] * (left + stock.lag * going)
-        draws[:, time] = old.doubt[time] @ np.bincount(old.kind, by_row, old.doubt.shape[2])
+        going_row, going = old.row[pipe], old.scale[pipe] * share * is_first
+        np.subtract.at(left, going_row, going)
+        by_kind = np.bincount(old.kind, old.curves[time] * left, kinds)
+        by_kind += stock.lag * np.bincount(old.kind[going_row], old.curves[time, going_row] * going, kinds)
+        draws[:, time] = old.doubt[time] @ np.maximum(by_kind, 0.0)
 
         units, going_again = new.scale[pipe] * share, np.zeros_like(standing)
         np.add.at(going_again, (plan.replaces[own][~is_first], new.row[pipe][~is_first]), units[~is_first])
@@ -116,5 +120,5 @@ def harm_draws(stock: Stock, plan: Plan) -> Array:
         standing[time] = np.bincount(new.row[pipe], units, standing.shape[1])
         working = (standing + stock.lag * going_again)[: time + 1]
         working[time] *= 1 - stock.lag
-        draws[:, time] += np.einsum("ar,adr->d", working[::-1], aged[: time + 1])
+        draws[:, time] += working[::-1].ravel() @ aged[: working.size]
     return draws

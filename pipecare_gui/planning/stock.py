@@ -1,6 +1,6 @@
 """A network as the renewal planner sees it: mains or sewers alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,10 @@ class Wear:
     doubt: Array  # factors that average 1, by time, draw and kind
 
     def at(self, time: int | Array, pipes: Array | slice = slice(None)) -> Array:
-        return self.curves[time, self.row[pipes]] * self.scale[pipes]
+        return self.curves.take(time * self.curves.shape[1] + self.row[pipes]) * self.scale[pipes]
+
+    def of(self, pipes: Array) -> "Wear":
+        return replace(self, curves=np.ascontiguousarray(self.curves), row=self.row[pipes], scale=self.scale[pipes])
 
 
 @dataclass(frozen=True)

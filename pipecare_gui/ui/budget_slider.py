@@ -14,7 +14,7 @@ from pipecare_gui.ui.pages import QuestionPage
 from pipecare_gui.ui.widgets import box, label
 
 # The hand has come to rest when it has not moved for this long.
-_REST_MS = 120
+_REST_MS = 60
 _FEWEST_STEPS = 60
 
 

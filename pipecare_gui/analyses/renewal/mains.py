@@ -1,5 +1,6 @@
 """The break forecast, as the scenarios need it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +31,7 @@ from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.dataset import Dataset
 
 # Counts are drawn this many times for each draw of the curves.
-_REPEATS = 20
+_REPEATS = 10
 _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
 _STUDIES: Memo[Study] = Memo()
 
@@ -94,7 +95,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
         _new_wear(study, own, len(years), laid_as, shifts),
         lag=0.5,
         per_harm=1.0,
-        seen=lambda draws: _counts(study.fit, draws),
+        seen=_counter(study.fit, len(years)),
         untouched=Band(*(np.where(place >= 0, each[np.maximum(place, 0)], np.nan) for each in study.totals)),
         columns=[column for column in columns if column.key in _DESCRIBING],
         reason=lambda pipe, _: reasons[pipe],
@@ -179,10 +180,14 @@ def _new_pipe_findings(study: Study, laid_as: int | None, years: int) -> list[Fi
     return []
 
 
-def _counts(fit: Fit, expected: Array) -> Array:
+def _counter(fit: Fit, years: int) -> Callable[[Array], Array]:
     """Adds hard winters and chance. Every scenario meets the same winters."""
     rng = np.random.default_rng(1)
-    shape = (_REPEATS * len(expected), expected.shape[1])
-    spread = rng.choice(fit.year_spreads, (shape[0], 1), p=fit.year_weights / fit.year_weights.sum())
-    winters = np.exp(spread * rng.standard_normal(shape) - spread**2 / 2)
-    return rng.poisson(np.minimum(np.tile(expected, (_REPEATS, 1)) * winters, MOST_BREAKS)).astype(float)
+    spread = rng.choice(fit.year_spreads, (_REPEATS, DRAWS, 1), p=fit.year_weights / fit.year_weights.sum())
+    winters = np.exp(spread * rng.standard_normal((_REPEATS, DRAWS, years)) - spread**2 / 2)
+
+    def counts(expected: Array) -> Array:
+        means = np.minimum(expected * winters, MOST_BREAKS).reshape(-1, years)
+        return np.random.default_rng(2).poisson(means).astype(float)
+
+    return counts
