@@ -25,9 +25,10 @@ from pipecare_gui.tables.dataset import load
 from pipecare_gui.ui.app import application
 from pipecare_gui.ui.window import MainWindow
 from tests.planning.main_files import write_mains
+from tests.planning.sewer_files import STAYS, write_sewers
 from tests.towns import LAST_YEAR, simulate
 
-TOWNS = 100
+TOWNS, SEWER_TOWNS = 100, 50
 KITCHENER = [("pipe_id", "WATMAINID"), ("pipe_id", "ASSETID")]
 
 
@@ -45,7 +46,7 @@ def slider(paths, columns, title):
     def wait(until):
         while not until():
             QApplication.processEvents()
-            time.sleep(0.005)
+            time.sleep(0.02)
         QApplication.processEvents()
 
     workspace.edit(lambda _: load(paths, columns))
@@ -96,14 +97,37 @@ def coverage(folder, years=30):
         _, low, high = np.array([each.yearly for each in study.scenarios]).transpose(1, 0, 2)
         inside.append(((low <= seen) & (seen <= high)).mean(axis=0))
         gains.append([*study.gain.estimate().values(), 1 - truths[3].sum() / truths[2].sum()])
-    for each, shares in zip(study.scenarios, np.mean(inside, axis=0), strict=True):
-        held = ", ".join(f"year {year}: {shares[year - 1]:.0%}" for year in (5, 15, years))
-        print(f"90% ranges hold the count in {TOWNS} towns, {each.name}: {held} (target 85% to 95%)")
+    print_coverage(f"the breaks in {TOWNS} towns", study, inside)
     said, low, high, true = np.array(gains).T
     print(
         f"by risk against oldest first: said {said.mean():.1%} fewer breaks, truly {true.mean():.1%}; "
         f"truly better in {(true > 0).mean():.0%}; the range holds {((low <= true) & (true <= high)).mean():.0%}"
     )
+
+
+def sewer_coverage(folder, years=30):
+    inside = []
+    for seed in range(SEWER_TOWNS):
+        paths, length, bad_from = write_sewers(folder, seed, count=300 * (1 + seed % 5), surveyed=0.7)
+        study = study_of(
+            load(paths), years=years, budget=0.006 * length.sum(), cost_per_m=1, model="markov", grades="1,2,3,4"
+        )
+        calendar, rng, held = study.ground.stock.years[:, None], np.random.default_rng(seed), []
+        for each in study.scenarios:
+            plan, bad = each.plan, (bad_from <= calendar).astype(float)
+            lives = rng.exponential(STAYS["VU"], (len(plan.pipe), 3)).sum(axis=1)
+            for pipe, when, life in zip(plan.pipe, plan.time, lives, strict=True):
+                bad[when:, pipe] = np.arange(years - when) >= life
+            share = bad @ length / length.sum()
+            held.append((each.yearly.low <= share) & (share <= each.yearly.high))
+        inside.append(held)
+    print_coverage(f"the share of bad sewer in {SEWER_TOWNS} towns", study, inside)
+
+
+def print_coverage(what, study, inside):
+    for each, shares in zip(study.scenarios, np.mean(inside, axis=0), strict=True):
+        held = ", ".join(f"year {year}: {shares[year - 1]:.0%}" for year in (5, 15, len(shares)))
+        print(f"90% ranges hold {what}, {each.name}: {held} (target 85% to 95%)")
 
 
 def kitchener(paths):
@@ -134,6 +158,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         slider(write_mains(Path(name), simulate(0, km=1000)), [], "1,000 km simulated")
         coverage(Path(name))
+        sewer_coverage(Path(name))
     if len(sys.argv) > 1:
         paths = [Path(sys.argv[1]) / f"kitchener-{each}.csv" for each in ("mains", "breaks")]
         slider(paths, KITCHENER, "Kitchener")
