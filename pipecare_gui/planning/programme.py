@@ -128,11 +128,13 @@ def when_due(spans: Spans) -> Programme:
 
 
 def unnoticed_m(spans: Spans, programme: Programme, chance: Array) -> Array:
-    """The length that is expected to need action, and not yet to have been seen to, after each year's work."""
-    seen, lengths = np.zeros(len(spans)), np.zeros(spans.years)
+    """In each year, the expected length that needs action and that an inspection on time would have found by then."""
+    due, seen, lengths = np.maximum(spans.due, 0), np.zeros(len(spans)), np.zeros(spans.years)
     for time, visited in enumerate(programme.visits):
-        seen[visited] = chance[time, visited]
-        lengths[time] = np.maximum(chance[time] - seen, 0.0) @ spans.length_m
+        due[visited], seen[visited] = time + spans.interval[visited], chance[time, visited]
+        late = np.flatnonzero(due <= time)
+        last_missed = time - (time - due[late]) % spans.interval[late]
+        lengths[time] = np.maximum(chance[last_missed, late] - seen[late], 0.0) @ spans.length_m[late]
     return lengths
 
 

@@ -66,9 +66,9 @@ def test_too_little_capacity_puts_off_the_least_risky_and_adds_risk():
     plans = plan_inspections(spans, chance, capacity_m=100)
     assert next_inspections(spans, plans.chosen, chance, 100).tolist() == [4, 4, 3, 3, 2, 2, 1, 1, 0, 0]
     assert plans.on_time.peak == 500
-    # After the first year, the eight that wait have chances of 1% to 8%.
-    assert unnoticed_m(spans, plans.chosen, chance)[0] == pytest.approx(50 * 0.36)
-    assert unnoticed_m(spans, plans.on_time, chance)[0] == 0
+    # Eight, then six, then four are waiting, whose chances in the year that they were due run from 1% up.
+    assert unnoticed_m(spans, plans.chosen, chance) == pytest.approx(50 * np.array([0.36, 0.21, 0.10]))
+    assert not unnoticed_m(spans, plans.on_time, chance).any()
 
 
 def test_urgent_spans_are_the_last_to_be_put_off():

@@ -24,11 +24,8 @@ def all_charts(study: Study) -> list[Chart]:
         )
     ]  # fmt: skip
     if study.shortfall:
-        chosen, on_time = study.shortfall.chosen, study.shortfall.on_time
-        series = [
-            Series(Text("programme_chart.rationed"), years, chosen.value, "line", "orange", chosen.low, chosen.high),
-            Series(Text("programme_chart.on_time"), years, on_time.value, "dash", "blue", on_time.low, on_time.high),
-        ]
+        value, low, high = study.shortfall.yearly
+        series = [Series(Text("programme_chart.rationed"), years, value, "bar", "orange", low, high)]
         charts.append(
             Chart(Text("programme_chart.unnoticed"), axis, Text("programme_chart.metres"), series, x_is_year=True)
         )

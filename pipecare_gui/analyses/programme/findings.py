@@ -64,10 +64,11 @@ def _answer(study: Study) -> Iterator[Finding]:
 
 def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
     put_off, needed = study.late.any(axis=0), study.plans.scattered.length_m
+    worst = shortfall.yearly.value.argmax()
     yield _say(
         "capacity_short", "answer", "", True, capacity=study.capacity_m / 1000, count=int(put_off.sum()),
-        km=study.spans.length_m[put_off].sum() / 1000, on_time=shortfall.on_time.value.mean(),
-        chosen=shortfall.chosen.value.mean(), **shortfall.added.estimate(),
+        km=study.spans.length_m[put_off].sum() / 1000, year=int(study.years[worst]),
+        most=shortfall.yearly.value[worst], **shortfall.average.estimate(),
     )  # fmt: skip
     only_at_first = len(needed) > 1 and needed[0] > BACKLOG * needed[1:].max()
     behind = np.flatnonzero(study.late.any(axis=1))[-1]

@@ -19,7 +19,12 @@ from pipecare_gui.tables.dataset import Dataset
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     source = grades.study(dataset, settings, part_of(progress, 0.0, 0.6))
     study = make_study(source, settings, part_of(progress, 0.6, 1.0))
-    found = {"start": int(study.years[0]), "cost_per_m": study.cost_per_m, "currency": study.money.currency}
+    found = {
+        "capacity_km": Text("programme.no_limit"),
+        "start": int(study.years[0]),
+        "cost_per_m": study.cost_per_m,
+        "currency": study.money.currency,
+    }
     return Report(
         "programme",
         Text("programme.title"),
@@ -49,5 +54,5 @@ def _figures(study: Study) -> dict[str, Any]:
         "needing_action": amount(action, study.length_m),
         "put_off": amount(study.late.any(axis=0), length),
         "capacity_needed_km": needed_km(study.plans.scattered.peak),
-        "added_unnoticed_m": study.shortfall and study.shortfall.added.estimate(),
+        "added_unnoticed_m": study.shortfall and study.shortfall.average.estimate(),
     }

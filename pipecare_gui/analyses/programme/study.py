@@ -25,11 +25,10 @@ ASSUMED_COST = 2000.0
 
 @dataclass(frozen=True)
 class Shortfall:
-    """The length that needs action and has not been noticed, in metres."""
+    """The metres that need action, and go unnoticed because their inspection is put off."""
 
-    on_time: Band  # by year
-    chosen: Band  # by year
-    added: Band  # in the average year
+    yearly: Band
+    average: Band
 
 
 @dataclass(frozen=True)
@@ -78,17 +77,11 @@ def make_study(source: grades.Study, settings: Settings, progress: Progress) -> 
     plans = plan_inspections(spans, chance, capacity_m, source.spans.corrosive[own], check)
     late, shortfall = plans.chosen.late(spans), None
     if late.any():
-
-        def unnoticed(chance: Array) -> Array:
-            return np.array([unnoticed_m(spans, each, chance) for each in (plans.on_time, plans.chosen)])
-
-        value, draws = unnoticed(chance), []
+        value, draws = unnoticed_m(spans, plans.chosen, chance), []
         for draw in range(draw_count(source)):
             progress(0.8 + 0.2 * draw / draw_count(source), Text("programme.step"))
-            draws.append(unnoticed(chances(draw)))
-        on_time, chosen = np.array(draws).swapaxes(0, 1)
-        added = ranged((value[1] - value[0]).mean(), (chosen - on_time).mean(axis=1))
-        shortfall = Shortfall(ranged(value[0], on_time), ranged(value[1], chosen), added)
+            draws.append(unnoticed_m(spans, plans.chosen, chances(draw)))
+        shortfall = Shortfall(ranged(value, np.array(draws)), ranged(value.mean(), np.mean(draws, axis=1)))
     return Study(
         source, years, length_m, own, spans, header, names[own][first[codes >= 0]].tolist(), chance, capacity_m, plans,
         late, shortfall, settings["cost_per_m"] or ASSUMED_COST, Money.of(settings),

@@ -48,10 +48,14 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 2 * draw_count(study))
     old = _old_wear(study, years, length, check)
     weight, weighing = _weights(spans.consequence, plan["consequence"])
-    findings = [successor_finding(study.groups, laid_as, plan), *weighing, *sewer_findings(study, plan)]
-    if spans.year_assumed.mean() > NOTABLE_SHARE and not spans.date_assumed.all():
+    bad = Finding("bad", "data", Text("renewal_basis.bad", grade=study.grades[study.action]))
+    findings = [bad, successor_finding(study.groups, laid_as, plan), *weighing]
+    # Inspection intervals play no part here.
+    findings += [each for each in sewer_findings(study, plan) if each.code != "corrosive"]
+    # An undated inspection leaves the year laid in doubt, but may still give the age.
+    ageless = spans.year_assumed & (~spans.date_assumed | (spans.installed >= study.as_of))
+    if ageless.mean() > NOTABLE_SHARE:
         findings.append(Finding("assumed_ages", "trust", Text("renewal_trust.assumed_ages"), "warning"))
-    findings.append(Finding("bad", "data", Text("renewal_basis.bad", grade=study.grades[study.action])))
     risk = Column("risk", Text("programme_column.risk", year=int(years[0])), old.curves[0].astype(float), "percent", 14)
     defaults = {"model": settings["model"], "new_material": "same" if laid_as is None else study.groups[laid_as].name}
     return Outlook(
