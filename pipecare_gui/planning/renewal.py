@@ -110,9 +110,9 @@ def harm_draws(stock: Stock, plan: Plan) -> Array:
         pipe, share, is_first = plan.pipe[own], plan.share[own], first[own]
         going_row, going = old.row[pipe], old.scale[pipe] * share * is_first
         np.subtract.at(left, going_row, going)
-        by_kind = np.bincount(old.kind, old.curves[time] * left, kinds)
-        by_kind += stock.lag * np.bincount(old.kind[going_row], old.curves[time, going_row] * going, kinds)
-        draws[:, time] = old.doubt[time] @ np.maximum(by_kind, 0.0)
+        staying = np.bincount(old.kind, old.curves[time] * left, kinds)
+        leaving = np.bincount(old.kind[going_row], old.curves[time, going_row] * going, kinds)
+        draws[:, time] = old.doubt[time] @ (np.maximum(staying, 0.0) + stock.lag * leaving)
 
         units, going_again = new.scale[pipe] * share, np.zeros_like(standing)
         np.add.at(going_again, (plan.replaces[own][~is_first], new.row[pipe][~is_first]), units[~is_first])

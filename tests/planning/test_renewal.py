@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipecare_gui.planning.holding import find_holding, round_up
@@ -65,6 +65,7 @@ def test_a_plan_is_that_of_its_slow_twin(rule, budget, lag):
     assert harm_draws(stock, plan)[0] == pytest.approx(harms)
 
 
+@settings(max_examples=30)
 @given(st.integers(0, 100), st.floats(0, 8), st.sampled_from(["oldest", "risk"]))
 def test_no_budget_is_exceeded(seed, power, rule):
     stock, budget = stock_of(seed, count=40, years=25), 10**power

@@ -44,7 +44,10 @@ def sewer_findings(study: Study, settings: Settings) -> Iterator[Finding]:
         yield Finding("start_past", "trust", Text("plan.start_past", start=start, today=study.as_of), "warning")
     if later := int((study.spans.inspected > start).sum()):
         yield Finding("start_early", "trust", Text("plan.start_early", start=start, count=later), "warning")
-    yield from (each for each in study.findings if each.code != "range")
+    # These two notes speak of ranges and a table that only the grades' own pages have.
+    yield from (
+        each for each in study.findings if each.level == "warning" or each.code not in ("range", "urgency_disagrees")
+    )
 
 
 def span_columns(study: Study) -> dict[str, Column]:
