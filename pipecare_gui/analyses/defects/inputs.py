@@ -69,6 +69,11 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     ranked, unranked = counts[:, :, RANKS[settings["least_rank"]] :].sum(axis=2) > 0, counts[:, :, UNRANKED] > 0
     found = ranked | unranked
     known = found | (entries.recorded & ~entries.unreadable)[:, places]
+    if not known.any():
+        first = next(each for each in rows.problems if each.cause.key == "cause.unreadable_entry")
+        raise UserError(
+            "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
+        )
     check()
     groups, by = _groups(survey, settings)
     check()

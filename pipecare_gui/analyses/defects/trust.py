@@ -33,6 +33,13 @@ def trust_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Sett
     if settings["method"] == "onset" and (poor := _listed(studies, lambda each: each.fit.misfit > 0)):
         gap = 100 * max(each.fit.misfit for study in studies for each in study.defects)
         findings.append(Finding("poor_fit", "trust", Text("defects.poor_fit", defects=poor, gap=gap), "warning"))
+    # A cell that cannot be read is more often a defect than not, so leaving it out makes the pipes look better.
+    places = [inputs.entries.defects.index(each) for each in inputs.defects]
+    unread = (inputs.entries.unreadable[:, places] & ~inputs.known).sum(axis=0)
+    if (many := unread > NOTABLE_SHARE * inputs.found.sum(axis=0)).any():
+        names = [defect.name for defect, is_many in zip(inputs.defects, many, strict=True) if is_many]
+        text = Text("defects.unread", defects=names, count=int(unread[many].sum()))
+        findings.append(Finding("entries_unread", "trust", text, "warning"))
     findings.append(_methods(studies, settings))
     for study in studies:
         for code, text in _of_group(study):

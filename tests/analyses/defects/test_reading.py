@@ -139,6 +139,12 @@ def test_a_bad_cell_is_listed_and_costs_only_its_own_defect(tmp_path):
     assert (surveyed(answer)["継手ズレ"], surveyed(answer)["腐食"]) == (199, 200)
 
 
+def test_many_bad_cells_are_a_warning_and_only_bad_cells_a_refusal(tmp_path):
+    rows = [[cell if cell != "a" else "大" for cell in row] for row in as_ranks(SPANS, RANKS)]
+    assert "継手ズレ" in findings(result("defects", write_csv(tmp_path / "survey.csv", rows)), "entries_unread")[0]
+    assert "B2" in refusal("run", "defects", write_csv(tmp_path / "bad.csv", [["age", "腐食"], [5, "大"], [9, "小"]]))
+
+
 def test_a_survey_without_a_defects_column_did_not_find_it_absent(tmp_path):
     rows = as_ranks(SPANS, RANKS)
     sheets = {"first": rows[:101], "second": [row[:-1] for row in (rows[0], *rows[101:])]}
