@@ -59,8 +59,9 @@ def _keys(stacks: Sequence[Stack], by: str, network: str) -> NDArray[Any]:
 
 
 def _name(spellings: Sequence[str]) -> str:
-    """The commonest, with half-width kana written in full."""
-    return _NARROW_KANA.sub(lambda found: unicodedata.normalize("NFKC", found[0]), spellings[0])
+    """The commonest, with half-width kana written in full, and without the padding of 陶　管."""
+    name = _NARROW_KANA.sub(lambda found: unicodedata.normalize("NFKC", found[0]), spellings[0])
+    return closed if (closed := "".join(name.split())) in spellings else name
 
 
 def split(stacks: Sequence[Stack], by: str, network: str = "water", most: int = MOST_GROUPS) -> list[Group]:

@@ -22,6 +22,7 @@ _UNITS = {"metres": "m", "kilometres": "km", "millimetres": "mm"}
 # A median outside the first two figures suggests another unit, and one outside the last two is taken to be in it.
 _USUAL_SIZES = {"m": (1.0, 3000.0, 0.9, 8000.0), "km": (0.0, 150.0, 0.0, 150.0), "mm": (5.0, np.inf, 5.0, np.inf)}
 _LIKELY_UNITS = {"m": ("km", "mm"), "km": ("km", "m"), "mm": ("m", "mm")}
+_MOST_NAMES = 1000
 _NUMBER_READERS = {
     "count": numbers.parse_count,
     "age": numbers.parse_age,
@@ -32,9 +33,9 @@ _ERROR = re.compile(r"#[A-Z/0_]{3,12}[!?]?|#{3,}|Err:\d+")
 _CODE_OR_FIGURE = re.compile(r"[A-Za-z_-]*\d[\w./:, -]*", re.ASCII).fullmatch
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _TOTAL = re.compile(
-    r"^[(【<\[※]?(?:(?:総?合|小|総|累|中)計(?!画)|計(?![^\W\d])|平均$)|(?:合|小|総|累|中)計(?:\(.*\)|[)】>\]:])?$"
+    r"^[(【<\[※]?(?:(?:総?合|小|総|累|中)計(?!画)|計(?:$|[(:)】>\]])|平均$)|(?:合|小|総|累|中)計(?:\(.*\)|[)】>\]:])?$"
 )
-_LIKE_A_TOTAL = re.compile(r"(?<![設量力位時会圧度])計(?:\(.*\)|[)】>\]:])?$|^(?:grand|sub-?)?totals?|totals?:?$")
+_LIKE_A_TOTAL = re.compile(r"(?<![設量力位時会圧度])計(?:\(.*\)|[)】>\]:])?$|^計\d|^(?:grand|sub-?)?totals?|totals?:?$")
 # What a yes-mark reads as, in a column of marks or of dates and marks. A no-mark reads as 0.
 YES = 1.0
 GOOD, BLANK, UNREADABLE, TOTAL, DITTO = range(5)
@@ -126,6 +127,11 @@ def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDA
             states[index] = UNREADABLE
         elif key in words("total") or (not key.isascii() and says_total(key)):
             states[index] = TOTAL
+    if cell_type == "text" and len(cells) < _MOST_NAMES:
+        # Among names, 0 is how office systems say "not entered".
+        figures = [at for at in np.flatnonzero(states == GOOD) if plain(cell_text(cells[at])).isdigit()]
+        if len(figures) < (states == GOOD).sum() and all(plain(cell_text(cells[at])) == "0" for at in figures):
+            states[figures] = BLANK
     return cells, states
 
 
@@ -229,6 +235,9 @@ def _grades(cells: NDArray[Any], counts: NDArray[Any], states: NDArray[Any], hea
     labels[states == GOOD] = _each(cells[states == GOOD], lambda cell: grades.grade_label(_text(cell)))
     families = {grades.family(label) for label in labels if isinstance(label, str) and label}
     dashes = np.array([plain(cell_text(cell)) in words("dash") for cell in cells], dtype=bool)
+    if "roman" in families and not any(label in ("1", "2", "3", "4", "5") for label in labels):
+        dashes |= labels == "0"
+        states[labels == "0"], labels[labels == "0"] = BLANK, ""
     # Many surveys rank only the spans that have deteriorated.
     could_be_sound = dashes.any() and "sound" not in families and "緊急度" in plain(header) and "Ⅳ" not in labels
     if could_be_sound and doubts.ask("dash", "unknown", cell_text(cells[dashes][0])) == "sound":

@@ -20,6 +20,7 @@ _TIME = re.compile(r"(?:[t\s]+|(?<=[日)）]))(?:午[前後])?\d{1,2}[:：時].*
 _ASIDE = re.compile(
     r"\((?:[月火水木金土日](?:曜日?)?|推定|[mtshr明大昭平令]\D?[\d元]+(?:年度?)?|\d{4}(?:年度?)?)\)|頃$|ごろ$|^'"
 )
+_GROUPED_YEAR = re.compile(r"1[,.][89]\d\d|2[,.]0\d\d")
 _KANJI_NUMBER = re.compile("[〇一二三四五六七八九十]+")
 _KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
 _SEPARATORS = str.maketrans("‐−–―ー・。", "-----..")
@@ -49,7 +50,8 @@ def _bare(cell: Any) -> str:
     text = plain(_TIME.sub("", cell_text(cell)))
     if not text.isascii():
         text = _KANJI_NUMBER.sub(_from_kanji, text).translate(_SEPARATORS)
-    return _ASIDE.sub("", text)
+    # A year in a cell that is formatted with thousands separators.
+    return text[0] + text[2:] if _GROUPED_YEAR.fullmatch(text) else _ASIDE.sub("", text)
 
 
 def _from_kanji(found: re.Match[str]) -> str:

@@ -97,6 +97,13 @@ def named_roles(headers: Sequence[str], named: NamedColumns) -> list[tuple[str, 
     return [(role, found) for role, names in named.items() for name in names if (found := find_columns(headers, name))]
 
 
+def manholes(headers: Sequence[Header]) -> tuple[int, ...]:
+    """The columns of a span's upstream and downstream manholes; empty unless both are there."""
+    spellings = [{header_key(each), header_key("".join(each.parts[::-1]))} for each in headers]
+    found = [[at for at, keys in enumerate(spellings) if keys & words(end)] for end in ("upstream", "downstream")]
+    return (found[0][0], found[1][0]) if all(found) else ()
+
+
 def row_texts(sheet: Sheet, row: int) -> list[str]:
     return [" ".join(cell_text(cell).split()) for cell in sheet.cells[row]]
 
@@ -194,7 +201,9 @@ def _goes_on(sheet: Sheet, first: int, last: int) -> bool:
     """Whether the row under the headers is more of them."""
     above, line = headers_of(sheet, last, last - first + 1), row_texts(sheet, last + 1)
     filled = [at for at, text in enumerate(line) if text]
-    if _joined_by_merging(sheet, last) or (filled and all(is_unit(line[at]) for at in filled)):
+    units = sum(is_unit(line[at]) for at in filled)
+    wordy = not any(letter.isdigit() for text in line if not is_unit(text) for letter in text)
+    if _joined_by_merging(sheet, last) or (wordy and units > 0 and units + 1 >= len(filled) / 2):
         return True
     if len(filled) < 2 or holds_values(sheet, last + 1):
         return False
@@ -204,7 +213,7 @@ def _goes_on(sheet: Sheet, first: int, last: int) -> bool:
     grouped |= {at + step for at in filled if at and lowest[at] == lowest[at - 1] for step in (-1, 0)}
     if grouped and all(at in grouped or is_unit(line[at]) or line[at] == lowest[at] for at in filled):
         return any(lowest[at] for at in grouped) and any(each and not line[at] for at, each in enumerate(lowest))
-    if any(letter.isdigit() for text in line for letter in text if not is_unit(text)):
+    if not wordy:
         return False
     # Field names in another language, or names that are broken over two rows.
     joined = roles_named(headers_of(sheet, last + 1, last - first + 2))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.tables.headers import NamedColumns, named_roles, rank
+from pipecare_gui.tables.headers import NamedColumns, manholes, named_roles, rank
 from pipecare_gui.tables.ids import id_keys, match_keys
 from pipecare_gui.tables.shapes import Added
 from pipecare_gui.tables.table import Table
@@ -26,7 +26,7 @@ _SHEET = -1
 
 
 def link(tables: Sequence[Table], named: NamedColumns) -> tuple[Table, ...]:
-    linked = list(tables)
+    linked = _by_manholes(tables, named)
     for family in _families(linked, "pipes") or _families(linked, "inspections"):
         _widen_key(linked, family, named)
     ledgers, settled = _families(linked, "pipes"), set[Any]()
@@ -34,6 +34,17 @@ def link(tables: Sequence[Table], named: NamedColumns) -> tuple[Table, ...]:
         for family in _families(linked, kind):
             settled |= _join(linked, family, ledgers, settled, named)
     return tuple(linked)
+
+
+def _by_manholes(tables: Sequence[Table], named: NamedColumns) -> list[Table]:
+    """If a survey knows its spans only by their manholes, the other tables must know them so too."""
+    ends = [manholes(table.headers) for table in tables]
+    if not any(own and _key(table) == own and table.kind in _RECORDS for table, own in zip(tables, ends, strict=True)):
+        return list(tables)
+    return [
+        _rekeyed(table, own) if own and table.kind and _key(table) and not _is_fixed(table, named) else table
+        for table, own in zip(tables, ends, strict=True)
+    ]
 
 
 def _families(tables: Sequence[Table], kind: str) -> list[tuple[int, ...]]:
@@ -97,7 +108,7 @@ def _rekeyed(table: Table, key: tuple[int, ...], linked_to: str = "") -> Table:
 def _widen_key(tables: list[Table], family: tuple[int, ...], named: NamedColumns) -> None:
     """Numbers that start again in each district need the district to make a key."""
     own = [tables[at] for at in family]
-    if any(_is_fixed(table, named) or not table.kind or not _key(table) for table in own):
+    if any(_is_fixed(each, named) or not each.kind or _key(each) in ((), manholes(each.headers)) for each in own):
         return
     if wide := next((table for table in own if len(_key(table)) > 1), None):
         key = tuple(_SHEET if _is_keyed_by_sheet(wide) and at == len(wide.headers) - 1 else at for at in _key(wide))
@@ -126,8 +137,10 @@ def _is_among(values: NDArray[Any], known: NDArray[Any]) -> bool:
 
 
 def _qualifiers(table: Table) -> Iterator[int]:
+    taken = {at for role, own in table.layout.roles.items() if role != "area" for at in own}
     for at, header in enumerate(table.headers):
-        if at not in _key(table) and (rank("area", header) is not None or mentions(header, "key_part")):
+        is_part = mentions(header, "key_part") and not re.search("区分|区間|延長", header)
+        if at not in taken and (rank("area", header) is not None or is_part or (at,) == manholes(table.headers)[:1]):
             yield at
     yield _SHEET
 

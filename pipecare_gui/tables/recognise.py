@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from pipecare_gui.tables.grid import Sheet
-from pipecare_gui.tables.headers import NamedColumns, depth_above, find_header, named_roles, rank
+from pipecare_gui.tables.headers import NamedColumns, depth_above, find_header, manholes, named_roles, rank
 from pipecare_gui.tables.schema import KINDS, SEPARATE, Kind
 from pipecare_gui.tables.shapes import Shape, View, view_of
-from pipecare_gui.tables.vocabulary import mentions, plain, words
+from pipecare_gui.tables.vocabulary import header_key, mentions, plain, words
 from pipecare_gui.tables.wide import find_shape
 
 MOST_AREAS = 3
@@ -50,7 +50,9 @@ def recognise(sheet: Sheet, named: NamedColumns, header_row: int | None = None, 
     given = named_roles(flat.headers, named)
     shape, view = find_shape(flat, depth, {at for _, columns in given for at in columns}, [role for role, _ in given])
     layout = _choose_kind(view, shape, named)
-    if shape != Shape(depth) and not _is_complete(layout):
+    if shape != Shape(depth) and (
+        not _is_complete(layout) or not view.made & {at for own in layout.roles.values() for at in own}
+    ):
         unshaped = _choose_kind(flat, Shape(depth), named)
         return unshaped if _is_complete(unshaped) else layout
     return layout
@@ -73,6 +75,8 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
     complete = [name for name, layout in layouts.items() if _is_complete(layout)]
     # A ledger may carry a condition and an age, and a break list may carry its pipes' year and length.
     if "inspections" in complete and not _is_a_survey(layouts["inspections"].roles, complete):
+        complete.remove("inspections")
+    if {"inspections", "pipes"} <= set(complete) and _is_a_ledger_of_mains(view, layouts["inspections"].roles):
         complete.remove("inspections")
     if "defect_list" in complete and "breaks" in complete and "rank" not in layouts["defect_list"].roles:
         complete.remove("defect_list")
@@ -127,7 +131,14 @@ def roles_as(view: View, kind: Kind, named: NamedColumns) -> Roles:
     if kind.name == "inspections" and "grade" in roles and not roles.keys() & {"inspected", "age"}:
         # Beside a grade, a bare 年度 or date is when the survey was made.
         vague = [at for at, header in enumerate(view.headers) if plain(header) in words("vague_dates")]
-        roles |= {"inspected": (vague[0],)} if vague and vague[0] not in taken else {}
+        if vague and roles.get("installed") == (vague[0],) and "length_m" not in roles:
+            roles["inspected"] = roles.pop("installed")
+        elif vague and vague[0] not in taken:
+            roles["inspected"] = (vague[0],)
+    # A span with no number of its own is known by its two manholes.
+    unnumbered = all(header_key(view.headers[at]) in words("row_counters") for at in roles.get("pipe_id", ()))
+    if unnumbered and "pipe_id" in kind.roles and "pipe_id" not in dict(given) and (ends := manholes(view.headers)):
+        roles["pipe_id"] = ends
     if "defect_column" in roles:
         roles["defect_column"] = tuple(sorted(roles["defect_column"]))
     return roles
@@ -148,6 +159,14 @@ def _is_a_survey(roles: Roles, complete: Sequence[str]) -> bool:
     if "grade" in roles or "defect_column" in roles:
         return "inspected" in roles or "pipes" not in complete or not {"breaks", "break_counts"} & set(complete)
     return "pipe_id" in roles and ("inspected" in roles or len(complete) == 1)
+
+
+def _is_a_ledger_of_mains(view: View, roles: Roles) -> bool:
+    """One with a column of condition, but no date of inspection of its own."""
+    materials = {str(cell) for cell in view.sample(roles.get("material", ())).flat}
+    clues = " ".join([view.sheet.title, *view.headers, *materials])
+    undated = view.made == view.implied >= set(roles.get("inspected", ()))
+    return undated and mentions(clues, "water") and not mentions(clues, "sewer")
 
 
 def _lists_breaks(view: View, breaks: Layout, pipes: Layout) -> bool:

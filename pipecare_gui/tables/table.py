@@ -10,17 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.checks import senseless
-from pipecare_gui.tables.columns import BLANK, GOOD, UNREADABLE, Manner, TypedColumn, is_fault, is_formula, read_column
+from pipecare_gui.tables.columns import Manner, TypedColumn, read_column
 from pipecare_gui.tables.doubts import Doubt
-from pipecare_gui.tables.grades import SEVERAL
-from pipecare_gui.tables.grid import Sheet, cells_where, column_letters
+from pipecare_gui.tables.faults import Faults
+from pipecare_gui.tables.grid import Sheet, column_letters
 from pipecare_gui.tables.headers import Header, rank
 from pipecare_gui.tables.numbers import comma_is_decimal
 from pipecare_gui.tables.problem import Problem
 from pipecare_gui.tables.recognise import Layout
 from pipecare_gui.tables.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
-from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, Kind, role_label
+from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, role_label
 from pipecare_gui.tables.shapes import View, view_of
 from pipecare_gui.tables.vocabulary import cell_text, plain
 
@@ -175,8 +174,8 @@ def read_table(
     typed = {key: column.of_records(is_record) for key, column in typed.items() if key[0] not in SEPARATE}
     values, shared = _values(view, rows, typed, edits)
     check()
-    faults = _Faults(view, rows)
-    faults.find(kind, layout, typed, values, edits)
+    faults = Faults(view, rows)
+    faults.find(kind, layout, typed, values, edits.left_out)
 
     doubts = tuple((column, doubt) for (_, column), read in typed.items() for doubt in read.doubts)
     unanswered = [doubt.notice(sheet.title, view.headers[column]) for column, doubt in doubts if not doubt.answered]
@@ -223,90 +222,6 @@ def _values(
             if count := int((shares < 1).sum()):
                 remarks.append(Text("remark.shared", header=view.headers[column], count=count))
     return values, remarks
-
-
-class _Faults:
-    def __init__(self, view: View, rows: NDArray[Any]) -> None:
-        self.view, self.rows = view, rows
-        self.kept = np.ones(len(rows), dtype=bool)
-        self._found: list[Problem] = []
-
-    def note(self, marked: NDArray[Any], column: int, cause: Text, remedy: Text, left_out: bool) -> None:
-        sheet = self.view.sheet
-        self._found += [Problem(sheet, row, column, cause, remedy, left_out) for row in self.rows[marked].tolist()]
-        if left_out:
-            self.kept[marked] = False
-
-    def leave_out(self, marked: NDArray[Any], column: int, cause: str) -> None:
-        self.note(marked & self.kept, column, Text(f"cause.{cause}"), Text(f"remedy.{cause}"), True)
-
-    def find(
-        self,
-        kind: Kind,
-        layout: Layout,
-        typed: Mapping[tuple[str, int], TypedColumn],
-        values: dict[str, NDArray[Any]],
-        edits: Edits,
-    ) -> None:
-        sheet, rows, columns = self.view.sheet, self.rows, [column for _, column in typed]
-        true_rows = sheet.true_rows(rows)
-        key = layout.roles.get("pipe_id", columns)[0]
-        self.leave_out(np.isin(true_rows, list(edits.left_out)), key, "by_user")
-        if sheet.cut_off and len(rows):
-            last = self.view.sheet.true_rows(self.view.rows[-1:])
-            self.leave_out(true_rows == last, key, "cut_off")
-        if sheet.delimiter and not layout.shape.fold:
-            # In a text file, a cell past the end of the other lines means that a stray delimiter has shifted the row.
-            own = [at for at in range(len(self.view.headers)) if at not in self.view.made]
-            last_named = max((at for at in own if self.view.headers[at] or at in columns), default=own[-1])
-            spills = (sheet.cells[rows, max(last_named + 1, sheet.usual_width) : len(own)] != "").any(axis=1)
-            if spills.sum() < len(rows) / 2:
-                self.leave_out(spills, last_named, "too_many_cells")
-
-        listed = self.kept.copy()
-        for (role, column), read in typed.items():
-            unreadable, needed = listed & (read.states == UNREADABLE), kind.needs_cell(role)
-            if role == "grade" and "defect_column" not in layout.roles:
-                renewed = values.get("renewed", np.zeros(len(rows))) > 0
-                self._unreadable(unreadable & ~renewed, role, column, True)
-                unreadable &= renewed
-            self._unreadable(unreadable, role, column, needed)
-            if role in kind.needs:
-                # Of a key in several columns, only the first and the number itself must be there.
-                is_extra = column != layout.roles[role][0] and rank(role, self.view.headers[column]) is None
-                blank = (
-                    listed & (read.states == BLANK) & (not is_extra or 10 * (read.states == GOOD).sum() > 9 * len(rows))
-                )
-                cause = Text("cause.blank", role=role_label(role))
-                self.note(blank, column, cause, Text(f"remedy.{ROLE_TYPES[role]}"), needed)
-        for marked, role, why in senseless(values):
-            if role == "length_m" and not kind.needs_cell(role):
-                self.note(marked & self.kept, layout.roles[role][0], Text(f"cause.{why}"), Text(f"remedy.{why}"), False)
-                values[role] = np.where(marked, np.nan, values[role])
-            else:
-                self.leave_out(marked, layout.roles[role][0], why)
-
-    def _unreadable(self, marked: NDArray[Any], role: str, column: int, left_out: bool) -> None:
-        if not marked.any():
-            return
-        label, cells = role_label(role), self.view.sheet.cells[self.rows[marked], column][:, None]
-        for cause, test, remedy in (
-            ("formula", is_formula, "formula"),
-            ("error_cell", is_fault, "error_cell"),
-            ("several_marks", lambda cell: role == "grade" and SEVERAL in cell, "several_marks"),
-        ):
-            own = marked.copy()
-            own[marked] = passed = cells_where(cells, test)[:, 0]
-            self.note(own, column, Text(f"cause.{cause}", role=label), Text(f"remedy.{remedy}"), left_out)
-            marked, cells = marked & ~own, cells[~passed]
-        self.note(marked, column, Text("cause.unreadable", role=label), Text(f"remedy.{ROLE_TYPES[role]}"), left_out)
-
-    def listed(self) -> tuple[Problem, ...]:
-        """A row that is left out lists its other bad cells too, so that one round of correction mends it."""
-        dropped = set(self.rows[~self.kept].tolist())
-        problems = [replace(each, left_out=True) if each.row in dropped else each for each in self._found]
-        first = {(each.row, each.column) for each in self._found if each.left_out}
-        return tuple(sorted(problems, key=lambda each: (each.row, (each.row, each.column) not in first, each.column)))
 
 
 def _set_aside(view: View, flat: Sheet, why: NDArray[Any]) -> tuple[Problem, ...]:

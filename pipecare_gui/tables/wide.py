@@ -165,7 +165,9 @@ def _guess_measure(view: View, columns: Sequence[int], fixed: set[str]) -> str |
     names = " ".join(cell_text(cell) for cell in view.sample(range(columns[0]), 5).flat)
     if scale not in around and (mentions(around, "break_list") or "件数" in names or mentions(names, "break_list")):
         return _made(view, "breaks")
-    return scale if steps and fixed & {"installed"} and not mentions(around, "water") else None
+    # Counts of breaks would be mostly noughts.
+    of_spans = fixed & {"installed", "pipe_id"} and ("0" not in texts or mentions(around, "sewer") or scale in around)
+    return scale if steps and of_spans and not mentions(around, "water") else None
 
 
 def _marks(view: View, roles: set[str]) -> Iterator[Added]:
@@ -257,13 +259,15 @@ def _survey_year(view: View, roles: set[str]) -> Iterator[Added]:
     """A sheet or a file for each year, with the year in its name or its title rather than in a column."""
     dated = any(ranks(header.parts).keys() & {"date", "year"} for header in view.headers)
     is_survey = roles & {"grade", "defect_column", "defect"} and not roles & {"inspected", "age", "interval"}
-    is_counts = "breaks" in roles and roles & {"age", "material"} and not dated and "pipe_id" not in roles
-    if not (is_survey or is_counts) or (is_survey and dated and "installed" in roles):
+    is_counts = "breaks" in roles and roles & {"age", "material"} and "pipe_id" not in roles
+    if dated or not (is_survey or is_counts):
         return
     measured = [header for header in view.headers if "grade" in _best(header.parts)]
     titles = [text for text in _titles(view) if not re.search(r"\d\s*[月/]|作成|印刷|出力", text)]
-    for texts in (measured, [view.sheet.name], titles, [view.sheet.path.stem]):
-        if len(years := years_in(" ".join(texts))) == 1:
+    # A list of defects can do without a year, so it takes one only from its sheet's name.
+    vaguer = [] if "defect" in roles else [" ".join(titles), view.sheet.path.stem]
+    for text in (" ".join(measured), view.sheet.name, *vaguer):
+        if len(years := years_in(text)) == 1:
             break
     else:
         years = [""] if heading_years(view) else []

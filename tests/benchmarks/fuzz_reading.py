@@ -6,6 +6,7 @@ Each input must be read, or refused with a message. Anything else is a crash, an
 import io
 import json
 import random
+import signal
 import sys
 import tempfile
 import time
@@ -46,7 +47,7 @@ PIECES = [
 NAMES = [
     *office.HEADERS, "管路番号", "発生日", "年度", "年", "月", "日", "元号", "件数", "経過年数", "R1", "R3", "2020",
     "2021", "R5緊急度", "Ⅰ", "Ⅱ", "劣化なし", "A", "B", "腐食", "異常項目", "ランク", "井戸名", "比湧出量", "測定日",
-    "区", "No", "(m)", "前回緊急度", "前回調査年度", "調査間隔", "改築済", "合計", "枝番", "",
+    "区", "No", "(m)", "前回緊急度", "前回調査年度", "調査間隔", "改築済", "合計", "枝番", "上流人孔", "下流人孔", "",
 ]  # fmt: skip
 SPANS = office.SURVEY[:6]
 TABLES = [
@@ -178,7 +179,9 @@ TRIALS = [fuzz_cells, fuzz_cells, fuzz_layouts, fuzz_files]
 def main(minutes="10", first_seed="1"):
     warnings.simplefilter("error", RuntimeWarning)
     runs, crashes, seed = Counter(), Counter(), int(first_seed)
-    while time.process_time() < 60 * float(minutes):
+    stopped = []
+    signal.signal(signal.SIGTERM, lambda *_: stopped.append(True))
+    while time.process_time() < 60 * float(minutes) and not stopped:
         trial = TRIALS[seed % len(TRIALS)]
         try:
             trial(random.Random(seed))

@@ -52,6 +52,12 @@ def test_damaged_bytes_cost_only_their_own_cells(tmp_path, encoding):
     assert (problems(dataset), notices(dataset)) == ([("H6", "cause.unreadable")], ["notice.damaged_text"])
 
 
+def test_western_text_and_padding_with_nul(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_bytes("pipe_id,installed,length_m,material\nM1\0\0,1980,5,Tië Gömâ-Giçmämö\0\n".encode("cp1252"))
+    assert table_of(path).frame.to_numpy().tolist() == [["M1", 19800000, 5, "Tië Gömâ-Giçmämö"]]
+
+
 def test_decimal_commas(tmp_path):
     rows = changed(3, lambda length: str(length).replace(".", ","))
     assert notices(reads_clean(write_csv(tmp_path / "a.csv", [HEADERS, *rows], delimiter=";"))) == []

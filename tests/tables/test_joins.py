@@ -106,3 +106,16 @@ def test_materials_can_be_merged_and_kept_apart(tmp_path):
 
     assert sizes(dataset) == {"VP": 30, "旧ビニール": 10}
     assert sizes(dataset.with_materials({"旧ビニール": "VP", "hivp": "HIVP"})) == {"VP": 30, "hivp": 10}
+
+
+def test_spans_that_are_known_by_their_manholes(tmp_path):
+    ledger = [[*HEADERS[:5], "上流人孔番号", "下流人孔番号"], *([*row[:5], row[0], row[0] + 1] for row in SURVEY)]
+    survey = [["No.", "人孔番号", None, *HEADERS[5:]], [None, "下流", "上流"]]
+    survey += [[at, row[0] + 1, row[0], *row[5:]] for at, row in enumerate(SURVEY)]
+    rows = changed(0, lambda key: f"{key}-{key + 1}")
+    assert joined(reads_clean(write_xlsx(tmp_path / "a.xlsx", 台帳=ledger, 調査=survey), rows=rows)) == [60]
+
+
+def test_a_length_is_never_made_part_of_a_key(tmp_path):
+    rows = [["路線番号", "布設年度", "区間延長"], *([at // 2, 1980, 10 + at] for at in range(20))]
+    assert [cause for _, cause in problems(load([write_csv(tmp_path / "a.csv", rows)]))] == ["cause.repeated_id"] * 10

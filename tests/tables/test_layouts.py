@@ -82,6 +82,7 @@ def test_a_cover_sheet_and_a_table_that_starts_anywhere(tmp_path):
             [],
         ),
         ([HEADERS, []], []),
+        ([HEADERS, ["-", "-", "mm", "m", "year", "year", "class"]], []),
     ],
 )
 def test_headers(save, headers, merged):
@@ -325,3 +326,23 @@ def test_a_sheet_for_each_well(tmp_path):
     log = [["測定日", "比湧出量"], ["2015-04-01", 120.0], ["2018-04-01", 101.0]]
     dataset = load([write_xlsx(tmp_path / "a.xlsx", 第1水源=log, 第2水源=log)])
     assert Stack("well_log", dataset.filled("well_log"))["well_id"].tolist() == ["第1水源"] * 2 + ["第2水源"] * 2
+
+
+def test_a_ledger_of_mains_with_a_condition_is_still_a_ledger(tmp_path):
+    rows = [["令和5年度 配水管台帳"], [*LEDGER[0], "健全度"], *([*row, 3] for row in LEDGER[1:])]
+    table = table_of(write_csv(tmp_path / "配水管.csv", rows))
+    assert (table.kind, table.notices, table.remarks) == ("pipes", (), ())
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_a_survey_with_bare_years_beside_its_ledger(tmp_path, wide):
+    rows = changed(6, lambda grade: str(GRADES.index(grade) + 1))
+    survey = [["管渠番号", "年度", "健全度"], *([row[0], *row[5:]] for row in rows)]
+    if wide:
+        survey = [["管渠番号", *YEARS], *([row[0], *(row[6] * (row[5] == year) for year in YEARS)] for row in rows)]
+    reads_clean(write_xlsx(tmp_path / "a.xlsx", 台帳=[row[:5] for row in [HEADERS, *SURVEY]], 調査=survey), rows=rows)
+
+
+def test_a_list_of_defects_takes_no_year_from_its_file_name(tmp_path):
+    rows = [["管渠番号", "異常項目", "ランク"], [1, "腐食", "A"]]
+    assert "inspected" not in table_of(write_csv(tmp_path / "異常一覧2024.csv", rows)).layout.roles

@@ -43,6 +43,7 @@ def read(cells, cell_type, header=""):
             [
                 1980.0,
                 "1980",
+                "1,980",
                 "１９８０",
                 "FY1980",
                 "1980(S55)",
@@ -98,6 +99,12 @@ def test_sizes():
     assert read(["φ200", "200φ", "Φ２００", "200㎜", "DN200", "200A", "0.2m"], "millimetres") == [200] * 7
     assert read([0.0189], "metres", "延長（ｋｍ）") == read([18900.0], "metres", "延長[単位:mm]") == [18.9]
     assert read([30.0, 0.0, "不明", "－", "-5", "約", "30kg"], "metres") == [30, None, None, None, "!", "!", "!"]
+
+
+def test_nought_is_not_known_among_names_but_is_a_code_among_codes():
+    assert read(["陶管", 0.0, "0"], "text") == ["陶管", None, None]
+    assert read([1.0, 0.0], "text") == read([1.0, 0.0], "grade") == ["1", "0"]
+    assert read(["Ⅰ", "劣化なし", 0.0], "grade") == ["Ⅰ", "劣化なし", None]
 
 
 def test_ditto_marks():

@@ -14,6 +14,8 @@ from pipecare_gui.tables.grid import Advance, Sheet, make_grid
 
 _OTHER_DOCUMENTS = re.compile(r"\s*(%pdf-|<html|<\?xml|<!doc|<table|<meta|\{\\rtf|mime-version)", re.IGNORECASE)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
+# Fixed-width exports fill their cells up with NUL.
+_PADDING = re.compile('(?<!\x00)\x00++(?=[,\t;|"\r\n]|$)')
 _SAMPLE = 100_000
 _LONGEST_LINE = 1 << 22
 
@@ -21,7 +23,7 @@ _LONGEST_LINE = 1 << 22
 def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
     encoding, raw = find_encoding(content), io.BytesIO(content)
     start = content[:_SAMPLE].decode(encoding, errors="replace").rstrip("\x1a\x00")
-    if _OTHER_DOCUMENTS.match(start) or 50 * len(_CONTROLS.findall(start)) > len(start):
+    if _OTHER_DOCUMENTS.match(start) or 50 * len(_CONTROLS.findall(_PADDING.sub("", start))) > len(start):
         raise UserError("error.not_a_table", file=path.name)
     declared = re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', start)
     delimiter = declared[1] if declared else max(",\t;|", key=lambda each: _regularity(start, each))
@@ -34,7 +36,9 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
         while line := stream.readline(_LONGEST_LINE):
             if len(line) == _LONGEST_LINE:
                 raise UserError("error.not_a_table", file=path.name)
-            if line := line.rstrip("\x1a\x00").replace("\x00", DAMAGED):
+            if "\x00" in line:
+                line = _PADDING.sub("", line).replace("\x00", DAMAGED)
+            if line := line.rstrip("\x1a"):
                 damaged, last_line = damaged + line.count(DAMAGED), line
                 # Files that were joined end to end each bring their byte-order mark.
                 yield line.lstrip("\ufeff")

@@ -15,6 +15,7 @@ _MARKS = (
 )
 _JAPANESE_WORD = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff]{2}|[\uff66-\uff9f]{3}|\d[年月日]|[Ⅰ-Ⅹ○](?![A-Za-z])")
 _EVERYDAY_KANJI = re.compile("[管年度号番長延日種径水]")
+_NO_CHARACTER = re.compile("[\ufffd\ue000-\uf8ff]")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _SAMPLE_BYTES = 1 << 20
 
@@ -40,7 +41,9 @@ def find_encoding(content: bytes) -> str:
     windows, unix = (sample.decode(each, errors="replace") for each in ("cp932", "euc_jp"))
     if len(_EVERYDAY_KANJI.findall(unix)) > len(_EVERYDAY_KANJI.findall(windows)):
         return "euc_jp"
-    return "cp932" if _JAPANESE_WORD.search(windows) else "cp1252"
+    # Western accents often pair up into kanji too, but leave many bytes that are no character.
+    readable = 5 * len(_NO_CHARACTER.findall(windows)) < len(windows) - len(windows.encode("ascii", errors="ignore"))
+    return "cp932" if _JAPANESE_WORD.search(windows) and (readable or _EVERYDAY_KANJI.search(windows)) else "cp1252"
 
 
 def notices_of(encoding: str, damaged: int, file: str) -> tuple[Text, ...]:
