@@ -5,12 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Dial, Series
 from pipecare_gui.ui.plot import Plot
 from pipecare_gui.ui.widgets import box, button, label
+
+# More readings than this run on, so that the chart keeps its room.
+_MOST_LINES = 3
 
 
 def _crossing(x: NDArray[np.float64], y: NDArray[np.float64] | None, level: float) -> float:
@@ -33,7 +37,8 @@ class DialPanel(QWidget):
         super().__init__()
         self.plot, self.dial = plot, dial
         top, say = plot.chart.y_top(), plot.workspace.say
-        self.number = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=top, singleStep=0.5)
+        decimals = 1 if round(level, 1) == round(level, 2) else 2
+        self.number = QDoubleSpinBox(decimals=decimals, minimum=0.1, maximum=top, singleStep=0.5)
         self.number.setObjectName("dial")
         self.number.setAccessibleName(say(dial.name))
         self.line = pg.InfiniteLine(
@@ -44,6 +49,8 @@ class DialPanel(QWidget):
             hoverPen=pg.mkPen("#b00020", width=5),
         )
         self.line.addMarker("<|>", 0.96, 12)
+        self.line.setCursor(Qt.CursorShape.SizeVerCursor)
+        self.line.setZValue(10)
         plot.addItem(self.line)
         self.readings = label(look="answer")
         self.line.sigDragged.connect(lambda: self.number.setValue(self.line.value()))
@@ -61,4 +68,5 @@ class DialPanel(QWidget):
     def _read(self, level: float) -> None:
         self.line.setValue(level)
         lines = [reading(self.dial, series, level) for series in self.plot.chart.legend()]
-        self.readings.setText("\n".join(map(self.plot.workspace.say, lines)))
+        between = "\n" if len(lines) <= _MOST_LINES else "  /  "
+        self.readings.setText(between.join(map(self.plot.workspace.say, lines)))

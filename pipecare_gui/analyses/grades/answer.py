@@ -24,7 +24,7 @@ def answer_findings(study: Study) -> Iterator[Finding]:
     if fitted.uncorrected is not None:
         key = "grades_answer.corrected" if fitted.inputs.renewed else "grades_answer.corrected_unlisted"
         text = Text(key, count=fitted.inputs.renewed, life=life["value"], **fitted.uncorrected.estimate((-1, action)))
-        yield Finding("renewal_corrected", "answer", text)
+        yield Finding("renewal_corrected", "trust", text)
     now, soon = (int((study.due <= study.as_of + ahead).sum()) for ahead in (0, SOON_YEARS))
     text = Text("grades_answer.due", now=now, year=study.as_of, soon=soon - now, until=study.as_of + SOON_YEARS)
     yield Finding("due", "answer", text, place="risk", beside="pipes")

@@ -76,9 +76,11 @@ def _shares(study: Study, group: int) -> Chart:
             seen = Text("grades_chart.observed", name=name)
             points.append(Series(seen, ages[inside], 100 * observed[inside, grade], "points", colour, in_legend=False))
     note = "shares_note" if study.fitted.correction == "none" else "shares_note_corrected"
+    mixed = group == NETWORK and len(study.groups) > 1
+    notes = [Text(f"grades_chart.{each}") for each in (note, *["shares_note_mixed"] * mixed)]
     return Chart(
         Text("grades_chart.shares", group=group_label(study, group)), Text("chart.age"), Text("grades_chart.share"),
-        lines + points, note=Text(f"grades_chart.{note}"), y_max=100.0,
+        lines + points, note=Text("grades_chart.notes", parts=notes), y_max=100.0,
     )  # fmt: skip
 
 

@@ -60,7 +60,7 @@ def spans_grid(study: Study) -> Grid:
     def own(key: str, values: Array, style: Any = None, width: int = 11, **params: object) -> Column:
         return column(key, values[order], style, width, key, **params)
 
-    labels = np.array([group.label for group in study.groups], dtype=object)
+    labels = np.array([group.name if group.key else "" for group in study.groups], dtype=object)
     columns = [
         Column("rank", Text("column.rank"), np.arange(1, len(order) + 1), 0, 8),
         shared("pipe_id", spans.pipe_id, width=14),
@@ -70,7 +70,7 @@ def spans_grid(study: Study) -> Grid:
         own("grade", np.array([*study.grades, ""], dtype=object)[spans.grade], width=10),
         own("risk", today.value.round(6), "percent", 14, year=study.as_of),
         own("due", study.due, "year", 12),
-        own("remark", _remarks(study), width=44),
+        column("remark", _remarks(study)[order], width=44),
         own("risk_low", today.low.round(6), "percent", 10),
         own("risk_high", today.high.round(6), "percent", 10),
         own("risk_later", later.round(6), "percent", 12, year=study.as_of + LATER_YEARS),

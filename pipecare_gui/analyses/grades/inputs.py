@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipecare_gui.analyses.grades import visits
 from pipecare_gui.analyses.grades.declaration import graded_tables
-from pipecare_gui.analyses.grades.scale import Scale, find_scale, trend_in
+from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
 from pipecare_gui.analyses.grades.traits import Sources, Term, find_covariates, find_groups, make_profiles
 from pipecare_gui.analyses.grades.visits import Visits
@@ -24,6 +24,7 @@ from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.likelihood import Evidence
 from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.grades import SOUND
 from pipecare_gui.tables.stack import Stack
 
 # Fewer new pipes with defects than this are taken for slips of the pen.
@@ -68,15 +69,15 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     def check() -> None:
         progress(0.03, Text("step.preparing"))
 
-    ledger, rows, pairs, derivation = _read(dataset, settings, progress)
-    surveys = [stack for stack in (rows, pairs) if stack is not None]
-    sources = _number_spans(ledger, surveys)
+    ledger, waiting, rows, pairs, derivation = _read(dataset, settings, progress)
+    surveys = _present(rows, pairs)
+    sources = _number_spans(_present(ledger, waiting, rows, pairs))
     check()
     scale = _scale(rows, pairs, settings)
     odd: Counter[str] = Counter()
     found = []
     if rows is not None:
-        visits.place_grades(rows, "grade", scale)
+        visits.place_grades(rows, "grade", scale, may_be_renewed=True)
         visits.date_inspections(rows, odd)
         found.append(visits.from_inspections(rows, odd))
     if pairs is not None:
@@ -105,11 +106,15 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     as_of = settings["as_of"] or date.today().year
     check()
     return Inputs(
-        [*sources.stacks, *(derivation.stacks if derivation else ())], derivation, scale, by, groups,
+        [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], derivation, scale, by, groups,
         Profiles(np.arange(len(groups)), means.T), terms, constant, classes,
         Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth), seen.age,
         collect_spans(sources, ledger, rows, seen, group, profile, as_of), as_of, odd,
     )  # fmt: skip
+
+
+def _present(*stacks: Stack | None) -> list[Stack]:
+    return [stack for stack in stacks if stack is not None]
 
 
 def _listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:
@@ -118,22 +123,23 @@ def _listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:
 
 def _read(
     dataset: Dataset, settings: Settings, progress: Progress
-) -> tuple[Stack | None, Stack | None, Stack | None, Derivation | None]:
-    """The ledger, the inspections and the pairs."""
+) -> tuple[Stack | None, Stack | None, Stack | None, Stack | None, Derivation | None]:
+    """The ledger, the rows of spans not yet inspected, the inspections and the pairs."""
     tables, paired = graded_tables(dataset), dataset.filled("grade_pairs")
     if not tables and not paired:
         raise UserError("error.grades_no_survey", files=[path.name for path in dataset.paths])
-    ledger, rows, derivation = read_ledger(dataset), None, None
+    ledger, waiting, rows, derivation = read_ledger(dataset), None, None, None
     if tables:
         survey = join_survey(ledger, "inspections", tables)
+        waiting = visits.not_yet_inspected(survey.rows)
         find_ages(survey)
         rows, derivation = survey.rows, fill_grades(dataset, survey, settings, lambda _, step: progress(0.02, step))
-    return ledger, rows, join_survey(ledger, "grade_pairs", paired).rows if paired else None, derivation
+    pairs = join_survey(ledger, "grade_pairs", paired).rows if paired else None
+    return ledger, waiting, rows, pairs, derivation
 
 
-def _number_spans(ledger: Stack | None, surveys: list[Stack]) -> Sources:
+def _number_spans(stacks: list[Stack]) -> Sources:
     """Gives each stack a `span` column. A row with no id is a span of its own."""
-    stacks = surveys if ledger is None else [ledger, *surveys]
     keys = np.concatenate([stack["key"] for stack in stacks])
     span, known = pd.factorize(keys)
     nameless = keys == ""
@@ -167,7 +173,7 @@ def _scale(rows: Stack | None, pairs: Stack | None, settings: Settings) -> Scale
         ages.append(np.full(2 * len(pairs), np.nan))
         before.append(pairs["grade_before"])
         after.append(pairs["grade"])
-    surveys = [stack for stack in (rows, pairs) if stack is not None]
+    surveys = _present(rows, pairs)
     scale = find_scale(
         np.concatenate(cells),
         [header for stack in surveys for header in stack.headers("grade")],
@@ -175,7 +181,16 @@ def _scale(rows: Stack | None, pairs: Stack | None, settings: Settings) -> Scale
         settings["grades"],
         [title for stack in surveys for title in stack.title],
     )
+    if scale.names[0] == SOUND and not settings["grades"]:
+        scale = replace(scale, names=(_own_word_for_sound(surveys[0]), *scale.names[1:]))
     return scale.reversed() if settings["reverse_grades"] == "yes" else scale
+
+
+def _own_word_for_sound(rows: Stack) -> str:
+    """The reader gives one spelling for all, and it is Japanese. The survey's own is the one its user knows."""
+    written = rows.read("grade", "raw")
+    counts = Counter(() if written is None else written[rows["grade"] == SOUND])
+    return max(sorted(word for word in counts if key_of(word) == key_of(SOUND)), key=counts.__getitem__, default=SOUND)
 
 
 def _day_one(sightings: Sightings, settings: Settings, odd: Counter[str]) -> int:

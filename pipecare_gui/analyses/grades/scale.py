@@ -13,7 +13,7 @@ import pandas as pd
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.models.arrays import Array
-from pipecare_gui.tables.vocabulary import plain
+from pipecare_gui.tables.vocabulary import plain, words
 
 MOST_GRADES = 10
 SOUND = "sound"
@@ -73,9 +73,11 @@ def _words(name: str) -> tuple[str, ...]:
 
 def key_of(label: str) -> str:
     """The same for every spelling of a grade: Ⅲ, III and 緊急度Ⅲ; 2 and 2.0; 劣化なし and 異常なし."""
-    filler = "|".join(_words("filler"))
-    key = re.sub(rf"^(?:{filler})[:：]?(?=.)|(?<=.)(?:{filler})$", "", plain(label))
-    return SOUND if key in _words("sound") else re.sub(r"^0*(\d+?)(?:\.0+)?$", r"\1", key)
+    key, filler = plain(label), "|".join(_words("filler"))
+    if key in words("sound") or key in _words("sound"):
+        return SOUND
+    key = re.sub(rf"^(?:{filler}):?(?=.)|(?<=.)(?:{filler})$", "", key)
+    return re.sub(r"^0*(\d+?)(?:\.0+)?$", r"\1", key)
 
 
 Trend = Callable[[Scale], float]
@@ -142,11 +144,11 @@ def _in_words(counts: Counter[str], spellings: dict[str, str]) -> Scale | None:
     bare = {key: key_of(re.sub(r"^(\d+|[ivx]+(?![a-z]))\W*|(段階)?\W*$", "", key)) for key in counts}
     fitting = []
     for names in _vocabulary()["scales"].values():
-        words = [key_of(name) for name in names]
-        places = {key: words.index(word) for key, word in bare.items() if word in words}
+        keys = [key_of(name) for name in names]
+        places = {key: keys.index(word) for key, word in bare.items() if word in keys}
         own = {places[key]: spellings[key] for key in reversed(spellings) if key in places}
         shown = tuple(own.get(at, name) for at, name in enumerate(names))
-        scale = Scale(shown, {word: at for at, word in enumerate(words)} | places, "labels")
+        scale = Scale(shown, {word: at for at, word in enumerate(keys)} | places, "labels")
         fitting.append((_share(counts, places), -len(names), scale))
     share, _, scale = max(fitting, key=lambda each: each[:2])
     return scale if share >= 1 - _STRAY_SHARE else None

@@ -45,7 +45,7 @@ class Sources:
         return gathered
 
     def role(self, name: str) -> Array | None:
-        return self.gather(lambda stack: stack[name] if stack.has(name) else None)
+        return self.gather(lambda stack: stack[name] if stack.headers(name) else None)
 
     def numbers(self, name: str) -> Array:
         values = self.role(name)

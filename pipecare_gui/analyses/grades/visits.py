@@ -1,5 +1,6 @@
 """The survey's rows as the histories of spans, with an account of each row that breaks the models' rules."""
 
+import copy
 from collections import Counter
 from dataclasses import dataclass
 
@@ -26,11 +27,25 @@ def year_of(stamps: Array) -> Array:
     return np.where(stamps > 10_000, np.floor(stamps / 10_000), np.nan)
 
 
-def place_grades(rows: Stack, role: str, scale: Scale) -> None:
+def not_yet_inspected(rows: Stack) -> Stack | None:
+    """In a table that is both ledger and survey, the spans with no inspection. They leave `rows`."""
+    blank = (rows["grade"] == "") & np.isnan(rows["inspected"]) & np.isnan(rows["age"]) & ~(rows["renewed"] > 0)
+    blank &= np.isfinite(rows["installed"])
+    if not blank.any():
+        return None
+    waiting = copy.copy(rows)
+    waiting.problems = []
+    waiting.leave_out(~blank, "grade", "not_inspected_yet")
+    rows.leave_out(blank, "grade", "not_inspected_yet")
+    require_rows(rows)
+    return waiting
+
+
+def place_grades(rows: Stack, role: str, scale: Scale, may_be_renewed: bool = False) -> None:
     """Gives the rows a column ROLE_place. Only a renewed span may do without a grade."""
     rows[f"{role}_place"] = scale.read(rows[role])
     for cause in ("no_grade", "unknown_grade"):
-        lacking = (rows[f"{role}_place"] < 0) & ~(rows["renewed"] > 0 if rows.has("renewed") else np.False_)
+        lacking = (rows[f"{role}_place"] < 0) & ~(rows["renewed"] > 0 if may_be_renewed else np.False_)
         rows.leave_out(lacking & (rows[role] == "") if cause == "no_grade" else lacking, role, cause)
     require_rows(rows)
 

@@ -9,18 +9,18 @@ from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.parameters import Layout
 from pipecare_gui.models.grades.peak import Funnel, Peak
 from pipecare_gui.models.grades.records import Laws, Profiles
-from pipecare_gui.models.grades.sampler import Convergence, diagnose, run_chains
+from pipecare_gui.models.grades.sampler import Chains, Convergence, diagnose
 
 SEED = 20_260_401
 CHAINS = 12
-SHORTEST_CHAIN, LONGEST_CHAIN = 50, 120
+SHORTEST_CHAIN, LONGEST_CHAIN = 40, 70
 NORMAL_DRAWS = 2000
-# In the rough seconds of Likelihood.work: what sampling aims to take, and the most that a first attempt may.
-USUAL_SECONDS, MOST_SECONDS = 0.7, 8.0
-_LEAPS_A_DRAW = 4
-_CHECKED_DRAWS = 60
-# The normal approximation stands if the importance weights are worth this share of their number.
-_LEAST_EFFICIENCY = 0.25
+# In the rough seconds of Likelihood.work: what sampling aims to take, and the cost after which it stops trying.
+USUAL_SECONDS, MOST_SECONDS = 0.25, 6.0
+_LEAPS_A_DRAW = 3
+_TRIAL_DRAWS, FEWEST_WEIGHED = 100, 700
+# The approximation is close if the importance weights are worth this share of their number.
+_LEAST_EFFICIENCY = 0.5
 
 
 @dataclass(frozen=True)
@@ -59,40 +59,66 @@ class Fit:
 
 
 def fit_from(peak: Peak, exact: bool = True) -> Fit:
-    """Without `exact`, the normal approximation is taken unchecked: for a figure that is shown only in comparison."""
-    random, objective = np.random.default_rng(SEED), peak.objective
-    if objective.limits:
-        noise = random.standard_normal((NORMAL_DRAWS // 2, len(peak.value)))
-        noise = np.vstack([np.zeros(len(peak.value)), np.stack([noise, -noise], axis=1).reshape(NORMAL_DRAWS, -1)])
-        low, high = objective.limits
-        draws = peak.value + noise @ objective.whitener(peak.curvature, peak.value).T
-        draws = np.clip(draws, np.minimum(low, peak.value), np.maximum(high, peak.value))
-        stuck = (peak.value < low + 0.05) | (peak.value > high - 0.05)
-        stuck[objective.likelihood.layout.parts["loss"]] = False
-        total = float(objective.likelihood(peak.value[None])[0][0])
-        return Fit(peak, draws, Convergence("mle", peak.reached), total, bool(stuck.any()))
+    """Importance sampling where the normal approximation is close, and Hamiltonian Monte Carlo where it is not.
 
-    funnel, seconds_a_turn = Funnel(peak), objective.likelihood.work * CHAINS * _LEAPS_A_DRAW
-    if not exact or seconds_a_turn * SHORTEST_CHAIN > MOST_SECONDS:
-        points, guessed = funnel.guess(NORMAL_DRAWS, random)
-        close = (
-            not exact or _efficiency(funnel(points[:_CHECKED_DRAWS])[0] - guessed[:_CHECKED_DRAWS]) > _LEAST_EFFICIENCY
-        )
-        if close or seconds_a_turn * SHORTEST_CHAIN > 8 * MOST_SECONDS:
-            return Fit(peak, funnel.values(points), Convergence("normal", peak.reached and close, NORMAL_DRAWS))
+    Without `exact`, the approximation is taken unchecked: for a figure that is shown only in comparison.
+    """
+    random = np.random.default_rng(SEED)
+    if peak.objective.limits:
+        return _around_the_maximum(peak, *peak.objective.limits, random)
+    funnel, work = Funnel(peak), peak.objective.likelihood.work
+    points, guessed = funnel.guess(NORMAL_DRAWS, random)
+    if not exact:
+        return Fit(peak, funnel.values(points), Convergence("normal", peak.reached, NORMAL_DRAWS))
+    log_weights = funnel(points[:_TRIAL_DRAWS])[0] - guessed[:_TRIAL_DRAWS]
+    close, count = _efficiency(log_weights) > _LEAST_EFFICIENCY, max(FEWEST_WEIGHED, int(USUAL_SECONDS / work))
+    least_seconds = work * CHAINS * _LEAPS_A_DRAW * SHORTEST_CHAIN
+    if (close and work * count > MOST_SECONDS / 2) or least_seconds > 4 * MOST_SECONDS:
+        return Fit(peak, funnel.values(points), Convergence("normal", peak.reached and close, NORMAL_DRAWS))
+    if close:
+        rest = slice(_TRIAL_DRAWS, count)
+        log_weights = np.append(log_weights, funnel(points[rest])[0] - guessed[rest])
+        if _efficiency(log_weights) > _LEAST_EFFICIENCY:
+            return _resample(funnel, points[:count], log_weights, random)
+    length = int(np.clip(SHORTEST_CHAIN * USUAL_SECONDS / least_seconds, SHORTEST_CHAIN, LONGEST_CHAIN))
+    return _sample(funnel, length, work, random)
 
-    length = int(np.clip(USUAL_SECONDS / seconds_a_turn, SHORTEST_CHAIN, LONGEST_CHAIN))
-    start, scale = funnel.guess(CHAINS, random)[0], np.ones(funnel.size)
-    start[:, : len(peak.value)] *= 0.7
-    for acceptance in (0.8, 0.88, 0.94):
-        chains = run_chains(funnel, start, length, random, scale, acceptance)
-        points = chains.reshape(-1, funnel.size)
-        draws = funnel.values(points)
-        convergence = diagnose(draws.reshape(length, CHAINS, -1))
-        if convergence.converged or seconds_a_turn * length > 2 * MOST_SECONDS:
+
+def _resample(funnel: Funnel, points: Array, log_weights: Array, random: np.random.Generator) -> Fit:
+    """Each point is kept in proportion to its weight, which turns the approximation into the posterior itself."""
+    running, count = np.cumsum(np.exp(log_weights - log_weights.max())), 2 * len(points)
+    kept = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
+    convergence = Convergence("importance", True, len(points), len(points) * _efficiency(log_weights))
+    return Fit(funnel.peak, funnel.values(points[random.permutation(kept)]), convergence)
+
+
+def _sample(funnel: Funnel, length: int, work: float, random: np.random.Generator) -> Fit:
+    """Chains that have not converged are doubled in length, then tuned afresh, for as long as there is time."""
+    start = funnel.guess(CHAINS, random)[0]
+    start[:, : funnel.layout.size] *= 0.7
+    chains, spent = Chains(funnel, start, random, np.eye(funnel.size), 0.8), 0.0
+    for attempt in range(6):
+        if attempt == 3:
+            chains, spent = chains.retuned(), work * chains.evaluations
+        chains.extend(len(chains.draws) or length * (1 + attempt // 3))
+        draws = funnel.values(chains.draws.reshape(-1, funnel.size))
+        convergence = diagnose(draws.reshape(len(chains.draws), CHAINS, -1))
+        if convergence.converged or spent + work * chains.evaluations > MOST_SECONDS:
             break
-        start, scale, length = points[random.choice(len(points), CHAINS)], points.std(axis=0) + 0.05, 2 * length
-    return Fit(peak, random.permutation(draws), convergence)
+    return Fit(funnel.peak, random.permutation(draws), convergence)
+
+
+def _around_the_maximum(peak: Peak, low: Array, high: Array, random: np.random.Generator) -> Fit:
+    likelihood = peak.objective.likelihood
+    noise = random.standard_normal((NORMAL_DRAWS, len(peak.value)))
+    noise[0] = 0
+    draws = peak.value + noise @ peak.objective.whitener(peak.curvature, peak.value).T
+    draws = np.clip(draws, np.minimum(low, peak.value), np.maximum(high, peak.value))
+    stuck = (peak.value < low + 0.05) | (peak.value > high - 0.05)
+    # That no span of a grade was renewed is an answer, not a failure.
+    stuck[likelihood.layout.parts["loss"]] = False
+    total = float(likelihood(peak.value[None])[0][0])
+    return Fit(peak, draws, Convergence("mle", peak.reached), total, bool(stuck.any()))
 
 
 def _efficiency(log_weights: Array) -> float:

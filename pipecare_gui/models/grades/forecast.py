@@ -14,7 +14,7 @@ from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings, dist
 AGES = np.arange(101.0)
 LONGEST_INTERVAL = 100
 INTERVALS = np.geomspace(0.002, LONGEST_INTERVAL, 80)
-FEWEST_DRAWS, MOST_DRAWS = 16, 400
+FEWEST_DRAWS, MOST_DRAWS = 16, 300
 # In the rough seconds of Pasts.work.
 GROUP_SECONDS, SPAN_SECONDS = 0.2, 0.4
 _AGES_FOUND = 5
@@ -54,7 +54,7 @@ class Futures:
 
     def _work(self, years: Array) -> float:
         grades = self.fit.layout.grades
-        return self.pasts.work(*_grid(self.cases, years[-1:]), grades) + 2e-8 * grades * len(self.cases) * len(years)
+        return self.pasts.work(*_grid(self.cases, years[-1:]), grades) + 3e-8 * grades * len(self.cases) * len(years)
 
     def affordable(self, years: Array, seconds: float, fewest: int = FEWEST_DRAWS) -> slice:
         """The first draws, as many as there is time for."""

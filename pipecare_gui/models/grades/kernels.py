@@ -22,57 +22,41 @@ def markov(
     No term is negative, so nothing cancels when two rates meet.
     """
     grades = at_birth.shape[1]
-    longest = 0.0
-    for question in range(len(past)):
+    moves = np.empty(grades)
+    end = 0
+    while end < len(past):
+        begin, own, start = end, profile[past[end]], origin[past[end]]
+        while end < len(past) and past[end] == past[begin]:
+            end += 1
+        # One Λ serves the whole batch, and so do the Poisson weights.
+        fastest = 1e-300
         for draw in range(len(rate)):
             for grade in range(grades - 1):
-                longest = max(longest, rate[draw, profile[past[question]], grade] * years[question])
-    room = int(longest + 7 * math.sqrt(longest)) + grades + 8
-    shares, d_shares, inverse = np.empty((room, grades)), np.empty((room, grades)), np.empty(room)
-    for n in range(room):
-        inverse[n] = 1 / (n + 1)
-    moves = np.empty(grades)
-
-    for draw in range(len(rate)):
-        end = 0
-        while end < len(past):
-            begin, own, start = end, profile[past[end]], origin[past[end]]
-            while end < len(past) and past[end] == past[begin]:
-                end += 1
-            fastest = 1e-300
-            for grade in range(grades - 1):
                 fastest = max(fastest, rate[draw, own, grade])
+        longest = fastest * years[end - 1]
+        terms = int(longest + 7 * math.sqrt(longest)) + grades + 7
+        poisson, shares, d_shares = np.zeros((end - begin, terms)), np.empty((terms, grades)), np.empty((terms, grades))
+        for question in range(end - begin):
+            mean = fastest * years[begin + question]
+            low = max(0, int(mean - 9 * math.sqrt(mean)))
+            weight = math.exp(low * math.log(mean) - mean - math.lgamma(low + 1.0)) if low else math.exp(-mean)
+            for n in range(low, int(mean + 7 * math.sqrt(mean)) + grades + 7):
+                poisson[question, n] = weight
+                weight *= mean / (n + 1)
+
+        for draw in range(len(rate)):
             for grade in range(grades):
                 moves[grade] = rate[draw, own, grade] / fastest if grade < grades - 1 else 0.0
                 shares[0, grade] = at_birth[draw, grade] if start < 0 else 1.0 * (grade == start)
-                d_shares[0, grade] = 0.0
-            mean = fastest * years[end - 1]
-            terms = int(mean + 7 * math.sqrt(mean)) + grades + 7
             for n in range(1, terms):
                 arriving = 0.0
                 for grade in range(grades):
                     shares[n, grade] = shares[n - 1, grade] * (1 - moves[grade]) + arriving
                     arriving = shares[n - 1, grade] * moves[grade]
-                    d_shares[n, grade] = 0.0
-
-            for question in range(begin, end):
-                mean = fastest * years[question]
-                low, high = max(0, int(mean - 9 * math.sqrt(mean))), int(mean + 7 * math.sqrt(mean)) + grades + 7
-                first = math.exp(low * math.log(mean) - mean - math.lgamma(low + 1.0)) if low else math.exp(-mean)
-                for grade in range(grades):
-                    poisson, total = first, 0.0
-                    if not pull:
-                        for n in range(np.uint64(low), np.uint64(high)):
-                            total += poisson * shares[n, grade]
-                            poisson *= mean * inverse[n]
-                        chances[draw, question, grade] = total
-                    elif chances[draw, question, grade] != 0:
-                        poisson *= chances[draw, question, grade]
-                        for n in range(np.uint64(low), np.uint64(high)):
-                            d_shares[n, grade] += poisson
-                            poisson *= mean * inverse[n]
-
-            if pull:
+            if not pull:
+                np.dot(poisson, shares, chances[draw, begin:end])
+            else:
+                np.dot(poisson.T, chances[draw, begin:end], d_shares)
                 for n in range(terms - 1, 0, -1):
                     for grade in range(grades - 1):
                         gain = moves[grade] * (d_shares[n, grade + 1] - d_shares[n, grade])

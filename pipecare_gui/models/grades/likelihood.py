@@ -53,7 +53,7 @@ class Likelihood:
         self.outcome = sightings.grade[self.rows] % (grades + 1)
         before = sightings.grade_before[asked]
         self._strata = (before == np.unique(before)[:, None]).astype(float)
-        self.work = 2.5 * self.pasts.work(self.past, self.years, grades) + 2e-8 * grades * len(asked)
+        self.work = 2.5 * self.pasts.work(self.past, self.years, grades) + 2e-8 * grades * len(asked) + 3e-5
         self._count(slice(None))
 
     def _count(self, kept: Array | slice) -> None:

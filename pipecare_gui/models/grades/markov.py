@@ -36,7 +36,7 @@ class MarkovPasts:
         return self._run(laws, past, years, weights, True)
 
     def work(self, past: Array, years: Array, grades: int) -> float:
-        return 3e-8 * grades * (len(past) + 2 * len(np.unique(past)))
+        return 5e-9 * grades * (len(past) + 50 * len(np.unique(past)))
 
 
 @dataclass(frozen=True)

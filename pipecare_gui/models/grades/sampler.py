@@ -10,49 +10,69 @@ from scipy.special import ndtri
 from pipecare_gui.models.arrays import Array
 
 Density = Callable[[Array], tuple[Array, Array]]
-WARM_UP = 10
+WARM_UP = 8
 MOST_R_HAT = 1.05
 FEWEST_EFFECTIVE = 150
 # A quarter of a turn of a standard normal, which gives independent draws.
 _PATH = 1.6
 _MOST_LEAPS = 12
+_LONGEST_STEP = 0.75
 
 
 @dataclass(frozen=True)
 class Convergence:
-    method: str  # "hmc", "normal" for the approximation alone, or "mle"
+    method: str  # "hmc", "importance", "normal" for the approximation alone, or "mle"
     converged: bool
     draws: int = 0
     effective: float = math.nan  # the least over the parameters
     r_hat: float = math.nan  # the largest
 
 
-def run_chains(
-    density: Density, start: Array, length: int, random: np.random.Generator, scale: Array, acceptance: float
-) -> Array:
-    """[draw, chain, coordinate]. `scale` is each coordinate's rough standard deviation."""
-    here, (height, slope) = start.copy(), density(start)
-    step, warm_up = 1.2 / start.shape[1] ** 0.25, max(WARM_UP, length // 6)
-    draws = np.empty((length, *start.shape))
-    for turn in range(-warm_up, length):
+class Chains:
+    """`scale` is a square root of the coordinates' rough covariance. The step is tuned to `acceptance`, then fixed."""
+
+    def __init__(
+        self, density: Density, start: Array, random: np.random.Generator, scale: Array, acceptance: float
+    ) -> None:
+        self.density, self.random, self.scale = density, random, scale
+        self.here, (self.height, self.slope) = start.copy(), density(start)
+        self.step, self.evaluations = min(1.3 / start.shape[1] ** 0.25, _LONGEST_STEP), 0
+        self.draws = np.empty((0, *start.shape))  # [draw, chain, coordinate]
+        for turn in range(WARM_UP):
+            self.step *= math.exp((self._move() - acceptance) * (1.5 - turn / WARM_UP))
+            self.step = min(self.step, _LONGEST_STEP)
+
+    def _move(self) -> float:
+        """Returns the mean chance of acceptance."""
         # Steps of many sizes, so that a chain in a tight corner gets out of it.
-        steps = step * random.uniform(0.6, 1.3, (len(here), 1)) * scale
-        push = random.standard_normal(here.shape)
-        there, new_slope, momentum = here, slope, push
-        for _ in range(min(math.ceil(_PATH / step), _MOST_LEAPS)):
-            momentum = momentum + steps / 2 * new_slope
-            there = np.clip(there + steps * momentum, -50, 50)
-            new_height, new_slope = density(there)
-            momentum = momentum + steps / 2 * new_slope
-        gain = new_height - height + ((push**2).sum(axis=1) - (np.clip(momentum, -1e9, 1e9) ** 2).sum(axis=1)) / 2
+        steps = self.step * self.random.uniform(0.6, 1.3, (len(self.here), 1))
+        push = self.random.standard_normal(self.here.shape)
+        there, slope, momentum = self.here, self.slope, push
+        for _ in range(min(math.ceil(_PATH / self.step), _MOST_LEAPS)):
+            momentum = momentum + steps / 2 * (slope @ self.scale)
+            there = np.clip(there + steps * (momentum @ self.scale.T), -50, 50)
+            height, slope = self.density(there)
+            momentum = momentum + steps / 2 * (slope @ self.scale)
+            self.evaluations += len(there)
+        gain = height - self.height + (push**2 - np.clip(momentum, -1e9, 1e9) ** 2).sum(axis=1) / 2
         chance = np.exp(np.minimum(np.nan_to_num(gain, nan=-np.inf), 0))
-        moved = random.random(len(here)) < chance
-        here[moved], height[moved], slope[moved] = there[moved], new_height[moved], new_slope[moved]
-        if turn < 0:
-            step = min(step * math.exp((chance.mean() - acceptance) * (0.5 - turn / warm_up)), 0.9)
-        else:
-            draws[turn] = here
-    return draws
+        moved = self.random.random(len(there)) < chance
+        self.here[moved], self.height[moved], self.slope[moved] = there[moved], height[moved], slope[moved]
+        return float(chance.mean())
+
+    def extend(self, length: int) -> None:
+        more = np.empty((length, *self.here.shape))
+        for turn in range(length):
+            self._move()
+            more[turn] = self.here
+        self.draws = np.concatenate([self.draws, more])
+
+    def retuned(self) -> "Chains":
+        """New chains with shorter steps, shaped by what these have found."""
+        points = self.draws.reshape(-1, self.here.shape[1])
+        covariance = 0.7 * np.atleast_2d(np.cov(points.T)) + 0.3 * np.diag(points.var(axis=0) + 0.01)
+        start = points[self.random.choice(len(points), len(self.here))]
+        return Chains(self.density, start, self.random, np.linalg.cholesky(covariance), 0.9)
 
 
 def diagnose(draws: Array) -> Convergence:

@@ -18,7 +18,7 @@ FEWEST_UNITS, MOST_UNITS = 30, 160
 ODD_SHARE = 0.005
 # So that 0.3 / 0.1 counts as 3.
 _SLACK = 1e-6
-_SUMMED_TERMS = 40
+_SUMMED_TERMS = 20
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class WeibullPasts:
         last = np.flatnonzero(np.diff(past, append=-1))
         end, ahead = self._units(past[last], years[last]), years[last] / self.unit_years
         chains = len(np.unique(self.profile[past[last]])) * end.max(initial=0) * (end.mean() / 2 + 60)
-        return float(grades * (1.5e-10 * (chains + (end * (ahead / 2 + 20)).sum()) + 8e-9 * len(past)))
+        return float(grades * (2e-10 * (chains + (end * (ahead / 2 + 20)).sum()) + 8e-9 * len(past)))
 
 
 @dataclass(frozen=True)

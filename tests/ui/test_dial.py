@@ -1,0 +1,72 @@
+"""The sewer grades in the window, and the risk line."""
+
+import pytest
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QApplication
+
+from pipecare_gui.ui.chart_view import ChartView
+from tests.grade_towns import make_town
+
+
+def interval(report):
+    return report.figures["network"]["interval_years"][0]
+
+
+def chart_in_view(desk):
+    (view,) = [each for each in desk.window.findChildren(ChartView) if each.isVisible()]
+    return view
+
+
+def drag(desk, plot, start, end):
+    box = plot.getPlotItem().getViewBox()
+    points = [plot.mapFromScene(box.mapViewToScene(QPointF(3, y))) for y in (start, (start + end) / 2, end)]
+    left, none, kind = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, QEvent.Type
+    for event, point, button, held in (
+        (kind.MouseMove, points[0], none, none),
+        (kind.MouseButtonPress, points[0], left, left),
+        (kind.MouseMove, points[1], none, left),
+        (kind.MouseMove, points[2], none, left),
+        (kind.MouseButtonRelease, points[2], left, none),
+    ):
+        # pyqtgraph drops moves that come close together.
+        desk.qtbot.wait(30)
+        on_screen = QPointF(plot.viewport().mapToGlobal(point))
+        sent = QMouseEvent(event, QPointF(point), on_screen, button, held, Qt.KeyboardModifier.NoModifier)
+        QApplication.sendEvent(plot.viewport(), sent)
+
+
+def test_dragging_the_risk_line_answers_at_once_and_can_remake_the_tables(desk, tmp_path):
+    desk.open(make_town(300, speeds=(0.7, 1.3)).save(tmp_path / "town.csv"))
+    first = desk.run("grades")
+    assert "On average, a sewer reaches" in desk.text()
+    desk.window.tabs.show_page(desk.window.tabs.risks["grades"])
+    desk.settle()
+    desk.qtbot.wait(50)
+    assert f"inspect again in {interval(first):.1f} years" in desk.text()
+
+    drag(desk, chart_in_view(desk).plot, 5, 20)
+    level, reading = desk.find("dial").value(), desk.text()
+    assert level == pytest.approx(20, abs=0.5)
+    assert not desk.workspace.worker.busy
+
+    desk.click("use_dial")
+    second = desk.workspace.results["grades"].report
+    assert interval(second) > interval(first)
+    assert f"inspect again in {interval(second):.1f} years" in reading
+    assert desk.find("dial").value() == level
+
+    desk.find("dial").setValue(10)
+    desk.choose("subject_choice", "G1")
+    assert chart_in_view(desk).dial.line.value() == 10
+
+
+def test_the_order_of_the_grades_is_shown_and_can_be_changed(desk, tmp_path):
+    desk.open(make_town(200).save(tmp_path / "town.csv", names="4321"))
+    desk.run("grades")
+    desk.click("settings")
+    assert "4, 3, 2, 1" in desk.find("setting_grades").placeholderText()
+    desk.choose("setting_reverse_grades", "Yes")
+    desk.choose("setting_model", "Markov")
+    assert desk.run("grades").figures["grades"] == list("1234")
+    assert "Check the order of the grades" in desk.text()
