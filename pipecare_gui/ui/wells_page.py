@@ -49,7 +49,7 @@ class WellsPage(QuestionPage):
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(self._follow)
         self.workspace.settings_changed.connect(self._typing)
-        self.workspace.data_changed.connect(self._forget_refusal)
+        self.workspace.data_changed.connect(self._data_changed)
         self.workspace.result_changed.connect(self._forget_refusal)
         self.refresh()
 
@@ -59,6 +59,11 @@ class WellsPage(QuestionPage):
             self._typed, self._following = typed, True
             self._pause.start()
             self._forget_refusal()
+
+    def _data_changed(self) -> None:
+        """Another town brings its own settings, and that is not typing."""
+        self._typed = self.workspace.project.in_force(self.analysis)
+        self._forget_refusal()
 
     def _forget_refusal(self) -> None:
         self._refused = None

@@ -15,7 +15,7 @@ from pipecare_gui.report.model import Chart, Series, look
 RULES = ("best", "trade", "full", "none")
 # The workbook has all the charts of the most urgent wells, and the history of some more.
 WELLS_IN_FULL, HISTORIES = 3, 20
-MOST_LINES, POINTS_A_LINE = 9, 16
+MOST_LINES, POINTS_A_LINE, MOST_TESTS = 9, 16, 400
 
 
 def all_charts(study: Study) -> list[Chart]:
@@ -46,7 +46,8 @@ def _say(key: str, **params: object) -> Text:
 
 def _history(study: Study, well: Well) -> Chart:
     history, log, ahead = well.history, well.history.log, well.forecast
-    is_typed = study.evidence is None
+    is_typed, drawn = study.evidence is None, slice(None, None, -1 - len(log.years) // MOST_TESTS)
+    times, tests = log.years[drawn][::-1], 100 * log.health[drawn][::-1]
     shift = (study.start or 0) if is_typed else 0
     last = log.years[-1] + shift
     years, paths = well.paths
@@ -59,13 +60,11 @@ def _history(study: Study, well: Well) -> Chart:
     series.append(Series(_say("forecast"), last + np.arange(len(value)), value, "line", "blue", low, high))
     ends = np.array([min([log.years[0], *log.cleaned]) + shift, last + years[-1]])
     series.append(Series(_say("limit"), ends, np.full(2, 100 * study.terms.limit), "dash", "orange"))
-    series.append(
-        Series(_say("present" if is_typed else "tests"), log.years + shift, 100 * log.health, "points", "black")
-    )
+    series.append(Series(_say("present" if is_typed else "tests"), times + shift, tests, "points", "black"))
     if len(log.years) > 1:
-        series.insert(0, Series(_say("tests"), log.years, 100 * log.health, "thin", "black", in_legend=False))
+        series.insert(0, Series(_say("tests"), times, tests, "thin", "black", in_legend=False))
     if len(log.cleaned):
-        series.append(Series(_say("cleanings"), log.cleaned, np.full(len(log.cleaned), 0.03 * top), "hollow", "green"))
+        series.append(Series(_say("cleanings"), log.cleaned, np.full(len(log.cleaned), 0.03 * top), "points", "green"))
     is_dated = bool(history.is_dated or shift)
     note = _say("history_note", first=well.level(1.0)) if history.first_capacity else _say("forecast_note")
     axis = _say("year" if is_dated else "years_from_now" if is_typed else "age")
@@ -111,7 +110,7 @@ def _inspections(study: Study, name: Words, costs: dict[int, float]) -> Chart:
     series = [
         Series(_say("expected_cost"), counts, values, "line", "blue"),
         Series(_say("planned", count=study.terms.inspections), counts[planned], values[planned], "points", "black"),
-        Series(_say("cheapest", count=int(counts[best][0])), counts[best], values[best], "hollow", "orange"),
+        Series(_say("cheapest", count=int(counts[best][0])), counts[best * 2], values[best] * [0, 1], "dash", "orange"),
     ]
     x_label, y_label = _say("count", years=study.terms.horizon), _say("cost", unit=study.prices.unit)
     return Chart(_say("inspections", well=name), x_label, y_label, series, note=_say("inspections_note"))
