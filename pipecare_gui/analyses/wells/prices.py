@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pipecare_gui.analyses.renewal.money import Money
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
@@ -54,8 +55,7 @@ class Prices:
         """To three significant digits."""
         rounded = float(f"{amount:.3g}")
         if self.currency is None:
-            size = "oku" if rounded >= 1e8 else "man" if rounded >= 1e4 else "yen"
-            return Text(f"wells_money.{size}", yen=rounded, man=rounded / 1e4, million=rounded / 1e6, oku=rounded / 1e8)
+            return Money().say(rounded)
         return f"{rounded:,.12g} {self.currency}".strip()
 
 
@@ -103,7 +103,7 @@ def make_prices(settings: Settings, logged: Logged) -> Prices:
     costs = Costs(found["cost_inspection"], found["cost_failure"], *curve)
     typed = settings["currency"] or ""
     is_yen = typed.lower() in _YEN or (not typed and max(costs.failure, float(costs.cleaning(0.2))) >= _LEAST_YEN)
-    found |= dict(zip(COEFFICIENTS, curve, strict=True)) | {"currency": Text("wells_money.name") if is_yen else None}
+    found |= dict(zip(COEFFICIENTS, curve, strict=True)) | {"currency": Money().currency if is_yen else None}
     return Prices(costs, None if is_yen else typed, found, examples, from_log)
 
 
