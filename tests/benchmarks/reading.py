@@ -209,6 +209,7 @@ def limits(folder):
         *(folder / name for name in ("empty.xlsx", "cut-off.xlsx", "picture.csv")),
         write_workbook(folder / "inflates-to-3-GB.xlsx", survey(10), [b" " * 10**7] * 300),
         write_workbook(folder / "repeats-to-900-MB.xlsx", survey(10), [b"<row><c><v>1</v></c></row>" * 10**5] * 346),
+        write_workbook(folder / "repeats-to-600-MB.xlsx", survey(10), [b"<row><c><v>1</v></c></row>" * 10**5] * 230),
         write_workbook(folder / "stray-XFD.xlsx", survey(5000), [stray.format("XFD").encode()]),
         write_workbook(folder / "stray-CL.xlsx", survey(5000), [stray.format("CL").encode()]),
     ):

@@ -22,6 +22,8 @@ from pipecare_gui.tables.grid import MOST_CELLS, MOST_ROWS, STRAY_COLUMNS, STRAY
 
 _PIECE, _LONGEST_ROW, _LARGEST_INDEX = 1 << 20, 1 << 26, 1 << 24
 _LAST_COLUMN = 16_384
+# The most that calamine takes.
+_BYTES_A_CELL, _BYTES_A_STRING_BYTE = 115, 5
 _REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["']""")
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 _FULL_CELL = re.compile(rb"""<((?:\w+:)?c)\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>/]*>(.*?)</\1>""", re.DOTALL)
@@ -74,6 +76,10 @@ def survey(content: bytes, file: str, advance: Advance) -> Survey:
                 pass
         if cut := {parts[title]: bounds[parts[title]] for title, sheet in sheets.items() if sheet.stray}:
             content = _without_strays(book, cut, pieces)
+        largest = max((sheet.cells for sheet in sheets.values()), default=0)
+        strings = sum(part.file_size for part in book.infolist() if "sharedstrings" in part.filename.lower())
+    # Asked for here, where too little memory is an error rather than the end of the process.
+    np.empty(_BYTES_A_CELL * largest + _BYTES_A_STRING_BYTE * strings, dtype=np.uint8)
     return Survey(content, sheets, from_1904)
 
 
@@ -136,7 +142,11 @@ def _looks_dense(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> bool
     height, width, usual = 0, 26, True
     for piece in pieces:
         count = piece.count(b"</c>")
-        usual &= b' r="' in piece if count else b":c>" not in piece
+        if count and b' r="' not in piece:
+            # Cells may leave out their addresses, and then follow one another.
+            usual &= b" r='" not in piece
+            require_size(height := height + piece.count(b"</row>"), 1, file)
+        usual &= bool(count) or b":c>" not in piece
         sheet.cells += count
         if sheet.cells > MOST_CELLS:
             raise UserError("error.too_many_in_all", file=file, cells=MOST_CELLS)
