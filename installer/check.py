@@ -72,8 +72,6 @@ class Check:
         kernels = self.pc.data / "kernels"
         wait_for("the warm-up to finish", lambda: list(kernels.glob("warm-*")), wine.PATIENCE_S)
         self._close()
-        log = self.pc.data / "logs" / "pipecare.log"
-        expect(not log.exists(), f"Errors were logged in {log}.")
 
     def save(self) -> None:
         """Saving a project, a workbook and a PDF, with the kernel cache damaged"""
@@ -97,7 +95,7 @@ class Check:
         wait_for("the notice that PipeCare is starting", self.screen.windows)
         print(f"    the notice appeared after {time.monotonic() - started:.1f} s")
         self.screen.photograph(self.pictures / "starting.png", after_seconds=0.5)
-        window = self.screen.window(self.project.stem)
+        window = self.screen.window(f"{self.project.stem} - PipeCare")
         print(f"    the window showed the project after {time.monotonic() - started:.0f} s")
         wait_for("the warm-up to start", lambda: self.pc.is_running("pythonw.exe"))
         self.screen.photograph(self.pictures / "project.png")
@@ -215,6 +213,8 @@ def main(arguments: list[str]) -> None:
             for each in STEPS:
                 with step(each.__doc__ or ""):
                     each(check)
+                log = computer.data / "logs" / "pipecare.log"
+                expect(not log.exists(), f"Errors were logged in {log}.")
         except Failure:
             display.photograph(pictures / "failure.png", after_seconds=0)
             raise

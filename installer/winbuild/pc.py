@@ -49,7 +49,8 @@ class Pc(Wine):
         return saved.read_text(encoding="utf-16").replace("\\\\", "\\").replace('\\"', '"')
 
     def is_running(self, name: str) -> bool:
-        return name.lower() in self.run("tasklist").lower()
+        # Wine's tasklist prints nothing, and its wmic prints UTF-16.
+        return name.lower() in self.run("wmic", "process", "get", "name").replace("\0", "").lower()
 
     @contextmanager
     def read_only(self, folder: Path) -> Iterator[None]:

@@ -23,7 +23,7 @@ def wait_for(what: str, look: Callable[[], Found], seconds: float = 300) -> Foun
     while not (found := look()):
         if time.monotonic() > deadline:
             raise Failure(f"Waited {seconds:.0f} s in vain for {what}.")
-        time.sleep(0.3)
+        time.sleep(0.5)
     return found
 
 
@@ -52,10 +52,10 @@ class Screen:
         return {ask("getwindowname", each): each for each in ask("search", "--onlyvisible", "--class", ".").split()}
 
     def window(self, words: str) -> str:
-        """Waits for the one whose title has `words`."""
+        """Waits for the one whose title ends with `words`."""
 
         def look() -> str:
-            return next((window for title, window in self.windows().items() if words in title), "")
+            return next((window for title, window in self.windows().items() if title.endswith(words)), "")
 
         return wait_for(f"a window named {words}", look)
 

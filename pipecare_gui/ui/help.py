@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import QRegularExpression, Qt, QUrl
@@ -59,6 +60,38 @@ def _matches(document: QTextDocument, wanted: str | QRegularExpression) -> Itera
         found = document.find(wanted, found)
 
 
+def _colour_links(block: QTextBlock) -> None:
+    """Qt would give them Windows' accent colour, which may be black."""
+    look = QTextCharFormat()
+    look.setForeground(QColor("#0072b2"))
+    look.setFontUnderline(True)
+    for part in block.textFormats():
+        if part.format.isAnchor():
+            cursor = QTextCursor(block)
+            cursor.setPosition(block.position() + part.start)
+            cursor.setPosition(block.position() + part.start + part.length, QTextCursor.MoveMode.KeepAnchor)
+            cursor.mergeCharFormat(look)
+
+
+def _rule(table: QTextTable) -> None:
+    look = table.format().toTableFormat()
+    look.setBorder(0)
+    look.setCellSpacing(0)
+    look.setCellPadding(5)
+    look.setTopMargin(6)
+    look.setBottomMargin(6)
+    table.setFormat(look)
+    for row, column in product(range(table.rows()), range(table.columns())):
+        cell = table.cellAt(row, column)
+        edge = cell.format().toTableCellFormat()
+        edge.setBottomBorder(1)
+        edge.setBottomBorderStyle(look.BorderStyle.BorderStyle_Solid)
+        edge.setBottomBorderBrush(QColor("#b9c6d2"))
+        if row == 0:
+            edge.setBackground(QColor("#e8f2f9"))
+        cell.setFormat(edge)
+
+
 class _Paper(QTextDocument):
     """Its pictures come from the guide's folder alone, scaled here because Qt's own scaling makes text ragged."""
 
@@ -107,15 +140,10 @@ class _Paper(QTextDocument):
             found.insertText(found.selectedText()[2:-2], bold)
         for block in _blocks(self):
             self._space(block)
+            _colour_links(block)
         for frame in self.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                look = frame.format().toTableFormat()
-                look.setBorder(1)
-                look.setBorderCollapse(True)
-                look.setBorderBrush(QColor("#b9c6d2"))
-                look.setCellPadding(5)
-                look.setBottomMargin(10)
-                frame.setFormat(look)
+                _rule(frame)
         self.fit_pictures()
 
     def _space(self, block: QTextBlock) -> None:
@@ -178,6 +206,7 @@ class Guide(QDialog):
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.contents.setSpacing(3)
+        self.contents.setStyleSheet("QListWidget::item:selected { background: #0072b2; color: white; }")
         for name, markdown in self._pages.items():
             QListWidgetItem(_title(markdown) or name, self.contents).setData(_PAGE, name)
         self.nothing = label(self._word("nothing_found"), "note")

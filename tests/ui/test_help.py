@@ -55,6 +55,7 @@ def test_another_language_replaces_the_open_guide(window):
 
 def test_links_lead_to_pages_and_headings_and_back(window):
     guide = show_guide(window, "en", "start")
+    assert [guide.view.paper.find(word).charFormat().fontUnderline() for word in ("See", "sewers")] == [False, True]
     guide.view.anchorClicked.emit(QUrl("grades.md#risk-line"))
     assert guide.view.cursorForPosition(guide.view.viewport().rect().topLeft()).blockNumber() in (80, 81)
     guide.back.click()
