@@ -123,8 +123,10 @@ class _Chain:
 
     def likelihood(self, common: Array, pace: Array, wanted: Array) -> Array:
         cycles, (share, size, noise, silence) = self.cycles, map(float, _shape(common))
+        # A wild proposal is refused anyway, but must not overflow first.
+        decline = np.exp(np.minimum(pace, 10.0))
         return filter_cycles(
-            cycles.years, cycles.loss, cycles.bounds, wanted, np.exp(pace), share, size, noise, silence, self.states
+            cycles.years, cycles.loss, cycles.bounds, wanted, decline, share, size, noise, silence, self.states
         )
 
     def chaining(self, common: Array) -> tuple[Array, Array]:
@@ -169,7 +171,8 @@ class _Chain:
         """With `dragging`, the paces move along with the parameter, which is the better move where data are few."""
         step = self.steps.get((which, dragging), 0.3)
         common, pace, fit = self.common.copy(), self.pace, self.fit
-        common[which] += step * self.rng.standard_normal()
+        reach = 8 * PRIOR_SD[which]
+        common[which] += min(max(step * self.rng.standard_normal(), -reach), reach)
         if dragging and which == SHARE:
             # The steady part of the decline stays as it is, since precise tests pin it down.
             common[TYPICAL] += math.log(expit(-self.common[SHARE]) / expit(-common[SHARE]))

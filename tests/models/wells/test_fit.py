@@ -4,7 +4,7 @@ from scipy import stats
 
 from pipecare_gui.models.wells.backtest import back_test
 from pipecare_gui.models.wells.filtering import BREAKS_A_TEST, filter_cycles, jump_density
-from pipecare_gui.models.wells.fit import PRIOR_MEAN, PRIOR_SD, accumulate, fit_wells, prior_outlook
+from pipecare_gui.models.wells.fit import PRIOR_MEAN, PRIOR_SD, SPREAD, _Chain, accumulate, fit_wells, prior_outlook
 from pipecare_gui.models.wells.forecast import Cleaning, forecast, sample_paths
 from pipecare_gui.models.wells.logs import MOST_TESTS_A_CYCLE, Cycles, WellLog
 from pipecare_gui.models.wells.recovery import NO_CLEANINGS, Cleanings, fit_recovery, measure_cleanings
@@ -63,6 +63,16 @@ def test_with_nothing_to_learn_from_the_sampler_gives_back_the_prior():
     )
     assert (fit.common.mean(axis=0) - PRIOR_MEAN) / PRIOR_SD == pytest.approx(np.zeros(8), abs=0.3)
     assert fit.common.std(axis=0) / PRIOR_SD == pytest.approx(np.ones(8), abs=0.2)
+
+
+def test_wild_proposals_are_refused_without_overflow():
+    chain = _Chain(Cycles.of(make_town(0, wells=3, tests=6).logs))
+    for which in range(8):
+        chain.steps[which, True] = 1e4
+        for _ in range(10):
+            chain.move_common(which, True)
+    assert np.isfinite(chain.fit).all()
+    assert chain.common[SPREAD] < 3
 
 
 def test_a_known_truth_is_found():
