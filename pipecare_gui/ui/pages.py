@@ -26,14 +26,7 @@ class ResultPage(QWidget):
         self.drawn: object = self
 
     def listen(self) -> None:
-        workspace = self.workspace
-        for signal in (
-            workspace.data_changed,
-            workspace.settings_changed,
-            workspace.result_changed,
-            workspace.worker.busy_changed,
-        ):
-            signal.connect(self.refresh)
+        self.workspace.on_any_change(self.refresh)
         self.refresh()
 
     def refresh(self) -> None:

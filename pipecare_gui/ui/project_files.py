@@ -34,15 +34,8 @@ class ProjectFiles(QObject):
         self._saved = self._copied = self.workspace.project
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(self._write_copy)
-        workspace = self.workspace
-        workspace.town_replaced.connect(self._forget)
-        for signal in (
-            workspace.data_changed,
-            workspace.settings_changed,
-            workspace.result_changed,
-            workspace.worker.busy_changed,
-        ):
-            signal.connect(self._touched)
+        self.workspace.town_replaced.connect(self._forget)
+        self.workspace.on_any_change(self._touched)
 
     @property
     def unsaved(self) -> bool:

@@ -45,6 +45,10 @@ class Workspace(QObject):
         self.worker.failed.connect(self._failed)
         self._changes: list[_Change] = []
 
+    def on_any_change(self, slot: Callable[[], None]) -> None:
+        for signal in (self.data_changed, self.settings_changed, self.result_changed, self.worker.busy_changed):
+            signal.connect(slot)
+
     def say(self, words: Words) -> str:
         return render(words, self.language)
 

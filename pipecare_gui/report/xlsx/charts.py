@@ -139,9 +139,10 @@ class ChartBook:
                 prstDash=_DASHES[series.style],
             )
         else:
-            drawn.marker.symbol, drawn.marker.size = "circle", 6
+            # LibreOffice draws no outline on a marker, so a hollow one would be invisible.
+            drawn.marker.symbol, drawn.marker.size = "triangle" if series.style == "hollow" else "circle", 6
             drawn.marker.graphicalProperties = GraphicalProperties(
-                solidFill="FFFFFF" if series.style == "hollow" else colour, ln=LineProperties(solidFill=colour)
+                solidFill=colour, ln=LineProperties(solidFill=colour)
             )
             drawn.graphicalProperties.line = LineProperties(noFill=True)
         return drawn

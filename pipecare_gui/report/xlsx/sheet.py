@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from copy import copy
+from functools import lru_cache
 from typing import Any
 
 from openpyxl import Workbook
@@ -58,6 +59,7 @@ def text_width(text: str) -> float:
     return sum(1.0 if unicodedata.east_asian_width(letter) in ("Na", "H", "N") else 2.0 for letter in text)
 
 
+@lru_cache(maxsize=4096)
 def lines_needed(text: str, width: float) -> int:
     return sum(max(1, math.ceil(text_width(line) * 1.06 / width)) for line in text.split("\n"))
 
@@ -103,6 +105,14 @@ class SheetWriter:
         if height:
             self.sheet.row_dimensions[self.row].height = min(height, 409)
         self.sheet.append(cells)
+
+    def height_for(self, values: Sequence[Any]) -> float | None:
+        """Of a row with text that wraps, which LibreOffice would otherwise print cut off."""
+        lines = 1
+        for value, width in zip(values, self.widths, strict=True):
+            if isinstance(value, str) and 2 * len(value) > width - 2:
+                lines = max(lines, lines_needed(value, width - 2))
+        return lines * LINE_POINTS + 3 if lines > 1 else None
 
     def paragraph(self, words: Words, style: str = "text") -> float:
         """Text across the page. Gives its height, which Excel does not work out for merged cells."""

@@ -140,7 +140,7 @@ def _grid(out: SheetWriter, grid: Grid, advance: Callable[[int], None]) -> None:
     for at, row in enumerate(zip(*(column.cells(language) for column in grid.columns), strict=True)):
         if at % _ROWS_BETWEEN_REPORTS == 0:
             advance(min(_ROWS_BETWEEN_REPORTS, len(grid) - at))
-        out.append([out.cell(value, *style) for value, style in zip(row, styles, strict=True)])
+        out.append([out.cell(value, *style) for value, style in zip(row, styles, strict=True)], out.height_for(row))
 
 
 def _settings(book: Workbook, reports: Sequence[Report], language: str) -> None:
