@@ -44,6 +44,7 @@ class Check:
         self.setup, self.portable, self.pc, self.screen, self.pictures = setup, portable, computer, display, pictures
         self.project = computer.home / "Documents" / "令和8年度 更新計画.pipecare"
         self.results: dict[str, Any] = {}
+        self.differing: list[str] = []  # told at the end, so that the other steps are still tried
 
     def install(self) -> None:
         """Installing silently"""
@@ -63,7 +64,14 @@ class Check:
             name = declaration.parent.name
             self.results[name] = json.loads(self.pc.pipecare(*sample_arguments(name)))
             linux = json.loads(on_linux(*sample_arguments(name)))
-            print(f"    {require_same(name, self.results[name], linux)}", flush=True)
+            try:
+                print(f"    {require_same(name, self.results[name], linux)}", flush=True)
+            except Failure as failure:
+                print(f"    {failure}", flush=True)
+                self.differing.append(name)
+                for system, result in (("windows", self.results[name]), ("linux", linux)):
+                    text = json.dumps(result, ensure_ascii=False, indent=1)
+                    (self.pictures / f"{name}-{system}.json").write_text(text, encoding="utf-8")
 
     def start_menu(self) -> None:
         """Starting from the Start menu, and letting the warm-up finish"""
@@ -218,6 +226,7 @@ def main(arguments: list[str]) -> None:
         except Failure:
             display.photograph(pictures / "failure.png", after_seconds=0)
             raise
+    expect(not check.differing, f"Windows and Linux differ in {check.differing}. Both results are in {pictures}")
     print(f"{setup.name} and {portable.name} passed. Look at the pictures in {pictures}")
 
 
