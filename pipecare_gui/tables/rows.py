@@ -57,7 +57,8 @@ def other_rows(view: View, typed: Typed) -> NDArray[Any]:
     faulty = cells_where(cells, is_fault).any(axis=1)
     note = (values[odd] == 0) & ~like_an_id & ~faulty & (few | cells_where(first, is_footnote)[:, 0])
     # A heading such as 令和3年度, which happens to stand in a column of years.
-    note |= (view.filled[odd] == 1) & ~like_an_id & (len(own) > 2) & ~faulty & (count(known, ("date",))[odd] > 0)
+    years = [column.values[odd] % 10_000 == 0 for (role, _), column in own.items() if ROLE_TYPES[role] == "date"]
+    note |= (view.filled[odd] == 1) & ~like_an_id & (len(own) > 2) & np.any(years, axis=0)
     names = {plain(part) for header in view.headers for part in header.parts}
     repeated = cells_where(cells, lambda cell: plain(cell) in names).sum(axis=1) > np.maximum(view.filled[odd] / 2, 1)
 

@@ -346,3 +346,8 @@ def test_a_survey_with_bare_years_beside_its_ledger(tmp_path, wide):
 def test_a_list_of_defects_takes_no_year_from_its_file_name(tmp_path):
     rows = [["管渠番号", "異常項目", "ランク"], [1, "腐食", "A"]]
     assert "inspected" not in table_of(write_csv(tmp_path / "異常一覧2024.csv", rows)).layout.roles
+
+
+def test_a_year_alone_is_a_heading_but_a_day_alone_is_a_broken_record(save):
+    dataset = load([save([[*BREAKS[0], "漏水箇所"], [None, "平成24年度"], *BREAKS[1:], [None, "H30.4.1"]])])
+    assert (set_aside(dataset), problems(dataset)) == ([("B2", "note_row")], [("A53", "cause.blank")])
