@@ -46,7 +46,8 @@ class DataTab(QStackedWidget):
         self.tables = QListWidget()
         self.tables.setAccessibleName(word("data.tables"))
         self.tables.setWordWrap(True)
-        self.tables.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.tables.setFont(QGuiApplication.font())
+        self.tables.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.tables.setSpacing(3)
         self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tables.currentRowChanged.connect(self._show_table)
@@ -71,7 +72,7 @@ class DataTab(QStackedWidget):
         splitter.addWidget(page(left))
         splitter.addWidget(self.panel)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([290, 1000])
+        splitter.setSizes([310, 1000])
         below = Questions(workspace, go_on)
         self.addWidget(page(box("column", splitter, below, margin=6, grow=splitter)))
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QSize, QStringListModel, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QPalette
-from PySide6.QtWidgets import QFrame, QHeaderView, QScrollArea, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QLayout, QScrollArea, QWidget
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.problem import Problem
@@ -18,7 +18,7 @@ from pipecare_gui.ui.grid_view import ROOT, Index, Role, table_view
 from pipecare_gui.ui.widgets import DropDown, box, label, tip
 from pipecare_gui.ui.workspace import Workspace
 
-COLUMN_WIDTH = 140
+COLUMN_WIDTH = 136
 MOST_COLUMNS = 300
 _CHOICES_AT_ONCE = 10
 _PROBLEM, _CORRECTED = QColor("#ffe3b3"), QColor("#d7ecfa")
@@ -129,6 +129,7 @@ class Preview(QWidget):
         super().__init__()
         self.workspace, self._choose = workspace, choose
         self.view = view = table_view()
+        view.setFont(QApplication.font())
         self.cells = _Cells(workspace, correct, self)
         header, numbers = _Header(Qt.Orientation.Horizontal, view), _Header(Qt.Orientation.Vertical, view)
         view.setHorizontalHeader(header)
@@ -156,6 +157,7 @@ class Preview(QWidget):
         self._strip = box("row", None)
         self._strip.setSpacing(0)
         self._strip.setContentsMargins(0, 0, 40, 0)
+        self._strip.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         strip = QWidget()
         strip.setLayout(self._strip)
         above = QScrollArea(widgetResizable=True)
@@ -207,6 +209,8 @@ class Preview(QWidget):
                 self.choices.append(self._new_choice(at))
             self._fill_choice(self.choices[at], at, columns[at])
         self._ready = min(len(columns), most)
+        # At once, or the drop-downs would be drawn squeezed, over the wrong columns.
+        self._strip.activate()
         if self._ready < len(columns):
             self._more.start(0)
 

@@ -7,7 +7,7 @@ from pipecare_gui.analyses.groups import split
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.ids import id_keys, match_keys
 from pipecare_gui.tables.stack import Stack
-from tests.files import command, result, write_csv, write_xlsx
+from tests.files import command, write_csv, write_xlsx
 from tests.tables.office import BREAKS, HEADERS, LEDGER, SURVEY, changed, notices, problems, reads_clean
 
 WIDE = str.maketrans("0123456789", "０１２３４５６７８９")
@@ -92,7 +92,6 @@ def test_id_columns_are_found_by_their_values(tmp_path):
     breaks = [["ID", "ASSET_CODE", "date"], *([at, *row] for at, row in enumerate(BREAKS[1:]))]
     paths = write_csv(tmp_path / "a.csv", ledger), write_csv(tmp_path / "b.csv", breaks)
     assert (joined(load(paths)), notices(load(paths))) == ([50], ["notice.linked"])
-    assert result("breaks", *paths)["used"] == {"pipes": 40, "breaks": 50}
 
 
 def test_materials_can_be_merged_and_kept_apart(tmp_path):

@@ -176,3 +176,12 @@ def test_a_folded_cell_is_corrected_in_its_true_place(desk, tmp_path):
     view.model().setData(view.currentIndex(), "II")
     desk.settle()
     assert (desk.workspace.dataset.tables[0].edits.cells, problems(desk.workspace.dataset)) == ({(3, 6): "II"}, [])
+
+
+def test_each_role_stays_above_its_column_in_a_wide_table(desk, tmp_path):
+    rows = [[*row, *(f"x{at}" for at in range(30))] for row in LEDGER]
+    desk.open(write_csv(tmp_path / "a.csv", rows))
+    view = desk.find("cells")
+    preview = view.parent()
+    desk.qtbot.waitUntil(lambda: len(preview.choices) == 34)
+    assert [choice.x() for choice in preview.choices] == [view.columnViewportPosition(at) for at in range(34)]
