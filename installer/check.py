@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from winbuild import packing, pc, screen, wine
-from winbuild.comparing import require_same
+from winbuild.comparing import require_same, require_same_posterior
 from winbuild.pc import Pc
 from winbuild.screen import Screen, wait_for
 from winbuild.tools import ROOT, WORK, Failure, emptied, files_in, program_version, provide, run, step
@@ -19,6 +19,8 @@ from winbuild.tools import ROOT, WORK, Failure, emptied, files_in, program_versi
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\PipeCare"
 PROJECT_KEYS = (r"HKCU\Software\Classes\.pipecare", r"HKCU\Software\Classes\PipeCare.Project")
 IN_USE = 3
+# These are compared in full without their sampler, and grades also with it.
+SAMPLED = ("grades", "programme")
 TAB_PICTURES = ("1-data.png", "2-models.png", "3-risk.png", "4-wells.png")
 
 
@@ -62,9 +64,13 @@ class Check:
         """Comparing each sample's result with Linux"""
         for declaration in sorted((ROOT / "pipecare_gui" / "analyses").glob("*/declaration.py")):
             name = declaration.parent.name
-            self.results[name] = json.loads(self.pc.pipecare(*sample_arguments(name)))
-            linux = json.loads(on_linux(*sample_arguments(name)))
+            arguments = sample_arguments(name) + (["--set", "estimate=mle"] if name in SAMPLED else [])
+            self.results[name] = json.loads(self.pc.pipecare(*arguments))
+            linux = json.loads(on_linux(*arguments))
             try:
+                if name == "grades":
+                    both = (json.loads(on(*sample_arguments(name)))["groups"] for on in (self.pc.pipecare, on_linux))
+                    print(f"    {require_same_posterior(name, *both)}", flush=True)
                 print(f"    {require_same(name, self.results[name], linux)}", flush=True)
             except Failure as failure:
                 print(f"    {failure}", flush=True)

@@ -8,7 +8,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from winbuild import bundle, libraries, licences, packing, runtime, tools
-from winbuild.comparing import require_same
+from winbuild.comparing import require_same, require_same_posterior
 from winbuild.tools import ROOT, SOURCES, Failure
 
 from pipecare_gui import __version__, cli
@@ -187,6 +187,16 @@ def test_without_a_console_messages_come_in_a_box(monkeypatch, arguments, code, 
     told = []
     assert runpy.run_path(str(SOURCES / "windowless.py"))["run"](lambda text, _: told.append(text)) == code
     assert len(told) == 1 and words in told[0]
+
+
+def test_sampled_estimates_may_differ_by_a_little_of_their_range():
+    def group(value):
+        return [{"years_to": [{"value": value, "low": 60.0, "high": 70.0}]}]
+
+    assert "2.0% of their ranges" in require_same_posterior("grades", group(64.2), group(64.0))
+    for other in (group(66.0), []):
+        with pytest.raises(Failure):
+            require_same_posterior("grades", other, group(64.0))
 
 
 def test_a_damaged_program_says_so(monkeypatch):
