@@ -105,7 +105,8 @@ def _risk(study: Study, group: int) -> Chart:
     level = 100 * study.accepted_risk
     top = min(max(RISK_TOP_PERCENT, 1.5 * level), 100.0)
     curves = Band(*(each[group] for each in study.outlook.curves))
-    end = min(1.02 * float(forecast.intervals(curves.low, min(top / 100, 0.99)).max()), forecast.LONGEST_INTERVAL)
+    # Until every curve and its band has left the chart.
+    end = forecast.INTERVALS[np.count_nonzero(curves.low[:, :-1].min(axis=0) < top / 100)]
     # Closer together near zero, where the curve of the last grade before action is steep.
     years = np.maximum(end * np.linspace(0, 1, 81) ** 2, forecast.INTERVALS[0])
     value, low, high = (100 * forecast.between(each, years) for each in curves)

@@ -38,6 +38,7 @@ class Fitted:
     fit: Fit
     why: str  # this model: "given", "contest", "few" or "pairs"
     contest: Contest | None
+    rival: Array | None  # the network's years_to by the Weibull model, where it led but not clearly
     held: HoldOut | None
     held_age: Array  # at each of its rows; the years since the sighting before, where ages are not known
     ages_alike: bool
@@ -102,11 +103,14 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
     if correction != "none":
         plain = Likelihood(replace(evidence, sightings=sightings[survivors]), processes[chosen], "none", tick)
         uncorrected = forecast.years_to(fit_from(find_peak(plain, bayes), exact=False), profiles, mixtures)
+    rival = None
+    if contest and contest.lead > 0 and not chosen:
+        rival = mixtures[-1] @ _years_at_peak(peaks[1].objective.likelihood, peaks[1].value, inputs)
     shares = forecast.shares(fit, profiles, tick)
     shares = np.concatenate([shares, np.tensordot(shares, mixtures[-1], (1, 0))[:, None]], axis=1)
     ages = inputs.age if np.isfinite(inputs.age[inputs.graded]).all() else sightings.years_between
     return Fitted(
-        inputs, fit, why, contest, held, ages[kept][held.rows if held else slice(0)], alike, wanted, mixtures,
+        inputs, fit, why, contest, rival, held, ages[kept][held.rows if held else slice(0)], alike, wanted, mixtures,
         forecast.years_to(fit, profiles, mixtures), uncorrected, fit.expected(shares),
         fit.band(shares @ np.tri(evidence.grades), chances=True), _by_unit(fit.peak, inputs, mixtures[-1], tick),
     )  # fmt: skip
@@ -138,6 +142,10 @@ def _weibull(evidence: Evidence, settings: Settings) -> Weibull:
     return Weibull(unit, settings["rounding"])
 
 
+def _years_at_peak(likelihood: Likelihood, value: Array, inputs: Inputs) -> Array:
+    return likelihood.process.years_to(likelihood.layout.laws(value[None], inputs.group_profiles))[0]
+
+
 def _by_unit(peak: Peak, inputs: Inputs, weights: Array, check: Callable[[], None]) -> dict[str, Array]:
     """From the peaks alone, which is enough to show which way the result moves."""
     own = peak.objective.likelihood
@@ -146,8 +154,7 @@ def _by_unit(peak: Peak, inputs: Inputs, weights: Array, check: Callable[[], Non
 
     def years_to(process: Weibull) -> Array:
         likelihood = Likelihood(own.evidence, process, own.correction, check)
-        laws = own.layout.laws(peak.moved(likelihood)[None], inputs.group_profiles)
-        return weights @ process.years_to(laws)[0]
+        return weights @ _years_at_peak(likelihood, peak.moved(likelihood), inputs)
 
     units, roundings = UNIT_FACTORS * own.process.unit_years, ROUNDINGS
     return {

@@ -65,6 +65,7 @@ def trust_findings(fitted: Fitted, action: int) -> list[Finding]:
         *_renewals(fitted, action),
         *_fit(fitted),
         *_beyond_ages(fitted, action),
+        *_rival(fitted, action),
         _ranking(fitted, action),
         _model(fitted),
         _note("range", "range"),
@@ -172,6 +173,12 @@ def _ranking(fitted: Fitted, action: int) -> Finding:
         quality=Text(f"grades_trust.ranking_{quality}"),
     )  # fmt: skip
     return Finding("back_test", "trust", text, place="risk", beside="back_test")
+
+
+def _rival(fitted: Fitted, action: int) -> Iterator[Finding]:
+    life, slack = fitted.years_to.estimate((-1, action)), 1 + NOTABLE_SHARE
+    if fitted.rival is not None and not life["low"] / slack < fitted.rival[action] < life["high"] * slack:
+        yield _warning("models_disagree", "rival", years=fitted.rival[action], life=life["value"])
 
 
 def _model(fitted: Fitted) -> Finding:

@@ -16,9 +16,12 @@ USUAL_LIFE_YEARS = 60.0
 RATE_SD = (1.0, 0.8)
 SHAPE_MEAN, SHAPE_SD = 0.2, (0.35, 0.4)
 COVARIATE_SD = (0.4, 0.3)
-# On log-odds: of a new pipe's being in each lower grade; and of renewal in the worst grade, the next and the others.
+# On the log-odds of a new pipe's being in each lower grade.
 BIRTH_MEAN, BIRTH_SD = -3.0, 1.5
-LOSS_MEANS, LOSS_SD = (0.0, -2.5, -5.0), 2.0
+# On the log-odds of renewal, as (mean, sd) from the worst grade up. A listed span is taken to have been in the worst
+# grade until the records show otherwise: a milder prior lengthens life whenever that is so, and the records are few.
+LISTED_LOSSES = ((0.0, 2.0), (-6.0, 2.5), (-7.5, 1.5))
+UNLISTED_LOSSES = ((0.0, 2.0), (-2.5, 2.0))
 # The groups' speeds have a standard deviation, 1 / sqrt(phi), that is half-normal with this scale.
 SPREAD_SCALE = 0.5
 _LOG_SHAPES = (-1.6, 2.5)
@@ -96,9 +99,11 @@ class Layout:
         mean[self.parts["rate"]] = math.log(stays / USUAL_LIFE_YEARS)
         mean[self.parts["shape"]] = SHAPE_MEAN
         mean[self.parts["birth"]] = BIRTH_MEAN
-        mean[self.parts["loss"]] = [LOSS_MEANS[min(place, 2)] for place in reversed(range(self.losses))]
+        table = LISTED_LOSSES if self.losses == self.grades else UNLISTED_LOSSES
+        losses = [table[min(place, 2)] for place in reversed(range(self.losses))]
+        mean[self.parts["loss"]] = [centre for centre, _ in losses]
         by_grade = [RATE_SD, *[SHAPE_SD] * self.shaped, *[COVARIATE_SD] * self.covariates]
-        others = [BIRTH_SD**-2] * self.worst_at_birth + [LOSS_SD**-2] * self.losses
+        others = [BIRTH_SD**-2] * self.worst_at_birth + [sd**-2 for _, sd in losses]
         speeds = len(self.of("speed", mean))
         blocks = [np.linalg.inv(shared**2 + own**2 * np.eye(stays)) for shared, own in by_grade]
         return mean, block_diag(*blocks, np.diag(others + [0.0] * speeds))

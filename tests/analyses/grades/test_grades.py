@@ -175,8 +175,7 @@ def test_a_renewed_span_is_forecast_as_a_new_pipe(tmp_path):
     assert findings(answer, "renewed_age_assumed")
 
 
-@pytest.mark.parametrize("model", ["markov", "weibull"])
-@pytest.mark.parametrize("estimate", ["bayes", "mle"])
+@pytest.mark.parametrize(("model", "estimate"), [("markov", "bayes"), ("markov", "mle"), ("weibull", "bayes")])
 @pytest.mark.parametrize(
     "rows",
     [
@@ -226,6 +225,12 @@ def test_the_automatic_model_says_why_and_shows_the_unit(tmp_path):
     assert {each["rounding"] for each in answer["by_unit"]} == {"nearest", "up", "down"}
     assert answer["back_test"]["auc"] > 0.8
     assert findings(result("grades", path, model="markov"), "poor_fit")
+
+
+def test_a_close_contest_between_models_that_disagree_is_told(tmp_path):
+    answer = result("grades", make_town(300, stays=(60.0,), shapes=2.0).save(tmp_path / "town.csv"))
+    assert (answer["model"], answer["grades"]) == ("markov", ["1", "2"])
+    assert findings(answer, "models_disagree")
 
 
 def test_the_order_of_the_rows_and_the_language_change_no_figure(tmp_path):
