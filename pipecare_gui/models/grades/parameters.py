@@ -14,7 +14,7 @@ from pipecare_gui.models.grades.records import Laws, Profiles
 USUAL_LIFE_YEARS = 60.0
 # Normal priors on logarithms: the standard deviation that all grades share, and that of each grade's own part.
 RATE_SD = (1.0, 0.8)
-SHAPE_MEAN, SHAPE_SD = 0.2, (0.35, 0.4)
+SHAPE_MEAN, SHAPE_SD = 0.45, (0.6, 0.35)
 COVARIATE_SD = (0.4, 0.3)
 # On the log-odds of a new pipe's being in each lower grade.
 BIRTH_MEAN, BIRTH_SD = -3.0, 1.5
