@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 PINS = ROOT / "installer" / "constraints.txt"
+IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile"]
 # What Qt's wheels expect a Linux system to have, and fonts for both languages.
 DEBIAN_PACKAGES = [
     "libegl1",
@@ -70,7 +71,7 @@ def main(arguments: list[str]) -> int:
         return subprocess.run([str(PYTHON), "-m", "pipecare_gui", *arguments[1:]]).returncode
     install(".[dev]")
     provide_qt_libraries()
-    return subprocess.run([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT).returncode
+    return subprocess.run([str(PYTHON), "-m", "pytest", *IN_PARALLEL, *arguments[1:]], cwd=ROOT).returncode
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ def to_json(report: Report, language: str, pipes: bool = False) -> str:
     result = {
         "analysis": report.analysis,
         "version": report.version,
-        **report.figures,
+        **_defined(report.figures),
         "findings": [
             {"code": each.code, "level": each.level, "text": render(each.text, language)}
             for topic in TOPICS
@@ -23,7 +23,7 @@ def to_json(report: Report, language: str, pipes: bool = False) -> str:
     if pipes:
         result["pipes"] = rows_of(report.grid("pipes"), language)
     # ASCII, so that no console or pipe can garble it.
-    return json.dumps(_defined(result), allow_nan=False)
+    return json.dumps(result, allow_nan=False)
 
 
 def rows_of(grid: Grid | None, language: str) -> list[dict[str, Any]]:

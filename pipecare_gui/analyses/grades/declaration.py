@@ -1,6 +1,7 @@
 """The settings of the sewer grades, and the data that they need."""
 
 from pipecare_gui.analyses.analysis import Analysis, Template
+from pipecare_gui.analyses.defects.listed import inspection_tables
 from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.analyses.urgency import URGENCY_SETTINGS, ranked_tables
 from pipecare_gui.core.text import Text
@@ -35,7 +36,7 @@ AFTER_THE_FIT = ("risk", "action_grade", "max_interval", "corrosive_interval")
 def graded_tables(dataset: Dataset) -> list[Table]:
     """The inspections that have grades, or defect ranks to derive them from."""
     ranked = ranked_tables(dataset)
-    return [table for table in dataset.filled("inspections") if "grade" in table.layout.roles or table in ranked]
+    return [table for table in inspection_tables(dataset) if "grade" in table.layout.roles or table in ranked]
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
