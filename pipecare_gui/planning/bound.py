@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from pipecare_gui.models.arrays import Array
 
 # What a metre more in the average year, and a metre brought forward by the whole plan, cost beside a metre of peak.
-_WORK, _EARLINESS = 0.1, 0.002
+WORK_COST, _EARLINESS = 0.1, 0.002
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def level_loads(years: int, due: Array, interval: Array, length_m: Array) -> Loa
         [[-change(np.repeat(intervals, years)), None], [-yearly, None], [total, -np.ones((years, 1))]]
     )
     costs = np.full(needed.shape, _EARLINESS / years**2)
-    costs[:, -1] += _WORK / years
+    costs[:, -1] += WORK_COST / years
     solved = linprog(
         np.append(costs, 1.0), rows, np.concatenate([-needed.ravel(), np.zeros(size + years)]), method="highs-ds"
     )

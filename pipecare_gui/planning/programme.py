@@ -7,6 +7,7 @@ import numpy as np
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.planning.bound import level_loads
+from pipecare_gui.planning.exact import lower_peak
 from pipecare_gui.planning.levelling import even_out
 from pipecare_gui.planning.packing import fill
 from pipecare_gui.planning.spans import Programme, Spans
@@ -31,6 +32,7 @@ def plan_inspections(
 ) -> Programmes:
     """`chance` is that of needing action, by time and span. `urgent` spans are the last to be put off."""
     scattered = even_out(spans, _year_by_year(spans, 0.0, check), keep_districts=False)
+    scattered = even_out(spans, lower_peak(spans, scattered), keep_districts=False)
     on_time = _gathered(spans, scattered, capacity_m, check) if spans.district.max(initial=-1) > 0 else scattered
     if on_time.peak <= capacity_m:
         return Programmes(scattered, on_time, on_time)

@@ -1,6 +1,7 @@
 """The renewal page, with a slider that tries another budget."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QLineEdit, QSlider, QTabWidget, QWidget
@@ -10,8 +11,9 @@ from pipecare_gui.analyses.renewal.money import YEN, Money
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report
 from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages import QuestionPage
-from pipecare_gui.ui.widgets import box, label
+from pipecare_gui.ui.widgets import Slot, box, label
 
 # The hand has come to rest when it has not moved for this long.
 _REST_MS = 60
@@ -86,8 +88,19 @@ class RenewalPage(QuestionPage):
         self.workspace.run_with(self.analysis, "budget", f"{budget:,.0f}" if self._step >= 1 else f"{budget:.12g}")
 
     def filled(self, report: Report) -> QWidget:
-        """The table or the chart that was in view stays in view."""
-        view, before = super().filled(report), self.body.content
+        """A table is built only when it is looked at. The table or the chart that was in view stays in view."""
+        view = super().filled(replace(report, grids=(), left_out=replace(report.left_out, place="risk")))
+        (tabs,) = view.findChildren(QTabWidget)
+        waiting = {
+            tabs.addTab(Slot(), self.workspace.say(each.title)): each for each in (*report.grids, report.left_out)
+        }
+
+        def build(at: int) -> None:
+            if at in waiting and isinstance(slot := tabs.widget(at), Slot):
+                slot.fill(GridView(waiting.pop(at), self.workspace))
+
+        tabs.currentChanged.connect(build)
+        before = self.body.content
         if before is not None:
             for old, new in zip(_choosers(before), _choosers(view), strict=False):
                 new.setCurrentIndex(old.currentIndex())

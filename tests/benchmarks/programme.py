@@ -29,6 +29,9 @@ def main():
     for seed in range(TOWNS):
         spans = town(seed)
         bound, plain, plans = lowest_peak(spans), when_due(spans), plan_inspections(spans, chances(spans))
+        if plans.chosen.peak > 1.05 * bound:
+            longest = spans.length_m[spans.due < spans.years].max()
+            print(f"  town {seed}: peak {plans.chosen.peak:.0f} m, bound {bound:.0f} m, longest span {longest:.0f} m")
         late += not is_on_time(spans, plans.chosen.visits)
         visits = [(each.by_district(spans) > 0).sum() for each in (plans.chosen, plans.scattered)]
         work = plans.chosen.length_m.sum() / plain.length_m.sum()

@@ -25,6 +25,11 @@ def test_no_inspection_is_late_and_the_peak_is_near_the_bound(seed):
     assert 1 - 1e-9 <= programme.peak / lowest_peak(spans) <= 1.05
 
 
+def test_a_town_with_a_handful_of_spans_a_year_is_still_near_the_bound():
+    spans = town(26)
+    assert plan_inspections(spans, chances(spans)).chosen.peak <= 1.05 * lowest_peak(spans)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_the_compact_linear_programme_reaches_the_obvious_one(seed):
     spans = town(seed, count=300, years=12)

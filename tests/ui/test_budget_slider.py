@@ -1,5 +1,5 @@
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.ui.budget_slider import budget_step
@@ -34,10 +34,13 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(desk, tmp_p
     assert desk.find("chart_choice").currentText() == "Spending by year"
     assert not page.stale.isVisible()
 
+    page.body.content.findChild(QTabWidget).setCurrentIndex(2)
+    listed = desk.find("grid_pipes").model.rowCount()
     desk.type("setting_budget", "9,000,000,000")
     assert page.stale.isVisible()
     desk.click("run_renewal")
     assert (page.slider.value(), page.amount.text()) == (page.slider.maximum(), "9 billion yen a year")
+    assert desk.find("grid_pipes").model.rowCount() > listed > 0
 
 
 def test_the_programme_takes_the_settings_of_the_grades_and_a_capacity(desk, tmp_path):

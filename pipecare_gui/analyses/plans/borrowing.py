@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from pathlib import Path
+from time import monotonic
 from typing import Generic, TypeVar
 
 from pipecare_gui.analyses.settings import Setting, Settings
@@ -10,6 +11,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset
 
 Value = TypeVar("Value")
+_SECONDS_BETWEEN_REPORTS = 0.1
 
 
 class Borrowed(Settings):
@@ -55,12 +57,14 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
 
 
 def creeping(progress: Progress, step: Text, calls: int) -> Callable[[], None]:
-    """For work that reports about `calls` times."""
-    done = 0
+    """For work that reports about `calls` times. The window repaints for each report, so most are held back."""
+    done, last = 0, monotonic()
 
     def check() -> None:
-        nonlocal done
+        nonlocal done, last
         done += 1
-        progress(min(done / calls, 1.0), step)
+        if monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            last = monotonic()
+            progress(min(done / calls, 1.0), step)
 
     return check
