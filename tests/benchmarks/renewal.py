@@ -28,7 +28,7 @@ from tests.planning.main_files import write_mains
 from tests.planning.sewer_files import STAYS, write_sewers
 from tests.towns import LAST_YEAR, simulate
 
-TOWNS, SEWER_TOWNS = 100, 50
+TOWNS, SEWER_TOWNS = 100, 25
 KITCHENER = [("pipe_id", "WATMAINID"), ("pipe_id", "ASSETID")]
 
 

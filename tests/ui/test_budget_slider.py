@@ -35,6 +35,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(desk, tmp_p
     assert not page.stale.isVisible()
 
     page.body.content.findChild(QTabWidget).setCurrentIndex(2)
+    desk.settle()
     listed = desk.find("grid_pipes").model.rowCount()
     desk.type("setting_budget", "9,000,000,000")
     assert page.stale.isVisible()
