@@ -90,7 +90,8 @@ def _run(options: argparse.Namespace, language: str) -> int:
         raise UserError("error.files_or_sample", name=analysis.name)
     if options.save and not is_project(options.save):
         raise UserError("project.needs_suffix", file=str(options.save))
-    project = _open([analysis.sample(language)] if options.sample else options.files, options, language)
+    samples = list(dict.fromkeys(find_analysis(name).sample(language) for name in (analysis.name, *analysis.builds_on)))
+    project = _open(samples if options.sample else options.files, options, language)
     project = project.with_settings(analysis, dict(_pairs("--set", options.set)))
     result = project.run(analysis)
     project = project.with_result(result)

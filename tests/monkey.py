@@ -3,7 +3,8 @@
 import random
 from collections import Counter
 
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QMessageBox, QTabWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QMessageBox, QTabWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.paths import user_folder
@@ -50,7 +51,13 @@ class Monkey:
             result = workspace.results.get(page.analysis.name)
             if page.isVisible():
                 assert page.drawn is (result.report if result else workspace.dataset)
-            if page.isVisible() and result and not page.stale.isVisible():
+            # A page that follows its form says nothing while its next result is on the way.
+            warned = [each for each in page.findChildren(QLabel) if each.isVisible() and each.parent() is page]
+            on_the_way = workspace.is_running(page.analysis) or any(
+                each.isActive() for each in page.findChildren(QTimer)
+            )
+            flagged = on_the_way or any(each.property("look") == "warning" for each in warned)
+            if page.isVisible() and result and not flagged:
                 assert result.dataset is workspace.dataset
                 assert result.typed == workspace.project.in_force(page.analysis)
                 self.results.add(page.analysis.name)

@@ -1,19 +1,17 @@
 """The renewal page, with a slider that tries another budget."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QLineEdit, QSlider, QTabWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLineEdit, QSlider, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
-from pipecare_gui.analyses.renewal.money import YEN, Money
+from pipecare_gui.analyses.money import YEN, Money
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report
 from pipecare_gui.ui.commands import Commands
-from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages import QuestionPage
-from pipecare_gui.ui.widgets import Slot, box, label
+from pipecare_gui.ui.widgets import box, label
 
 # The hand has come to rest when it has not moved for this long.
 _REST_MS = 60
@@ -55,7 +53,7 @@ class RenewalPage(QuestionPage):
         report = self.workspace.report(self.analysis)
         self._row.setVisible(report is not None)
         self.slider.setEnabled(self.run.isEnabled())
-        is_busy = self._rest.isActive() or self.workspace.worker.busy
+        is_busy = self._rest.isActive() or self.workspace.is_running(self.analysis)
         if self._is_sliding and is_busy:
             # The warning would flash, and push the chart about, at every step.
             self.stale.hide()
@@ -86,26 +84,3 @@ class RenewalPage(QuestionPage):
         budget = self.slider.value() * self._step
         self._is_sliding = True
         self.workspace.run_with(self.analysis, "budget", f"{budget:,.0f}" if self._step >= 1 else f"{budget:.12g}")
-
-    def filled(self, report: Report) -> QWidget:
-        """A table is built only when it is looked at. The table or the chart that was in view stays in view."""
-        view = super().filled(replace(report, grids=(), left_out=replace(report.left_out, place="risk")))
-        (tabs,) = view.findChildren(QTabWidget)
-        waiting = {
-            tabs.addTab(Slot(), self.workspace.say(each.title)): each for each in (*report.grids, report.left_out)
-        }
-
-        def build(at: int) -> None:
-            if at in waiting and isinstance(slot := tabs.widget(at), Slot):
-                slot.fill(GridView(waiting.pop(at), self.workspace))
-
-        tabs.currentChanged.connect(build)
-        before = self.body.content
-        if before is not None:
-            for old, new in zip(_choosers(before), _choosers(view), strict=False):
-                new.setCurrentIndex(old.currentIndex())
-        return view
-
-
-def _choosers(view: QWidget) -> list[QTabWidget | QComboBox]:
-    return [*view.findChildren(QTabWidget), *view.findChildren(QComboBox, "chart_choice")]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 from shiboken6 import isValid
 
@@ -117,16 +117,9 @@ class GridView(QWidget):
         view.setAccessibleName(workspace.say(grid.title))
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         view.verticalHeader().hide()
-        header, metrics = view.horizontalHeader(), view.fontMetrics()
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._measured = False
+        view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         view.setSortingEnabled(True)
-        for at, column in enumerate(grid.columns):
-            lines = workspace.say(column.label).split("\n")
-            cells = [column.shown(row, workspace.language) for row in range(min(len(grid), 100))]
-            widest = max(
-                [*(metrics.horizontalAdvance(line) + 12 for line in lines), *map(metrics.horizontalAdvance, cells)]
-            )
-            view.setColumnWidth(at, min(widest + 14, 640))
         QShortcut(QKeySequence.StandardKey.Copy, view, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
 
         note = label(workspace.say(grid.note), "note")
@@ -138,6 +131,20 @@ class GridView(QWidget):
             search.textChanged.connect(self.model.search)
             top.addWidget(search)
         self.setLayout(box("column", top, view, margin=4, grow=view))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """The columns are measured only now, since most tables of a result are never looked at."""
+        if self._measured:
+            return
+        self._measured = True
+        view, grid, language, metrics = self.view, self.model.grid, self.model.language, self.view.fontMetrics()
+        for at, column in enumerate(grid.columns):
+            lines = render(column.label, language).split("\n")
+            cells = [column.shown(row, language) for row in range(min(len(grid), 40))]
+            widest = max(
+                [*(metrics.horizontalAdvance(line) + 12 for line in lines), *map(metrics.horizontalAdvance, cells)]
+            )
+            view.setColumnWidth(at, min(widest + 14, 640))
 
     def _copy(self) -> None:
         rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.report.model import Report
@@ -12,6 +12,10 @@ from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.report_view import model_view, risk_view
 from pipecare_gui.ui.settings_form import SettingsForm
 from pipecare_gui.ui.widgets import Slot, box, button, label, notice_page
+
+
+def _choosers(view: QWidget) -> list[QTabWidget | QComboBox]:
+    return [*view.findChildren(QTabWidget), *view.findChildren(QComboBox, "chart_choice")]
 
 
 class ResultPage(QWidget):
@@ -36,7 +40,14 @@ class ResultPage(QWidget):
         # A page that is out of sight is drawn when it is next shown.
         if state is not self.drawn and self.isVisible():
             self.drawn = state
-            self.body.fill(self.filled(report) if report else self.empty())
+            self.draw(self.filled(report) if report else self.empty())
+
+    def draw(self, view: QWidget) -> None:
+        """The table or the chart that was in view stays in view."""
+        for before, now in zip(_choosers(self.body), _choosers(view), strict=False):
+            if type(before) is type(now) and before.count() == now.count():
+                now.setCurrentIndex(before.currentIndex())
+        self.body.fill(view)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QHeaderView, QTabWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHeaderView, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.core.errors import UserError
@@ -98,7 +98,7 @@ class WellsPage(QuestionPage):
         super().refresh()
         workspace = self.workspace
         # A banner that came and went with each key would make the whole page jump.
-        if self._following or self._refused or workspace.worker.busy:
+        if self._following or self._refused or workspace.is_running(self.analysis):
             self.stale.hide()
         self.refusal.setText(workspace.say(self._refused or ""))
         if self.refusal.parent():
@@ -119,7 +119,7 @@ class WellsPage(QuestionPage):
         return notice_page(word("wells_page.start"), word("wells_page.start_how"), back)
 
     def filled(self, report: Report) -> QWidget:
-        """The same well, table and chart stay in view."""
+        """The same well stays in view."""
         chosen, word = self.wells.currentData(), self.workspace.word
         self.wells.clear()
         self.wells.addItem(word("wells_say.all_wells"), "")
@@ -129,13 +129,11 @@ class WellsPage(QuestionPage):
         view = model_view(narrowed(report, self.wells.currentData()), self.workspace)
         if card := view.findChild(GridView, "grid_card"):
             _wrap_sentences(card)
-        if self.body.content is not None:
-            _keep_place(self.body.content, view)
         return view
 
     def _redraw(self) -> None:
         if report := self.workspace.report(self.analysis):
-            self.body.fill(self.filled(report))
+            self.draw(self.filled(report))
 
 
 def narrowed(report: Report, well: Words) -> Report:
@@ -175,12 +173,3 @@ def _wrap_sentences(card: GridView) -> None:
         view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     else:
         view.verticalHeader().setDefaultSectionSize(4 * view.fontMetrics().height() + 6)
-
-
-def _keep_place(old: QWidget, new: QWidget) -> None:
-    tabs_before, tabs = (view.findChild(QTabWidget) for view in (old, new))
-    if tabs_before and tabs and tabs_before.count() == tabs.count():
-        tabs.setCurrentIndex(tabs_before.currentIndex())
-    before, choice = (view.findChild(QComboBox, "chart_choice") for view in (old, new))
-    if before and choice and before.count() == choice.count():
-        choice.setCurrentIndex(before.currentIndex())

@@ -170,6 +170,9 @@ class Workspace(QObject):
         self.setting_replaced.emit()
         self.run(analysis)
 
+    def is_running(self, analysis: Analysis) -> bool:
+        return self.worker.has(f"run {analysis.name}")
+
     def report(self, analysis: Analysis) -> Report | None:
         return self.results[analysis.name].report if analysis.name in self.results else None
 

@@ -66,10 +66,10 @@ def test_every_layout_gives_the_same_grades(tmp_path):
 
 def test_the_grades_run_on_ranks_alone(tmp_path):
     books = layouts(*ranked_survey(200))
-    paths = [write_xlsx(tmp_path / f"{name}.xlsx", **books[name]) for name in ("ranks", "counts", "list")]
+    paths = [write_xlsx(tmp_path / f"{name}.xlsx", **books[name]) for name in books]
     answers = [result("grades", path, model="markov", estimate="mle") for path in paths]
     assert answers[0]["grades"] == ["劣化なし", "Ⅲ", "Ⅱ", "Ⅰ"]
-    assert [each["log_likelihood"] for each in answers] == pytest.approx([answers[0]["log_likelihood"]] * 3)
+    assert [each["log_likelihood"] for each in answers] == pytest.approx([answers[0]["log_likelihood"]] * len(books))
 
 
 def test_recorded_grades_are_kept_and_those_that_disagree_are_listed(tmp_path):

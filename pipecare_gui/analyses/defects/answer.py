@@ -8,7 +8,7 @@ from itertools import groupby
 from pipecare_gui.analyses.defects.coming import Coming
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import DefectStudy, GroupStudy, Result
-from pipecare_gui.analyses.renewal.money import Money
+from pipecare_gui.analyses.money import Money
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Finding
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import GroupStudy
-from pipecare_gui.analyses.renewal.money import Money
+from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress

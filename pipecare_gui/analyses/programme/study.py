@@ -8,9 +8,9 @@ import pandas as pd
 
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.plans.borrowing import creeping, part_of
 from pipecare_gui.analyses.plans.sewers import draw_count, first_year, lengths
-from pipecare_gui.analyses.renewal.money import Money
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text

@@ -5,10 +5,10 @@ from importlib import import_module
 
 import numpy as np
 
+from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.plans.borrowing import Memo, creeping, fingerprint, part_of
 from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
 from pipecare_gui.analyses.renewal.declaration import SETTINGS, networks
-from pipecare_gui.analyses.renewal.money import Money
 from pipecare_gui.analyses.renewal.outlook import Outlook
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.renewal.money import Money
+from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.renewal import mains as mains_module
-from pipecare_gui.analyses.renewal.money import Money
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import render
 from pipecare_gui.report.plain import to_json
