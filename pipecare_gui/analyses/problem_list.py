@@ -3,13 +3,11 @@
 import io
 from pathlib import Path
 
-from openpyxl import Workbook
-
 from pipecare_gui.analyses.problems import grid_of
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text, Words, render
-from pipecare_gui.report.xlsx.sheet import SheetWriter
+from pipecare_gui.report.xlsx.sheet import SheetWriter, new_book
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.grid import address
 from pipecare_gui.tables.problem import Problem
@@ -54,7 +52,7 @@ def problem_rows(dataset: Dataset) -> list[list[Words]]:
 
 
 def write_problem_list(dataset: Dataset, path: Path, language: str, progress: Progress = silent) -> None:
-    rows, book = problem_rows(dataset)[:MOST_LISTED], Workbook(write_only=True)
+    rows, book = problem_rows(dataset)[:MOST_LISTED], new_book()
     book.properties.creator = "PipeCare"
     out = SheetWriter(book, Text("problem_list.title"), language, list(_COLUMNS.values()))
     out.sheet.freeze_panes, out.sheet.print_title_rows = "A4", "3:3"

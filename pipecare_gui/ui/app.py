@@ -20,6 +20,8 @@ def application() -> QApplication:
     app = QApplication.instance()
     app = app if isinstance(app, QApplication) else QApplication(["pipecare"])
     app.setApplicationName("PipeCare")
+    # Drawing a table calls Python for every cell, and each call waits this long for a busy worker to let go.
+    sys.setswitchinterval(0.0002)
     # The charts and the workbook are drawn on white, so the window stays light too.
     app.setStyle("Fusion")
     app.styleHints().setColorScheme(Qt.ColorScheme.Light)

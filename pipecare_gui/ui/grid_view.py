@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 from shiboken6 import isValid
@@ -114,6 +114,8 @@ class GridView(QWidget):
         self.view = view = table_view()
         self.model = GridModel(grid, workspace, self)
         view.setModel(self.model)
+        # With the view's own selection, the header would visit every row after Ctrl+A.
+        view.horizontalHeader().setSelectionModel(QItemSelectionModel(self.model, self))
         view.setAccessibleName(workspace.say(grid.title))
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         view.verticalHeader().hide()

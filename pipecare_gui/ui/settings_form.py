@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
@@ -21,34 +22,51 @@ class SettingsForm(QWidget):
     def __init__(self, analysis: Analysis, commands: Commands) -> None:
         super().__init__()
         self.analysis, self.commands, self.workspace = analysis, commands, commands.workspace
-        say, word = self.workspace.say, self.workspace.word
-        self._fields = {setting: self._field(setting) for setting in analysis.settings}
-        self.shown, folded = box("row"), box("column", margin=8)
-        section = "shown"
-        for setting, field in self._fields.items():
-            caption = label(say(setting.label), wrap=setting.section != "shown")
-            for widget in (caption, field):
-                widget.setToolTip(tip(say(setting.help)))
+        self._fields: dict[Setting, QLineEdit | DropDown] = {}
+        self.shown = box("row")
+        for setting in analysis.settings:
             if setting.section == "shown":
+                caption, field = self._add(setting)
                 field.setFixedWidth(120)
                 self.shown.addWidget(caption)
                 self.shown.addWidget(field)
+        self.setFixedWidth(310)
+        self.workspace.data_changed.connect(self._refresh)
+        self.workspace.result_changed.connect(self._refresh)
+        self.workspace.setting_replaced.connect(self._refresh)
+        self._refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """The folded part is built when it is first opened. All of them would double the time to start."""
+        if self.layout() is None:
+            self._build_folded()
+        self._refresh()
+
+    def _build_folded(self) -> None:
+        say, word = self.workspace.say, self.workspace.word
+        folded, section = box("column", margin=8), ""
+        area = scrolling(page(folded))
+        self.setLayout(box("column", area, button(word("models.reset"), "reset", self._reset)))
+        for setting in self.analysis.settings:
+            if setting.section == "shown":
                 continue
             if setting.section != section:
                 section = setting.section
                 folded.addWidget(label(word(f"{setting.scope}_section.{section}"), "heading"))
+            caption, field = self._add(setting)
             folded.addWidget(caption)
             folded.addLayout(box("row", field, *self._picker(setting, field), grow=field))
             folded.addWidget(label(say(setting.help), "note"))
             folded.addSpacing(6)
         folded.setSpacing(3)
         folded.addStretch(1)
-        self.setLayout(box("column", scrolling(page(folded)), button(word("models.reset"), "reset", self._reset)))
-        self.setFixedWidth(310)
-        self.workspace.data_changed.connect(self._refresh)
-        self.workspace.result_changed.connect(self._refresh)
-        self.workspace.setting_replaced.connect(self._refresh)
-        self._refresh()
+
+    def _add(self, setting: Setting) -> tuple[QWidget, QLineEdit | DropDown]:
+        caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")
+        self._fields[setting] = field = self._field(setting)
+        for widget in (caption, field):
+            widget.setToolTip(tip(self.workspace.say(setting.help)))
+        return caption, field
 
     def _field(self, setting: Setting) -> QLineEdit | DropDown:
         name, description = f"setting_{setting.key}", self.workspace.say(setting.label)

@@ -14,7 +14,6 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 import numpy as np
-from openpyxl.utils import column_index_from_string
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats import archive
@@ -125,7 +124,7 @@ def _whole_rows(book: zipfile.ZipFile, name: str, ends: bytes) -> Iterator[bytes
 
 
 def _place(letters: bytes, number: bytes) -> tuple[int, int]:
-    return int(number) - 1, column_index_from_string(letters.decode()) - 1
+    return int(number) - 1, _column_number(letters) - 1
 
 
 def _cell_around(piece: bytes, position: int) -> tuple[tuple[int, int] | None, bytes]:
@@ -153,7 +152,7 @@ def _looks_dense(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> bool
         if count and (last := _cell_around(piece, piece.rfind(b"</c>"))[0]):
             usual &= last[0] - height <= max(STRAY_ROWS, count // 2)
             height = max(height, last[0] + 1)
-        width = max([width, *(column_index_from_string(each.decode()) for each in set(_FAR_COLUMN.findall(piece)))])
+        width = max([width, *(_column_number(each) for each in set(_FAR_COLUMN.findall(piece)))])
         for found in _ERROR.finditer(piece):
             place, cell = _cell_around(piece, found.start())
             if place:
@@ -198,3 +197,8 @@ def _without_strays(
                 for piece in pieces(name):
                     stream.write(_FULL_CELL.sub(inside, piece) if name in bounds else piece)
     return content.getvalue()
+
+
+def _column_number(letters: bytes) -> int:
+    """From 1. openpyxl has this too, but importing it would delay every start."""
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
