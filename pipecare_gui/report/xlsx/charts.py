@@ -1,7 +1,7 @@
 """Native Excel charts, with their numbers on a sheet of their own."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,12 +31,13 @@ _X, _Y, _LOW, _HIGH, _DOWN, _UP = range(2, 8)
 class ChartBook:
     """Makes charts, and then writes the sheet that they refer to."""
 
-    def __init__(self, book: Workbook, language: str) -> None:
-        self.language = language
+    def __init__(self, book: Workbook, language: str, check: Callable[[], None]) -> None:
+        self.language, self.check = language, check
         self.data = SheetWriter(book, Text("sheet.chart_data"), language, [22, 16, 16, 12, 12, 12, 12])
         self._rows: list[list[Any]] = []
 
     def draw(self, chart: Chart) -> Any:
+        self.check()
         series = [each for each in chart.with_dial_line().series if len(each.x)]
         # Excel draws bars, and names under the axis, only against categories.
         bars = [each for each in series if each.style == "bar"]
@@ -53,7 +54,8 @@ class ChartBook:
             _scale(drawn.x_axis, float(xs.min()), float(xs.max()), whole=chart.x_is_year or np.ptp(xs) > 4)
         self._frame(drawn, chart, by_category=bool(names))
 
-        in_legend = []
+        in_legend: list[bool] = []
+        range_named = False
         for each in series:
             first = self._place(chart, each, names)
             made = self._series(each, first, _Y, each.y, names)
@@ -70,7 +72,8 @@ class ChartBook:
                     w=_POINT * 3 // 4, solidFill=COLOURS[each.colour], prstDash="sysDash"
                 )
                 lines.series.append(edge)
-            in_legend += [each.in_legend and len(chart.legend()) <= 3, False]
+            in_legend += [each.in_legend and not range_named, False]
+            range_named |= each.in_legend
         if lines is not drawn and lines.series:
             drawn += lines
         drawn.legend.legendEntry = [LegendEntry(idx=at, delete=True) for at, kept in enumerate(in_legend) if not kept]
@@ -159,7 +162,9 @@ class ChartBook:
         return ErrorBars(direction, "both", "cust", noEndCap=True, minus=minus, plus=plus, spPr=line)
 
     def finish(self) -> None:
-        for row in self._rows:
+        for at, row in enumerate(self._rows):
+            if at % 500 == 0:
+                self.check()
             self.data.append(row)
 
 

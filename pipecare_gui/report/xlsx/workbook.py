@@ -37,12 +37,16 @@ def write_workbook(reports: Sequence[Report], path: Path, language: str, progres
         progress(done / rows, Text("step.writing"))
 
     def name(report: Report, title: Words) -> str:
-        if len(reports) > 1:
-            title = Text("sheet.of_analysis", name=Text(f"short_name.{report.analysis}"), title=title)
-        return render(title, language)[:_LONGEST_SHEET_NAME].strip()
+        """Among several reports it has the analysis's name in front, or that name's last word where room is short."""
+        whole, analysis = render(title, language), render(Text(f"short_name.{report.analysis}"), language)
+        for front in (analysis, analysis.split()[-1].capitalize()) if len(reports) > 1 else ():
+            whole = render(Text("sheet.of_analysis", name=front, title=title), language)
+            if len(whole) <= _LONGEST_SHEET_NAME:
+                break
+        return whole[:_LONGEST_SHEET_NAME].strip()
 
     try:
-        charts = ChartBook(book, language)
+        charts = ChartBook(book, language, lambda: advance(0))
         summary = _Pages(book, Text("sheet.summary"), charts, language)
         for report in reports:
             _summary(summary, report)
