@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.tables import dates, grades, numbers
 from pipecare_gui.tables.doubts import Doubt, Doubts
+from pipecare_gui.tables.grid import UnsavedFormula
 from pipecare_gui.tables.schema import TEXT_TYPES
 from pipecare_gui.tables.vocabulary import cell_text, header_unit, plain, words
 
@@ -121,7 +122,7 @@ def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDA
             states[index] = DITTO
         elif key == "" or key in unknown:
             states[index] = BLANK
-        elif cell_type == "raw":
+        elif cell_type == "raw" or (cell_type in TEXT_TYPES and text[0] == "=" and type(cell) is not UnsavedFormula):
             continue
         elif is_fault(text) or "\ufffd" in text:
             states[index] = UNREADABLE

@@ -77,6 +77,10 @@ class Sheet:
         return (rows if self.origin is None else self.origin[rows, 0, 0]) + self.corner[0]
 
 
+class UnsavedFormula(str):
+    """A formula with no saved value, as distinct from text that merely starts with =."""
+
+
 def column_letters(column: int) -> str:
     letters = ""
     while column >= 0:

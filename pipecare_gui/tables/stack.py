@@ -106,8 +106,9 @@ class Stack:
 
     def leave_out(self, marked: NDArray[Any], role: str, cause: str) -> None:
         """`role`, or a header, is the cell to point at. `cause` is a key of both the causes and the remedies."""
-        self.note(marked, role, cause, left_out=True)
-        self._columns = {name: values[~marked] for name, values in self._columns.items()}
+        if marked.any():
+            self.note(marked, role, cause, left_out=True)
+            self._columns = {name: values[~marked] for name, values in self._columns.items()}
 
     def note(self, marked: NDArray[Any], role: str, cause: str, left_out: bool = False) -> None:
         """List a cell of each marked row as not used."""

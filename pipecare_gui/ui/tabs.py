@@ -39,6 +39,10 @@ class Tabs(QTabWidget):
                 self.risks[name] = RiskPage(analysis, commands, partial(self.show_page, self.questions[name]))
                 self._books["risk"].addTab(self.risks[name], workspace.say(analysis.short_name))
 
+    def hasHeightForWidth(self) -> bool:
+        """Else the window would scroll to give wrapped text all the height that it would like."""
+        return False
+
     def show_page(self, page: QWidget) -> None:
         book = next(book for book in self._books.values() if book.indexOf(page) >= 0)
         book.setCurrentWidget(page)

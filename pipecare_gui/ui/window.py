@@ -12,7 +12,7 @@ from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.fonts import font_families
 from pipecare_gui.ui.menus import Menus
 from pipecare_gui.ui.tabs import TABS, Tabs
-from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label
+from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label, scrolling
 from pipecare_gui.ui.workspace import Workspace
 
 # Each in its own language, so that someone who cannot read the present one can find theirs.
@@ -53,7 +53,8 @@ class MainWindow(QMainWindow):
         self.statusBar().setMinimumHeight(self.fontMetrics().height() + 14)
 
         self._centre = Slot()
-        self.setCentralWidget(self._centre)
+        # On a screen too small for a page, the window still fits and the page scrolls.
+        self.setCentralWidget(scrolling(self._centre))
         self._build()
         self._show_busy(False)
         for index in range(len(TABS)):

@@ -132,6 +132,13 @@ def test_years_in_cells_formatted_as_dates(tmp_path):
     reads_clean(write_book(tmp_path / "a.xlsx", ROWS, change=change))
 
 
+def test_an_id_that_looks_like_a_formula_is_text_unless_it_is_one(tmp_path):
+    rows = [list(row) for row in ROWS]
+    rows[1][0] = "=1+1"
+    assert load([write_csv(tmp_path / "a.csv", rows)]).tables[0].frame["pipe_id"].iloc[0] == "=1+1"
+    assert problems(load([write_book(tmp_path / "a.xlsx", rows)])) == [("A2", "cause.formula")]
+
+
 def test_formulas_and_errors(tmp_path):
     rows = [list(row) for row in ROWS]
     rows[1][4], rows[2][4], rows[3][5], rows[60][6] = "=1990+5", "=1990+6", "#N/A", "#REF!"

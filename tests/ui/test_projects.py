@@ -106,8 +106,9 @@ def pages(path):
 def test_the_brief_is_two_to_four_a4_pages_for_one_analysis_or_all(desk, tmp_path):
     desk.tool("sample")
     desk.save_as(tmp_path / "brief.pdf")
-    for name in ANALYSES:
-        desk.run(name)
+    for names in (list(ANALYSES)[:1], list(ANALYSES)[1:]):
+        for name in names:
+            desk.run(name)
         desk.tool("brief")
         assert 2 <= len(pages(tmp_path / "brief.pdf")) <= 4
     desk.choose("language", "日本語")

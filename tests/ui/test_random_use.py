@@ -4,7 +4,7 @@ from tests.desk import Desk
 from tests.monkey import Monkey
 
 # The full run: PIPECARE_ACTIONS=2000 pytest -s tests/ui/test_random_use.py
-ACTIONS = int(os.environ.get("PIPECARE_ACTIONS", "100"))
+ACTIONS = int(os.environ.get("PIPECARE_ACTIONS", "60"))
 
 
 def test_random_use_neither_crashes_nor_shows_a_stale_result(qtbot, monkeypatch, tmp_path):

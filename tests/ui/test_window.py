@@ -4,7 +4,7 @@ import threading
 
 import pytest
 from openpyxl import load_workbook
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, QSize, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QAbstractButton, QLabel, QLineEdit, QTabBar, QTableView
 
@@ -153,7 +153,9 @@ def test_switching_language_keeps_the_results_and_leaves_no_english(desk):
         desk.settle()
     assert [each.report for each in desk.workspace.results.values()] == reports
     assert [text for text in words_in(desk.window) if re.search(r"[a-z]{3,} [a-z]{3,} [a-z]{3,}", text)] == []
-    assert tabs.minimumSizeHint().width() <= 1366 / 1.5
+    scroller = desk.window.centralWidget()
+    assert (scroller.horizontalScrollBar().maximum(), scroller.verticalScrollBar().maximum()) == (0, 0)
+    assert desk.window.minimumSizeHint().boundedTo(QSize(910, 480)) == desk.window.minimumSizeHint()
 
 
 def test_the_language_is_remembered(desk):

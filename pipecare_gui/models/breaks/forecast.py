@@ -13,7 +13,8 @@ from pipecare_gui.models.breaks.records import Network
 CHANCE_YEARS = 5
 # A range that reaches this far says only that nothing is known, so it is cut off here.
 MOST_BREAKS = 1e9
-_NORMAL_POINTS = ndtri((np.arange(200) + 0.5) / 200)
+_SHARES = (np.arange(200) + 0.5) / 200
+_NORMAL_POINTS = ndtri(_SHARES)
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,11 @@ class Forecast:
         variance = max(slopes @ fit.covariance @ slopes, 0.0) + np.log1p(shares**2 @ (1 / self.shape))
         spreads = fit.year_spreads[:, None]
         log_means = np.log(total) - spreads**2 / 2 + np.sqrt(variance + spreads**2) * _NORMAL_POINTS
+        # The mixture over the spreads, as a few hundred equally likely means.
+        weights = np.repeat(fit.year_weights, len(_NORMAL_POINTS))
+        log_means = np.quantile(log_means.ravel(), _SHARES, weights=weights, method="inverted_cdf")
         means = np.exp(np.minimum(log_means, np.log(MOST_BREAKS)))
-        low, high = (count_quantile(means, fit.year_weights, share) for share in (TAIL, 1 - TAIL))
+        low, high = (count_quantile(means, share) for share in (TAIL, 1 - TAIL))
         return total, min(low, np.floor(total)), max(high, np.ceil(total))
 
     def _sensitivity(self, shares: Array, log_ages: Array) -> Array:
@@ -109,12 +113,12 @@ class Forecast:
         )
 
 
-def count_quantile(means: Array, row_weights: Array, share: float) -> float:
+def count_quantile(means: Array, share: float) -> float:
     """The least count whose cumulative chance reaches `share`, in a mixture of Poissons with these means."""
     below, above = -1, int(2 * means.max()) + 20
     while above - below > 1:
         middle = (below + above) // 2
-        if row_weights @ pdtr(middle, means).mean(axis=1) >= share:
+        if pdtr(middle, means).mean() >= share:
             above = middle
         else:
             below = middle

@@ -21,6 +21,7 @@ from pipecare_gui.tables.grid import (
     STRAY_ROWS,
     Advance,
     Sheet,
+    UnsavedFormula,
     make_grid,
     reach,
     require_size,
@@ -137,7 +138,7 @@ class _Reader:
                 if "office:date-value" in cell:
                     return datetime.fromisoformat(cell["office:date-value"])
         if "table:formula" in cell and not self._paragraphs and "office:value-type" not in cell:
-            return "=" + cell["table:formula"].partition("=")[2]
+            return UnsavedFormula("=" + cell["table:formula"].partition("=")[2])
         return "\n".join(self._paragraphs)
 
     def _end_table(self) -> None:

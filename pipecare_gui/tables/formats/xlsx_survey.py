@@ -17,7 +17,16 @@ import numpy as np
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats import archive
-from pipecare_gui.tables.grid import MOST_CELLS, MOST_ROWS, STRAY_COLUMNS, STRAY_ROWS, Advance, reach, require_size
+from pipecare_gui.tables.grid import (
+    MOST_CELLS,
+    MOST_ROWS,
+    STRAY_COLUMNS,
+    STRAY_ROWS,
+    Advance,
+    UnsavedFormula,
+    reach,
+    require_size,
+)
 
 _PIECE, _LONGEST_ROW, _LARGEST_INDEX = 1 << 20, 1 << 26, 1 << 24
 _LAST_COLUMN = 16_384
@@ -161,7 +170,7 @@ def _looks_dense(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> bool
             place, cell = _cell_around(piece, found.start())
             # A formula that gave "" is saved as an empty string.
             if place and b't="str"' not in cell and (formula := _FORMULA.search(cell)):
-                sheet.faults[place] = "=" + html.unescape(formula[1].decode(errors="replace"))
+                sheet.faults[place] = UnsavedFormula("=" + html.unescape(formula[1].decode(errors="replace")))
     return usual and width <= STRAY_COLUMNS and height * width <= 1.5 * MOST_CELLS
 
 
