@@ -139,17 +139,18 @@ class Column:
     format: int | Literal["year", "percent"] | None = None
     width: int = 12  # in Latin characters
 
-    def cells(self, language: str) -> list[Any]:
+    def cells(self, language: str, rows: slice = slice(None)) -> list[Any]:
         """Numbers, with None for NaN, or text in the language."""
         if self.format is not None:
-            numbers = np.asarray(self.values)
+            numbers = np.asarray(self.values[rows])
             cells = numbers.astype(object)
             cells[~np.isfinite(numbers)] = None
             if self.format == "year":
                 return [None if cell is None else int(cell) for cell in cells]
             return list(cells)
-        rendered = {each: render(each, language) for each in set(self.values)}
-        return [rendered[each] for each in self.values]
+        words = self.values[rows]
+        rendered = {each: render(each, language) for each in set(words)}
+        return [rendered[each] for each in words]
 
     def shown(self, row: int, language: str) -> str:
         value = self.values[row]

@@ -15,7 +15,7 @@ from tests.files import refusal, result, write_csv
 from tests.towns import ledger_rows, simulate, write_town
 
 TOWN = simulate(12, km=30, rates=(1, 1, 1))
-ODD_IDS = ["=1+1", "007", "+81", "@SUM(A1)", "1E5"]
+ODD_IDS = ["=1+1", "007", "+81", "@SUM(A1)", "1E5", "<a&b>"]
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 """A Report as a workbook."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -15,12 +15,12 @@ from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import TOPICS, Chart, Column, Grid, Report, title_of
 from pipecare_gui.report.xlsx.charts import HEIGHT_CM, ChartBook
+from pipecare_gui.report.xlsx.rows import Rows, with_rows
 from pipecare_gui.report.xlsx.sheet import SheetWriter, new_book
 
 PAGE_WIDTH = 94
 PAGE_POINTS = 730
 CHART_POINTS = HEIGHT_CM / 2.54 * 72 + 6
-_ROWS_BETWEEN_REPORTS = 500
 _LONGEST_SHEET_NAME = 31
 _GAP = 6 * 12_700  # above a chart
 
@@ -45,6 +45,7 @@ def write_workbook(reports: Sequence[Report], path: Path, language: str, progres
                 break
         return whole[:_LONGEST_SHEET_NAME].strip()
 
+    tables = []
     try:
         charts = ChartBook(book, language, lambda: advance(0))
         summary = _Pages(book, Text("sheet.summary"), charts, language)
@@ -52,7 +53,7 @@ def write_workbook(reports: Sequence[Report], path: Path, language: str, progres
             _summary(summary, report)
         for report in reports:
             for at, grid in enumerate((*report.grids, report.left_out)):
-                _grid(SheetWriter(book, name(report, grid.title), language, _widths(grid)), grid, advance)
+                tables.append(_grid(SheetWriter(book, name(report, grid.title), language, _widths(grid)), grid))
                 if at == 0 and (others := [chart for chart in report.charts[1:] if chart.in_workbook]):
                     _Pages(book, name(report, Text("sheet.charts")), charts, language).charts(others)
         _settings(book, reports, language)
@@ -67,8 +68,9 @@ def write_workbook(reports: Sequence[Report], path: Path, language: str, progres
                 sheet.close()
                 sheet._writer.cleanup()
         raise
-    progress(1.0, Text("step.writing"))
-    save_file(path, content.getvalue(), [source for report in reports for source in report.source_paths])
+    save_file(
+        path, with_rows(content, tables, advance), [source for report in reports for source in report.source_paths]
+    )
 
 
 class _Pages:
@@ -130,8 +132,8 @@ def _widths(grid: Grid) -> list[int]:
     return [column.width for column in grid.columns]
 
 
-def _grid(out: SheetWriter, grid: Grid, advance: Callable[[int], None]) -> None:
-    header_row, language = 3, out.language
+def _grid(out: SheetWriter, grid: Grid) -> Rows:
+    header_row = 3
     for first in grid.new_pages:
         out.sheet.row_breaks.append(Break(id=header_row + first))
     out.sheet.freeze_panes = f"A{header_row + 1}"
@@ -141,10 +143,7 @@ def _grid(out: SheetWriter, grid: Grid, advance: Callable[[int], None]) -> None:
     out.paragraph(grid.note, "note")
     out.header([column.label for column in grid.columns])
     styles = [("label" if column.format is None else "number", _number_format(column)) for column in grid.columns]
-    for at, row in enumerate(zip(*(column.cells(language) for column in grid.columns), strict=True)):
-        if at % _ROWS_BETWEEN_REPORTS == 0:
-            advance(min(_ROWS_BETWEEN_REPORTS, len(grid) - at))
-        out.append([out.cell(value, *style) for value, style in zip(row, styles, strict=True)], out.height_for(row))
+    return Rows(out, grid, [out.cell(None, *style).style_id for style in styles])
 
 
 def _settings(book: Workbook, reports: Sequence[Report], language: str) -> None:
