@@ -58,8 +58,8 @@ class Monkey:
             )
             flagged = on_the_way or any(each.property("look") == "warning" for each in warned)
             if page.isVisible() and result and not flagged:
-                assert result.dataset is workspace.dataset
-                assert result.typed == workspace.project.in_force(page.analysis)
+                assert result.dataset is workspace.dataset, (page.analysis.name, self.done)
+                assert result.typed == workspace.project.in_force(page.analysis), (page.analysis.name, self.done)
                 self.results.add(page.analysis.name)
 
     def any_of(self, kind):

@@ -27,6 +27,7 @@ class Worker(QObject):
 
     progressed = Signal(float, object)
     busy_changed = Signal(bool)
+    jobs_changed = Signal()  # one was added, was cancelled or has ended
     failed = Signal(object)  # a Text
     _ended = Signal(object, object, object)
 
@@ -65,11 +66,13 @@ class Worker(QObject):
         self._thread.submit(self._run, job, work)
         if not quiet:
             self.busy_changed.emit(True)
+            self.jobs_changed.emit()
 
     def cancel(self, lane: str | None = None) -> None:
         for job in self._jobs:
             if lane in (None, job.lane):
                 job.stop.set()
+        self.jobs_changed.emit()
 
     def shut_down(self) -> None:
         self.cancel()
@@ -104,9 +107,10 @@ class Worker(QObject):
             gc.enable()
         if not self.busy and not job.quiet:
             self.busy_changed.emit(False)
-        if job.stop.is_set():
-            return
-        if message is None:
-            job.done(result)
-        elif not job.quiet:
-            self.failed.emit(message)
+        if not job.stop.is_set():
+            if message is None:
+                job.done(result)
+            elif not job.quiet:
+                self.failed.emit(message)
+        if not job.quiet:
+            self.jobs_changed.emit()

@@ -46,7 +46,7 @@ class Workspace(QObject):
         self._changes: list[_Change] = []
 
     def on_any_change(self, slot: Callable[[], None]) -> None:
-        for signal in (self.data_changed, self.settings_changed, self.result_changed, self.worker.busy_changed):
+        for signal in (self.data_changed, self.settings_changed, self.result_changed, self.worker.jobs_changed):
             signal.connect(slot)
 
     def say(self, words: Words) -> str:

@@ -1,6 +1,7 @@
 import re
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
@@ -96,6 +97,16 @@ def test_cancel_stops_a_fit(desk, files, endless_fit):
     desk.click("cancel")
     assert "Cancelled" in desk.text()
     assert not desk.workspace.results
+
+
+def test_a_cancelled_run_leaves_its_old_result_marked_at_once(desk):
+    desk.tool("sample")
+    desk.run("wells")
+    desk.workspace.edit(replace)
+    desk.settle()
+    desk.click("run_wells", wait=False)
+    desk.click("cancel", wait=False)
+    assert "out of date" in desk.text()
 
 
 def test_closing_during_a_fit_ends_the_worker(desk, files, endless_fit):
