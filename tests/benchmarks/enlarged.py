@@ -8,8 +8,10 @@ from pipecare_gui.analyses.catalogue import ANALYSES
 def enlarged(name, copies, folder):
     """CSV files of an analysis's sample, with each pipe or well there that many times under new ids."""
     paths = []
-    for title, rows in pd.read_excel(ANALYSES[name].sample("en"), sheet_name=None, header=1, dtype=str).items():
-        key = next(header for header in rows if header.endswith(("ID", "Well")))
+    for title, rows in pd.read_excel(
+        ANALYSES[name].sample("en"), sheet_name=None, header=1, dtype=str, engine="calamine"
+    ).items():
+        key = rows.columns[0]
         paths.append(folder / f"{copies} {title}.csv")
         pd.concat(rows.assign(**{key: rows[key] + f"-{copy}"}) for copy in range(copies)).to_csv(paths[-1], index=False)
     return paths

@@ -1,5 +1,6 @@
-"""python -m tests.benchmarks.scaling: ten times the rows, from files to JSON, for every analysis."""
+"""python -m tests.benchmarks.scaling [ANALYSIS...]: ten times the rows, from files to JSON."""
 
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from tests.benchmarks.measure import pipecare_cost
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for name in ANALYSES:
+        for name in sys.argv[1:] or ANALYSES:
             copies = 3 if name == "wells" else 13
             small, large = (
                 pipecare_cost("run", name, *enlarged(name, count, Path(folder)), "--json", repeats=repeats)
