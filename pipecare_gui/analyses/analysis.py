@@ -1,18 +1,22 @@
 """What an analysis declares of itself. It is all that the window and the commands know of it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pipecare_gui.analyses.settings import Setting, Settings
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Finding, Report
-from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.table import Table
+
+if TYPE_CHECKING:
+    from pipecare_gui.tables.dataset import Dataset
+    from pipecare_gui.tables.table import Table
 
 SAMPLES = RESOURCES / "samples"
 

@@ -10,7 +10,6 @@ from typing import Any, Literal
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import SettingUsed
-from pipecare_gui.tables.dates import parse_date
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Setting:
         if self.type in ("columns", "list"):
             return tuple(filter(None, (part.strip() for part in re.split("[,、，]", text))))
         try:
-            if self.type == "month" and (stamp := parse_date(typed)):
+            if self.type == "month" and (stamp := _stamp(typed)):
                 return stamp
             if self.type == "number":
                 return self._number(typed)
@@ -87,6 +86,13 @@ class Setting:
         if not (math.isfinite(number) and self.least <= number <= self.most):
             raise ValueError(typed)
         return number
+
+
+def _stamp(typed: str) -> int | None:
+    # Imported late, as the declarations are read before the window appears.
+    from pipecare_gui.tables.dates import parse_date
+
+    return parse_date(typed)
 
 
 def declare(scope: str, *settings: Setting) -> tuple[Setting, ...]:

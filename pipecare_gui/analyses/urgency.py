@@ -1,56 +1,42 @@
 """緊急度 worked out from a survey's defect ranks, for the grades and for the defects.
 
-A declaration may import this module: it needs neither numba nor scipy. To use it, add URGENCY_SETTINGS to the
-settings, count `ranked_tables` among the survey's tables, and call `fill_grades` before any grade is read.
+To use it, add URGENCY_SETTINGS to the settings, count `ranked_tables` among the survey's tables, and call
+`fill_grades` before any grade is read.
 """
 
 import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.columns import defect_columns, distinct_cells
-from pipecare_gui.analyses.defects.entries import Entries, not_inspected, read_entries
-from pipecare_gui.analyses.defects.grader import WHOLE_SPAN, Grader
-from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
-from pipecare_gui.analyses.defects.listed import inspection_tables
-from pipecare_gui.analyses.defects.wording import UNRANKED, defects_in, holds_a_rank, survey_words
-from pipecare_gui.analyses.settings import Setting, Settings, declare
+from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import Survey
+from pipecare_gui.analyses.surveys.entries import Entries, not_inspected, read_entries
+from pipecare_gui.analyses.surveys.grader import WHOLE_SPAN, Grader
+from pipecare_gui.analyses.surveys.inspections import found_column, span_columns, urgency_columns
+from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.surveys.sources import ranked_tables
+from pipecare_gui.analyses.surveys.wording import UNRANKED, survey_words
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.defects.urgency import URGENCIES, C, Rules
+from pipecare_gui.models.defects.urgency import URGENCIES, C
 from pipecare_gui.report.model import Finding, Grid
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.vocabulary import plain
 
-_USUAL = Rules()
-URGENCY_SETTINGS = declare(
-    "urgency",
-    Setting("urgency_share_a", "number", _USUAL.share_a, most=1, section="rules"),
-    Setting("urgency_share_ab", "number", _USUAL.share_ab, most=1, section="rules"),
-    Setting("urgency_share_abc", "number", _USUAL.share_abc, most=1, section="rules"),
-    Setting("urgency_decisive", "list", ("破損", "継手ズレ"), ("none",), section="rules"),
-    Setting("urgency_uncounted", "list", section="rules"),
-    Setting("urgency_ranks_a", "whole", _USUAL.a_for_first, least=1, most=3, section="rules"),
-    Setting("urgency_ranks_b", "whole", _USUAL.b_for_second, least=1, most=3, section="rules"),
-    Setting("urgency_pipe_m", "number", 2.0, least=0.3, most=20, section="rules"),
-)
+__all__ = ["URGENCY_SETTINGS", "Derivation", "derive", "fill_grades", "has_ranks", "ranked_tables"]
+
 # Of the recorded grades, this share must be 緊急度 for derived ones to stand beside them.
 _SAME_SCALE = 0.8
 # Past this share of disagreements, the town's rules are probably not these.
 _OFTEN = 0.1
 _NUMERALS = {"iii": 1, "ii": 2, "i": 3}
 _DIGITS = {"0": 0, "4": 0, "iv": 0, "3": 1, "2": 2, "1": 3}
-# The window asks again at every change.
-_ranked: WeakKeyDictionary[Table, bool] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -63,16 +49,6 @@ class Derivation:
     ranks: NDArray[Any]  # of corrosion, sag and the defect rate
     derived: NDArray[Any]  # places in URGENCIES; -1 where there is none
     recorded: NDArray[Any]  # the same
-
-
-def ranked_tables(dataset: Dataset) -> list[Table]:
-    """The inspection tables for which there are ranks, in their own columns or in a list of defects."""
-    listed = any(map(_has_ranks, dataset.filled("defect_list")))
-    return [
-        table
-        for table in inspection_tables(dataset)
-        if _has_ranks(table) or (listed and "pipe_id" in table.layout.roles)
-    ]
 
 
 def has_ranks(dataset: Dataset) -> bool:
@@ -140,21 +116,6 @@ def derive(rows: Stack, entries: Entries, settings: Settings, progress: Progress
     grids = [Grid("disagreements", Text("urgency.sheet"), columns, "detail", Text("urgency.sheet_note"))]
     stacks = [] if entries.lists is None else [entries.lists]
     return Derivation(findings, grids if len(differ) else [], stacks, ranks, derived, recorded)
-
-
-def _has_ranks(table: Table) -> bool:
-    if table not in _ranked:
-        if table.kind == "defect_list":
-            ranks, names = (pd.unique(table.frame.get(role, pd.Series())) for role in ("rank", "defect"))
-            _ranked[table] = any(map(holds_a_rank, ranks)) or any(
-                rank for name in names for _, rank in defects_in(name)
-            )
-        else:
-            _ranked[table] = any(
-                column.rank or any(map(holds_a_rank, distinct_cells(table, column.at)[1]))
-                for column in defect_columns(table)
-            )
-    return _ranked[table]
 
 
 def _recorded(rows: Stack) -> tuple[NDArray[Any], list[str] | None]:

@@ -1,10 +1,16 @@
 """The settings of the break forecast, and the data that it needs."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from pipecare_gui.analyses.analysis import Analysis, Template
 from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.table import Table
+
+if TYPE_CHECKING:
+    from pipecare_gui.tables.dataset import Dataset
+    from pipecare_gui.tables.table import Table
 
 # The most informative first.
 TABLES = ("breaks", "break_counts", "yearly_totals", "pipes")

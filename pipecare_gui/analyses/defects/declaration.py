@@ -1,16 +1,18 @@
 """The settings of the order of defects, and the data that it needs."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from pipecare_gui.analyses.analysis import Analysis, Template
-from pipecare_gui.analyses.defects.columns import defect_columns
-from pipecare_gui.analyses.defects.listed import inspection_tables
-from pipecare_gui.analyses.defects.wording import usual_defects
 from pipecare_gui.analyses.settings import Setting, declare
-from pipecare_gui.analyses.urgency import URGENCY_SETTINGS
+from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.surveys.vocabulary import usual_defects
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.table import Table
+
+if TYPE_CHECKING:
+    from pipecare_gui.tables.dataset import Dataset
+    from pipecare_gui.tables.table import Table
 
 TABLES = ("inspections", "defect_list", "pipes")
 SETTINGS = declare(
@@ -29,19 +31,11 @@ SETTINGS = declare(
 )
 
 
-def survey_tables(dataset: Dataset, chosen: Sequence[str] = ()) -> list[Table]:
-    """The inspections that have columns of defects, or that a list of defects may be joined to."""
-    listed = bool(dataset.filled("defect_list"))
-    return [
-        table
-        for table in inspection_tables(dataset)
-        if defect_columns(table, chosen) or (listed and "pipe_id" in table.layout.roles)
-    ]
-
-
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
+    from pipecare_gui.analyses.surveys.sources import defect_tables
+
     listed = bool(dataset.filled("defect_list"))
-    if survey_tables(dataset):
+    if defect_tables(dataset):
         return True, Text("defects.ready_list" if listed else "defects.ready")
     if listed:
         return False, Text("defects.needs_spans")
@@ -49,6 +43,8 @@ def readiness(dataset: Dataset) -> tuple[bool, Text]:
 
 
 def _column_tables(dataset: Dataset) -> list[Table]:
+    from pipecare_gui.analyses.surveys.sources import inspection_tables
+
     return [*inspection_tables(dataset), *dataset.ledgers("sewer")]
 
 

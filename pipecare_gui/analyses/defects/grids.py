@@ -9,8 +9,8 @@ import numpy as np
 from pipecare_gui.analyses.defects.answer import mean_words, why_no_mean
 from pipecare_gui.analyses.defects.coming import Coming
 from pipecare_gui.analyses.defects.inputs import Inputs
-from pipecare_gui.analyses.defects.inspections import found_column, span_columns, urgency_columns
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy, Result
+from pipecare_gui.analyses.surveys.inspections import found_column, span_columns, urgency_columns
 from pipecare_gui.analyses.urgency import Derivation
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.columns import is_named
-from pipecare_gui.analyses.defects.declaration import readiness, survey_tables
-from pipecare_gui.analyses.defects.entries import Entries, not_inspected, read_entries
-from pipecare_gui.analyses.defects.wording import RANKS, UNRANKED, Defect
+from pipecare_gui.analyses.defects.declaration import readiness
 from pipecare_gui.analyses.groups import Group, split
 from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import Survey, find_ages, read_survey
+from pipecare_gui.analyses.surveys.columns import is_named
+from pipecare_gui.analyses.surveys.entries import Entries, not_inspected, read_entries
+from pipecare_gui.analyses.surveys.sources import defect_tables
+from pipecare_gui.analyses.surveys.wording import RANKS, UNRANKED, Defect
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -51,7 +52,7 @@ class Inputs:
 
 def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     chosen = settings["defects"] or ()
-    if not (tables := survey_tables(dataset, chosen)):
+    if not (tables := defect_tables(dataset, chosen)):
         if chosen and dataset.filled("inspections"):
             raise UserError("error.no_defect_column", names=list(chosen), files=[each.name for each in dataset.paths])
         raise UserError("error.no_defects", files=[each.name for each in dataset.paths], why=readiness(dataset)[1])

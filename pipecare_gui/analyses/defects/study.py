@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipecare_gui.analyses.defects.inputs import Inputs
-from pipecare_gui.analyses.defects.wording import Defect
 from pipecare_gui.analyses.groups import Group
 from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.surveys.wording import Defect
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.fit import DefectFit, Estimate, fit_defect

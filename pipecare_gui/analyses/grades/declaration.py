@@ -1,12 +1,17 @@
 """The settings of the sewer grades, and the data that they need."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from pipecare_gui.analyses.analysis import Analysis, Template
-from pipecare_gui.analyses.defects.listed import inspection_tables
 from pipecare_gui.analyses.settings import Setting, declare
-from pipecare_gui.analyses.urgency import URGENCY_SETTINGS, ranked_tables
+from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.table import Table
+
+if TYPE_CHECKING:
+    from pipecare_gui.tables.dataset import Dataset
+    from pipecare_gui.tables.table import Table
 
 TABLES = ("inspections", "grade_pairs", "defect_list", "pipes")
 CORROSIVE_YEARS = 5
@@ -33,13 +38,9 @@ SETTINGS = declare(
 AFTER_THE_FIT = ("risk", "action_grade", "max_interval", "corrosive_interval")
 
 
-def graded_tables(dataset: Dataset) -> list[Table]:
-    """The inspections that have grades, or defect ranks to derive them from."""
-    ranked = ranked_tables(dataset)
-    return [table for table in inspection_tables(dataset) if "grade" in table.layout.roles or table in ranked]
-
-
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
+    from pipecare_gui.analyses.surveys.sources import graded_tables
+
     tables, pairs = graded_tables(dataset), dataset.filled("grade_pairs")
     if not tables and not pairs:
         return False, Text("grades_ready.no_survey")
@@ -51,6 +52,8 @@ def readiness(dataset: Dataset) -> tuple[bool, Text]:
 
 
 def column_tables(dataset: Dataset) -> list[Table]:
+    from pipecare_gui.analyses.surveys.sources import graded_tables
+
     return [*dataset.ledgers("sewer"), *graded_tables(dataset), *dataset.filled("grade_pairs")]
 
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.grades import visits
-from pipecare_gui.analyses.grades.declaration import graded_tables
 from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
 from pipecare_gui.analyses.grades.traits import Sources, Term, find_covariates, find_groups, make_profiles
@@ -16,6 +15,7 @@ from pipecare_gui.analyses.grades.visits import Visits
 from pipecare_gui.analyses.groups import Group
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import find_ages, join_survey, read_ledger
+from pipecare_gui.analyses.surveys.sources import graded_tables
 from pipecare_gui.analyses.urgency import Derivation, fill_grades
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress

@@ -1,7 +1,10 @@
 """The settings of the renewal scenarios, and the data that they need."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.breaks import declaration as breaks
@@ -11,8 +14,10 @@ from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report
-from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.table import Table
+
+if TYPE_CHECKING:
+    from pipecare_gui.tables.dataset import Dataset
+    from pipecare_gui.tables.table import Table
 
 # The analysis that forecasts each network.
 SOURCES = {"mains": breaks.ANALYSIS, "sewers": grades.ANALYSIS}

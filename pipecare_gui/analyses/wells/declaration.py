@@ -1,9 +1,15 @@
 """The settings of the well plan, and the data that it can use."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from pipecare_gui.analyses.analysis import Analysis, Template
 from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.dataset import Dataset
+
+if TYPE_CHECKING:
+    from pipecare_gui.tables.dataset import Dataset
 
 TABLES = ("well_log",)
 MOST_MONEY = 1e12

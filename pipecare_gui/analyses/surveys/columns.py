@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.wording import UNRANKED, Defect, bare, defect_named, split_rank
+from pipecare_gui.analyses.surveys.wording import UNRANKED, Defect, bare, defect_named, split_rank
 from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.vocabulary import plain
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.columns import distinct_cells, is_named
-from pipecare_gui.analyses.defects.entries import Entries
-from pipecare_gui.analyses.defects.wording import RANKS, UNRANKED, bare, defect_named, survey_words
 from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.surveys.columns import distinct_cells, is_named
+from pipecare_gui.analyses.surveys.entries import Entries
+from pipecare_gui.analyses.surveys.wording import RANKS, UNRANKED, bare, defect_named, survey_words
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.defects.urgency import A, C, Rules, rate_rank, urgency
 from pipecare_gui.tables.stack import Stack

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.columns import defect_columns, distinct_cells
-from pipecare_gui.analyses.defects.listed import Listed, read_list
-from pipecare_gui.analyses.defects.wording import UNRANKED, Defect, Mark, mark_of, parse_entry, survey_words
+from pipecare_gui.analyses.surveys.columns import defect_columns, distinct_cells
+from pipecare_gui.analyses.surveys.listed import Listed, read_list
+from pipecare_gui.analyses.surveys.wording import UNRANKED, Defect, Mark, mark_of, parse_entry, survey_words
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset

@@ -2,28 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.columns import distinct_cells
-from pipecare_gui.analyses.defects.wording import UNRANKED, Defect, defects_in, parse_entry, says_sound
+from pipecare_gui.analyses.surveys.wording import UNRANKED, Defect, defects_in, parse_entry, says_sound
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.ids import id_keys, match_keys
-from pipecare_gui.tables.recognise import roles_as
-from pipecare_gui.tables.schema import KINDS
-from pipecare_gui.tables.shapes import view_of
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.table import Table
 
 # Names past this many are remarks, not kinds of defect.
 MOST_DEFECTS = 40
-_spans: WeakKeyDictionary[Table, Table | None] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -33,32 +26,6 @@ class Listed:
     counts: NDArray[Any]  # by inspection, defect and rank
     covered: NDArray[Any]  # the inspections that the list speaks for
     undated: NDArray[Any]  # by inspection and defect: an entry with no date may belong here, or to a later inspection
-
-
-def inspection_tables(dataset: Dataset) -> list[Table]:
-    """With no table of inspections, a list that has its sound spans too, or their grades, serves as one."""
-    if tables := dataset.filled("inspections"):
-        return tables
-    for table in dataset.filled("defect_list"):
-        if table not in _spans:
-            _spans[table] = _as_inspections(table, dataset)
-    return [spans for table in dataset.filled("defect_list") if (spans := _spans[table])]
-
-
-def _as_inspections(table: Table, dataset: Dataset) -> Table | None:
-    layout, kind = table.layout, KINDS["inspections"]
-    taken = {column for columns in layout.roles.values() for column in columns}
-    found = roles_as(view_of(table.source, layout.header_row, layout.shape), kind, dataset.named)
-    roles = {role: columns for role, columns in found.items() if not taken & set(columns)}
-    roles |= {role: columns for role, columns in layout.roles.items() if role in kind.roles}
-    cells = distinct_cells(table, layout.roles["defect"][0], table.record_rows)[1]
-    if not any(map(says_sound, cells)) and not roles.keys() & {"grade", "defect_column"}:
-        return None
-    spans = table.read_again(replace(layout, kind=kind, roles=roles))
-    if spans.kind is None:
-        return None
-    repeated = spans.frame.duplicated([role for role in ("pipe_id", "inspected", "age") if role in roles])
-    return replace(spans, frame=spans.frame[~repeated | (spans.frame["pipe_id"] == "")])
 
 
 def read_list(dataset: Dataset, rows: Stack) -> Listed | None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.entries import Entries
+from pipecare_gui.analyses.surveys.entries import Entries
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.urgency import URGENCIES
