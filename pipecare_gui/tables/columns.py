@@ -10,12 +10,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.tables import dates, grades, numbers
 from pipecare_gui.tables.doubts import Doubt, Doubts
 from pipecare_gui.tables.grid import UnsavedFormula
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.schema import TEXT_TYPES
 from pipecare_gui.tables.vocabulary import cell_text, header_unit, plain, words
 
@@ -86,7 +86,7 @@ def is_formula(text: str) -> bool:
 
 def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: Manner | None = None) -> TypedColumn:
     manner = manner or Manner()
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    codes, distinct = factorize(cells)
     counts, doubts = np.bincount(codes, minlength=len(distinct)), Doubts(manner.answers)
     distinct, states = _sort_out(distinct, cell_type)
     wanted = states == GOOD

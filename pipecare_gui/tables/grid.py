@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
+from pipecare_gui.tables.lookup import factorize
 
 MOST_ROWS = 2_000_000
 MOST_CELLS = 24_000_000
@@ -112,9 +113,9 @@ def cells_where(cells: NDArray[Any], test: Callable[[str], object]) -> NDArray[A
     """Marks the text cells that pass. Each distinct cell is tested once."""
     marks = [np.zeros((0, cells.shape[1]), dtype=bool)]
     for piece in in_pieces(cells):
-        codes, distinct = pd.factorize(piece.ravel(), use_na_sentinel=False)
+        codes, distinct = factorize(piece.ravel())
         passed = np.array([isinstance(cell, str) and bool(test(cell)) for cell in distinct], dtype=bool)
-        marks.append(passed[codes].reshape(piece.shape))
+        marks.append(passed[codes].reshape(len(piece), cells.shape[1]))
     return np.concatenate(marks)
 
 
@@ -137,9 +138,10 @@ def make_grid(rows: Iterable[Sequence[Any]], file: str, done: Callable[[int], No
             piece[:, column] = _tidied(piece[:, column])
         pieces.append(piece)
         done(height)
-    cells, start = np.full((height, width), "", dtype=object), 0
+    cells, start = np.empty((height, width), dtype=object), 0
     for index, piece in enumerate(pieces):
-        cells[start : start + len(piece), : piece.shape[1]] = piece
+        own = cells[start : start + len(piece)]
+        own[:, : piece.shape[1]], own[:, piece.shape[1] :] = piece, ""
         start, pieces[index] = start + len(piece), cells[:0]
     return cells
 
@@ -148,7 +150,7 @@ def _tidied(cells: NDArray[Any]) -> NDArray[Any]:
     """With floats for whole numbers, and "" for cells of nothing but spaces."""
     if pd.api.types.infer_dtype(cells, skipna=False) == "floating":
         return cells
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    codes, distinct = factorize(cells)
     tidy = (
         ("" if cell.isspace() else cell) if type(cell) is str else float(cell) if type(cell) is int else cell
         for cell in distinct.tolist()

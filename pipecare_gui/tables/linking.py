@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.tables.headers import NamedColumns, manholes, named_roles, rank
-from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.ids import id_keys, match_places, share_joined
+from pipecare_gui.tables.lookup import factorize, repeated
 from pipecare_gui.tables.shapes import Added
 from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.vocabulary import header_key, mentions, plain, words
@@ -82,11 +82,6 @@ def _texts_of(table: Table, column: int) -> NDArray[Any]:
     return id_keys(table.read(column, table.record_rows, "id"))
 
 
-def _share_joined(keys: NDArray[Any], known: NDArray[Any]) -> float:
-    keys = keys[keys != ""]
-    return float(pd.Index(match_keys(keys, known)).isin(known).mean()) if len(keys) and len(known) else 0.0
-
-
 def _rekeyed(table: Table, key: tuple[int, ...], linked_to: str = "") -> Table:
     layout = table.layout
     if _SHEET in key:
@@ -116,12 +111,12 @@ def _widen_key(tables: list[Table], family: tuple[int, ...], named: NamedColumns
         return
     changes = dict.fromkeys(family, key)
     qualifier = next(at for at in key if at not in _key(own[0]) or at == key[0])
-    districts = pd.unique(_texts(own, qualifier))
+    districts = factorize(_texts(own, qualifier))[1]
     for at, table in enumerate(tables):
         if at in family or table.kind not in _RECORDS or len(_key(table)) != 1 or not table.rows:
             continue
         numbers = _texts(own, next(each for each in key if each != qualifier))
-        if _share_joined(_texts([table], _key(table)[0]), numbers) < GOOD_JOIN:
+        if share_joined(_texts([table], _key(table)[0]), numbers) < GOOD_JOIN:
             continue
         columns = (each for each in _qualifiers(table) if _is_among(_texts([table], each), districts))
         if _is_fixed(table, named) or (column := next(columns, None)) is None:
@@ -133,7 +128,7 @@ def _widen_key(tables: list[Table], family: tuple[int, ...], named: NamedColumns
 
 
 def _is_among(values: NDArray[Any], known: NDArray[Any]) -> bool:
-    return float(pd.Index(match_keys(values, known)).isin(known).mean()) >= 0.9
+    return float((match_places(values, known) >= 0).mean()) >= 0.9
 
 
 def _qualifiers(table: Table) -> Iterator[int]:
@@ -147,27 +142,30 @@ def _qualifiers(table: Table) -> Iterator[int]:
 
 def _wider_key(own: Sequence[Table]) -> tuple[int, ...]:
     first = own[0]
-    pipes = pd.concat([table.records for table in own], ignore_index=True)
-    # Rows of one id that agree on these are one pipe, listed twice or inspected twice.
-    pipes = pipes[[role for role in ("installed", "length_m") if role in pipes]].assign(
-        pipe_id=_texts(own, _key(first)[0]),
-        update=np.repeat([each.sheet.source.update for each in own], [each.rows for each in own]),
-    )
-    if "removed" in first.records:
-        pipes["removed"] = np.concatenate([table.records.get("removed", np.zeros(table.rows)) for table in own])
+    ids = _texts(own, _key(first)[0])
+    if not repeated(ids).any():
+        return _key(first)
 
-    def clashes(frame: pd.DataFrame) -> float:
-        key = [name for name in frame if name not in ("installed", "length_m")]
-        return float(frame[frame["pipe_id"] != ""].drop_duplicates().duplicated(key).sum() / len(frame))
+    def column_of(role: str) -> NDArray[Any]:
+        blank = 0.0 if role == "removed" else np.nan
+        return np.concatenate([table.records.get(role, np.full(table.rows, blank)) for table in own])
 
-    if not pipes["pipe_id"].duplicated().any() or clashes(pipes) <= _MOST_CLASHES:
+    key = [ids, np.repeat([each.sheet.source.update for each in own], [each.rows for each in own])]
+    key += [column_of("removed")] if "removed" in first.records else []
+
+    def clashes(*more: NDArray[Any], facts: Sequence[str] = ("installed", "length_m")) -> float:
+        """Rows of one id that agree on the facts are one pipe, listed twice or inspected twice."""
+        same_pipe = repeated(*key, *more, *map(column_of, facts))
+        return float((repeated(*key, *more) & ~same_pipe & (ids != "")).mean())
+
+    if clashes() <= _MOST_CLASHES:
         return _key(first)
     for column in _qualifiers(first):
         # Two editions of one ledger may differ in their lengths, but districts differ in their years too.
-        by_year = column == _SHEET and "installed" in pipes
-        if by_year and clashes(pipes.drop(columns="length_m", errors="ignore")) <= 2 * _MOST_CLASHES:
+        by_year = column == _SHEET and any("installed" in table.records for table in own)
+        if by_year and clashes(facts=["installed"]) <= 2 * _MOST_CLASHES:
             continue
-        if clashes(pipes.assign(part=_texts(own, column))) <= _MOST_CLASHES / 5:
+        if clashes(_texts(own, column)) <= _MOST_CLASHES / 5:
             is_branch = column != _SHEET and "枝" in first.headers[column]
             return (*_key(first), column) if is_branch else (column, *_key(first))
     return _key(first)
@@ -187,17 +185,17 @@ def _join(
     if _key(first) and not _counts_rows(first, _key(first)[0]) and all(_key(each) == _key(first) for each in records):
         ids = _texts(records, _key(first)[0])
         known = {each: _texts(own, _key(own[0])[0]) for each, own in keyed if _key(own[0])}
-        if known and _share_joined(ids, np.concatenate(list(known.values()))) >= GOOD_JOIN:
-            return {each for each, values in known.items() if _share_joined(ids, values) > 0}
+        if known and share_joined(ids, np.concatenate(list(known.values()))) >= GOOD_JOIN:
+            return {each for each, values in known.items() if len(known) == 1 or share_joined(ids, values) > 0}
 
     keys = {
         (each, column): values
         for each, own in keyed
         for column in _candidates(own, named, each in settled)
-        if len(pd.unique(values := _texts(own, column))) >= 0.9 * max(table.rows for table in own)
+        if len(factorize(values := _texts(own, column))[1]) >= 0.9 * max(table.rows for table in own)
     }
     pairs = [
-        (_share_joined(values, known_ids), ledger, key, column)
+        (share_joined(values, known_ids), ledger, key, column)
         for column in _candidates(records, named, False)
         if not _counts_rows(first, column)
         for values in [_texts(records, column)]

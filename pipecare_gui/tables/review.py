@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.ids import id_keys, match_places
+from pipecare_gui.tables.lookup import factorize, places_in, repeated
 from pipecare_gui.tables.networks import RECORDS, NetworkName
 from pipecare_gui.tables.problem import Problem, once_each
 from pipecare_gui.tables.stack import Stack
@@ -67,17 +67,16 @@ def _summed_up(table: Table, problems: list[Problem], joined: int | None) -> Rev
 def _ledger(tables: Sequence[Table]) -> Stack:
     ledger = Stack("pipes", tables)
     ledger["key"] = id_keys(ledger["pipe_id"])
-    if pd.Index(ledger["key"]).has_duplicates:
-        # A removed main and the one that replaced it may share an id.
-        repeated = pd.DataFrame({"key": ledger["key"], "removed": ledger["removed"]}).duplicated().to_numpy()
-        ledger.leave_out(repeated, "pipe_id", "repeated_id")
+    # A removed main and the one that replaced it may share an id.
+    ledger.leave_out(repeated(ledger["key"], ledger["removed"]), "pipe_id", "repeated_id")
     return ledger
 
 
 def _join(rows: Stack, ledger: Stack) -> int:
-    laid = pd.Series(ledger["installed"]).groupby(pd.Index(ledger["key"], dtype=object), sort=False).min()
-    rows["place"] = laid.index.get_indexer(match_keys(id_keys(rows["pipe_id"]), ledger["key"]))
-    rows["first_laid"] = np.r_[laid.to_numpy(), np.nan][rows["place"]]
+    laid = np.full(len(ledger) + 1, np.nan)
+    np.fmin.at(laid, places_in(ledger["key"], ledger["key"]), ledger["installed"])
+    rows["place"] = match_places(id_keys(rows["pipe_id"]), ledger["key"])
+    rows["first_laid"] = laid[rows["place"]]
     return int((rows["place"] >= 0).sum())
 
 
@@ -105,10 +104,11 @@ def count_materials(tables: Sequence[Table]) -> Counter[str]:
         if "material" in table.records:
             unmerged = replace(table, edits=replace(table.edits, materials={}))
             column = table.layout.roles["material"][0]
-            counts.update(
+            codes, spellings = factorize(
                 unmerged.read(column, table.record_rows, "text")
                 if table.edits.materials
-                else table.records["material"].tolist()
+                else table.records["material"].to_numpy()
             )
+            counts.update(dict(zip(spellings, np.bincount(codes).tolist(), strict=True)))
     del counts[""]
     return counts

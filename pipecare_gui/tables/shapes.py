@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.tables.columns import is_fault
@@ -13,6 +12,7 @@ from pipecare_gui.tables.dates import years_in
 from pipecare_gui.tables.grades import SEVERAL
 from pipecare_gui.tables.grid import Sheet, cells_where, require_size
 from pipecare_gui.tables.headers import Header, headers_of
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.vocabulary import cell_text, plain, words
 
 _TITLE_ROWS = 6
@@ -174,7 +174,7 @@ def is_mark(cell: Any) -> bool:
 
 
 def marks_in(cells: NDArray[Any]) -> NDArray[Any]:
-    codes, distinct = pd.factorize(cells.ravel(), use_na_sentinel=False)
+    codes, distinct = factorize(cells.ravel())
     return np.array([is_mark(cell) for cell in distinct], dtype=bool)[codes].reshape(cells.shape)
 
 

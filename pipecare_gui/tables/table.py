@@ -15,6 +15,7 @@ from pipecare_gui.tables.doubts import Doubt
 from pipecare_gui.tables.faults import Faults
 from pipecare_gui.tables.grid import Sheet, column_letters
 from pipecare_gui.tables.headers import Header, rank
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.numbers import comma_is_decimal
 from pipecare_gui.tables.problem import Problem
 from pipecare_gui.tables.recognise import Layout
@@ -125,7 +126,7 @@ def _manner(sheet: Sheet, layout: Layout, column: int) -> Manner:
 def _merged(materials: NDArray[Any], groups: Mapping[str, str]) -> NDArray[Any]:
     if not groups:
         return materials
-    codes, distinct = pd.factorize(materials)
+    codes, distinct = factorize(materials)
     return np.array([groups.get(plain(each), each) for each in distinct], dtype=object)[codes]
 
 
