@@ -31,6 +31,7 @@ class Group:
 
 
 EVERYTHING = Group("*", "all", Text("group.all"))
+UNKNOWN = Group("", "unknown", Text("group.unknown"))
 
 
 def keys_of(values: NDArray[Any], materials: bool, network: str = "water", apart: Collection[str] = ()) -> NDArray[Any]:
@@ -91,8 +92,6 @@ def split(stacks: Sequence[Stack], by: str, network: str = "water", most: int = 
     for stack, place in zip(stacks, places, strict=True):
         stack["group"] = place.astype(np.int64)
     return [
-        Group(key, _name(spellings[key]), _name(spellings[key]), tuple(spellings[key]))
-        if key
-        else Group("", "unknown", Text("group.unknown"))
+        Group(key, _name(spellings[key]), _name(spellings[key]), tuple(spellings[key])) if key else UNKNOWN
         for key in order
     ]

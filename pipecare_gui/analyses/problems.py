@@ -34,14 +34,23 @@ def grid_of(problems: Sequence[Problem]) -> Grid:
     return Grid("left_out", Text("sheet.left_out"), columns, "detail", note)
 
 
+def account_of(stacks: Sequence[Stack]) -> tuple[list[Table], list[Problem]]:
+    """The tables that were used, and all that was wrong in them."""
+    return [table for stack in stacks for table in stack.tables], [each for stack in stacks for each in stack.problems]
+
+
+def no_usable_rows(first: Problem) -> UserError:
+    return UserError(
+        "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
+    )
+
+
 def require_rows(stack: Stack) -> None:
     if len(stack) == 0:
         first = next((each for each in once_each(stack.problems) if each.left_out), None)
         if first is None:
             raise UserError("error.no_rows", table=stack.title)
-        raise UserError(
-            "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
-        )
+        raise no_usable_rows(first)
 
 
 def first_of_each_row(problems: Sequence[Problem]) -> list[Problem]:

@@ -12,6 +12,9 @@ from pipecare_gui.tables.ids import id_keys, match_keys
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
 
+# Where no length is known.
+USUAL_SPAN_M = 30.0
+
 
 @dataclass(frozen=True)
 class Survey:

@@ -20,7 +20,7 @@ from pipecare_gui.analyses.surveys.grader import WHOLE_SPAN, Grader
 from pipecare_gui.analyses.surveys.inspections import found_column, span_columns, urgency_columns
 from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
 from pipecare_gui.analyses.surveys.sources import ranked_tables
-from pipecare_gui.analyses.surveys.wording import UNRANKED, survey_words
+from pipecare_gui.analyses.surveys.wording import UNRANKED, URGENCY_DIGITS, survey_words
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.urgency import URGENCIES, C
@@ -36,7 +36,6 @@ _SAME_SCALE = 0.8
 # Past this share of disagreements, the town's rules are probably not these.
 _OFTEN = 0.1
 _NUMERALS = {"iii": 1, "ii": 2, "i": 3}
-_DIGITS = {"0": 0, "4": 0, "iv": 0, "3": 1, "2": 2, "1": 3}
 
 
 @dataclass(frozen=True)
@@ -122,7 +121,7 @@ def _recorded(rows: Stack) -> tuple[NDArray[Any], list[str] | None]:
     """Each row's recorded 緊急度, and the survey's spelling of each; no spellings where its scale is another."""
     headers = "".join(rows.headers("grade")).casefold()
     # 1, 2 and 3 could be any scale.
-    known = _NUMERALS | (_DIGITS if "緊急度" in headers or "urgency" in headers else {})
+    known = _NUMERALS | (URGENCY_DIGITS if "緊急度" in headers or "urgency" in headers else {})
     places, cells = pd.factorize(rows["grade"])
     texts = [re.sub("^(緊急度|urgency)", "", plain(cell)) for cell in cells]
     meant = np.array([0 if text in survey_words("sound") else known.get(text, -1) for text in texts], dtype=np.int64)

@@ -1,10 +1,13 @@
 """Names shared by the models."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# Long work calls this often. It raises to stop the work.
+Check = Callable[[], None]
 
 # Every range holds 90%: it leaves TAIL on each side, which is Z90 standard deviations of a normal.
 TAIL = 0.05
@@ -17,6 +20,9 @@ class Band(NamedTuple):
     value: Array
     low: Array
     high: Array
+
+    def at(self, place: Any) -> "Band":
+        return Band(self.value[place], self.low[place], self.high[place])
 
     def estimate(self, at: Any = ()) -> dict[str, float]:
         """One of them, as the JSON has it."""

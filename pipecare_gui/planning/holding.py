@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.models.arrays import TAIL, Array
+from pipecare_gui.models.arrays import TAIL, Array, Check
 from pipecare_gui.planning.renewal import YOUNGEST_AGE, harm_draws, make_plan
 from pipecare_gui.planning.stock import Stock
 
@@ -36,7 +36,7 @@ def round_up(amount: float) -> float:
     return float(f"{math.ceil(amount / unit - 1e-9) * unit:.2g}")
 
 
-def find_holding(stock: Stock, check: Callable[[], None] = lambda: None) -> Holding:
+def find_holding(stock: Stock, check: Check = lambda: None) -> Holding:
     tried = _SHARES * stock.cost[stock.renewable].sum()
     level = stock.untouched()[0] * (1 + _SLACK)
     harm, draws = [], []

@@ -1,11 +1,10 @@
 """The years in which each span is inspected: level, on time where capacity allows, and district by district."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.planning.bound import level_loads
 from pipecare_gui.planning.exact import lower_peak
 from pipecare_gui.planning.levelling import even_out
@@ -17,7 +16,6 @@ _PULLS = (1.5, 4.0, 12.0, 100.0)
 # What keeping districts together may add to the peak year and to all the work.
 DEARER_PEAK, DEARER_WORK = 0.02, 0.03
 PLANS_TRIED = len(_PULLS) + 2
-Check = Callable[[], None]
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """Which pipes each rule renews, year by year, and the harm that is left."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.planning.packing import fill
 from pipecare_gui.planning.stock import Stock
 
@@ -38,9 +37,7 @@ def stages(cost: Array, budget: float) -> Array:
     return np.where(needed > MOST_STAGES, 1, np.maximum(needed, 1)).astype(np.int64)
 
 
-def make_plan(
-    stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, check: Callable[[], None] = lambda: None
-) -> Plan:
+def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, check: Check = lambda: None) -> Plan:
     """`budget` is for each year, and what is not spent is not carried over. `life` is for the standard life."""
     parts = stages(stock.cost, budget if rule in ("oldest", "risk") else 0.0)
     pipe = np.repeat(np.arange(len(stock)), parts)

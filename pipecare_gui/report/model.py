@@ -1,7 +1,7 @@
 """A result as plain data. The window, the workbook and the JSON all draw it, so they cannot disagree."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -159,6 +159,24 @@ class Column:
         if not np.isfinite(value):
             return ""
         return format(value, {"year": ".0f", "percent": ".1%"}.get(str(self.format), f",.{self.format}f"))
+
+
+def range_columns(
+    label: Words,
+    band: Iterable[Any],
+    format: int | Literal["percent"],
+    width: int,
+    end_width: int | None = None,
+    end_format: int | None = None,
+) -> list[Column]:
+    """Estimates, and the low and high ends of their ranges. The ends look the same unless told otherwise."""
+    value, low, high = (np.asarray(each, dtype=float) for each in band)
+    ends = format if end_format is None else end_format, end_width or width
+    return [
+        Column("", label, value, format, width),
+        Column("", Text("column.low"), low, *ends),
+        Column("", Text("column.high"), high, *ends),
+    ]
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.breaks import checks
-from pipecare_gui.models.breaks.backtest import LENGTH_SHARES, BackTest
+from pipecare_gui.models.breaks.backtest import BackTest
 from pipecare_gui.models.breaks.curve import PIVOT_AGE
+from pipecare_gui.models.ranking import TOP_SHARES
 from pipecare_gui.report.model import Chart, Series
 
 # The workbook charts a group's movement when it has this many breaks. The window and the table have every group.
@@ -137,7 +138,7 @@ def _level_by_year(study: Study, group: int) -> Chart:
 
 
 def _back_test(test: BackTest) -> Chart:
-    x, own = 100 * LENGTH_SHARES, test.caught["model"]
+    x, own = 100 * TOP_SHARES, test.caught["model"]
     series = [
         Series(Text("ranking.model"), x, 100 * own.value, "line", "blue", 100 * own.low, 100 * own.high),
         Series(Text("ranking.past_breaks"), x, 100 * test.caught["past_breaks"].value, "dashdot", "green"),

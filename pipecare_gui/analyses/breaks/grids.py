@@ -9,18 +9,9 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Band
 from pipecare_gui.models.breaks.backtest import BackTest
 from pipecare_gui.models.breaks.curve import PIVOT_AGE, Curve
-from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.model import Column, Grid, range_columns
 
 TESTED_PERCENTS = np.array([1, 2, 5, 10, 20, 30, 50])
-
-
-def _ranged(label: Text, band: Band, decimals: int, ends: int | None = None) -> list[Column]:
-    ends = decimals if ends is None else ends
-    return [
-        Column("", label, band.value, decimals, 16),
-        Column("", Text("column.low"), band.low, ends, 13),
-        Column("", Text("column.high"), band.high, ends, 13),
-    ]
 
 
 def _curve_columns(curves: Sequence[Curve]) -> list[Column]:
@@ -29,14 +20,14 @@ def _curve_columns(curves: Sequence[Curve]) -> list[Column]:
         Column("", Text(f"column.{name}"), np.array([getattr(curve, name) for curve in curves]), 3, 11)
         for name in ("a", "a_sd", "b", "b_sd")
     ]
-    return [*_ranged(Text("column.rate_at_40"), rate, 3), *parameters]
+    return [*range_columns(Text("column.rate_at_40"), rate, 3, 16, 13), *parameters]
 
 
 def forecast_grid(study: Study) -> Grid:
     km = study.inputs.network.length_km @ study.inputs.network.service(study.years)
     columns = [
         Column("", study.inputs.period.calendar.axis, study.years, "year"),
-        *_ranged(Text("column.expected"), study.totals, 1, ends=0),
+        *range_columns(Text("column.expected"), study.totals, 1, 16, 13, end_format=0),
         Column("", Text("column.km"), km, 1, 14),
     ]
     return Grid("forecast", Text("breaks.forecast"), columns, note=Text("breaks.forecast_note"))
@@ -66,9 +57,7 @@ def back_test_grid(study: Study, test: BackTest) -> Grid:
     own, name = test.caught["model"], study.inputs.period.calendar.name
     columns = [
         Column("", Text("column.top_share"), TESTED_PERCENTS / 100, "percent", 15),
-        Column("", Text("ranking.model"), own.value[TESTED_PERCENTS], "percent", 15),
-        Column("", Text("column.low"), own.low[TESTED_PERCENTS], "percent", 13),
-        Column("", Text("column.high"), own.high[TESTED_PERCENTS], "percent", 13),
+        *range_columns(Text("ranking.model"), own.at(TESTED_PERCENTS), "percent", 15, 13),
         *(
             Column("", Text(f"ranking.{other}"), test.caught[other].value[TESTED_PERCENTS], "percent", 17)
             for other in ("past_breaks", "oldest")

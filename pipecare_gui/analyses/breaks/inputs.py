@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.breaks.declaration import information
-from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, mentioning, place_breaks
+from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, place_breaks
 from pipecare_gui.analyses.breaks.period import Calendar, Period, choose_calendar, find_period, given_ends
 from pipecare_gui.analyses.groups import Group, keys_of, split
+from pipecare_gui.analyses.ledgers import mentioning
 from pipecare_gui.analyses.problems import first_of_each_row, require_rows
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.ledgers import out_of_service
 from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
@@ -12,18 +13,11 @@ from pipecare_gui.models.breaks.design import MOST_CLASSES
 from pipecare_gui.models.breaks.records import NEVER, Network
 from pipecare_gui.tables.ids import id_keys, match_keys
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.vocabulary import mentions
-
-
-def mentioning(values: Array, words: str) -> Array:
-    codes, distinct = pd.factorize(values)
-    return np.array([mentions(each, words) for each in distinct], dtype=bool)[codes]
 
 
 def clean_ledger(mains: Stack) -> None:
     mains["key"] = id_keys(mains["pipe_id"])
-    gone = mentioning(mains["status"], "out_of_service") & ~mentioning(mains["status"], "still_in_service")
-    mains.leave_out(gone & np.isnan(mains["removed"]), "status", "out_of_service")
+    mains.leave_out(out_of_service(mains["status"]) & np.isnan(mains["removed"]), "status", "out_of_service")
     mains.leave_out(mains["removed"] // 10_000 < mains["installed"] // 10_000, "removed", "removed_before_laid")
     # A removed main and the one that replaced it may share an id.
     repeated = pd.DataFrame({"key": mains["key"], "removed": mains["removed"]}).duplicated().to_numpy()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.breaks.study import Study
+from pipecare_gui.analyses.ledgers import consequence_weights
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.breaks.design import DIAMETER, FIRST_AREA, VINTAGE, VINTAGE_YEARS
@@ -30,16 +31,14 @@ class Ranking:
 def rank(study: Study, mains: Stack, direction: str) -> Ranking:
     """By breaks per km, since renewal is paid for by length, times consequence where the ledger has it."""
     score = study.outlook.breaks / study.inputs.network.length_km
-    given, weights = mains["consequence"], None
-    known = np.isfinite(given)
-    if direction != "ignore" and known.any():
-        weights = np.where(known, given, np.median(given[known]))
-        if direction == "smaller":
-            weights = weights.max() + weights.min() - weights
+    weights = consequence_weights(mains["consequence"], direction)
+    if weights is not None:
         score = score * weights
     # Rounded, so that equal mains keep the ledger's order whatever the last bits of the arithmetic.
     order = np.argsort(-score.astype(np.float32), kind="stable")
-    return Ranking(order[study.current[order]], weights, int((~known & study.current).sum()))
+    return Ranking(
+        order[study.current[order]], weights, int((~np.isfinite(mains["consequence"]) & study.current).sum())
+    )
 
 
 def ranking_grid(study: Study, mains: Stack, ranking: Ranking) -> Grid:

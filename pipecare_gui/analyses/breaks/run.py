@@ -1,31 +1,28 @@
 """The break forecast, from tables to a Report."""
 
 import math
-from typing import Any
 
 from pipecare_gui.analyses.breaks import grids
 from pipecare_gui.analyses.breaks.answer import answer_findings
 from pipecare_gui.analyses.breaks.basis import basis_findings
 from pipecare_gui.analyses.breaks.charts import all_charts
 from pipecare_gui.analyses.breaks.declaration import TABLES
-from pipecare_gui.analyses.breaks.inputs import prepare
+from pipecare_gui.analyses.breaks.figures import figures
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.references import curves_file
-from pipecare_gui.analyses.breaks.study import Study, make_study
+from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
 from pipecare_gui.analyses.breaks.trust import trust_findings
-from pipecare_gui.analyses.groups import EVERYTHING
-from pipecare_gui.analyses.problems import problem_grid, reading_findings, source_lines
+from pipecare_gui.analyses.problems import account_of, problem_grid, reading_findings, source_lines
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 
 
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
-    inputs = prepare(dataset, settings)
-    study = make_study(inputs, settings, progress)
+    study = study_of(dataset, settings, progress)
+    inputs = study.inputs
     progress(0.95, Text("step.forecast"))
     ranking, tables = None, [grids.forecast_grid(study)]
     if inputs.mains is not None:
@@ -41,8 +38,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
             inputs.groups, study.fit.curves, settings["model"], float(study.group_km.sum()), inputs.breaks
         )
 
-    used = [table for stack in inputs.stacks for table in stack.tables]
-    problems = [problem for stack in inputs.stacks for problem in stack.problems]
+    used, problems = account_of(inputs.stacks)
     findings = [
         *answer_findings(study, ranking),
         *trust_findings(study),
@@ -56,55 +52,16 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         all_charts(study),
         tables,
         problem_grid(problems),
-        settings.used(_found_settings(study, settings)),
+        settings.used(found_settings(study, settings) | _shared_prior(study)),
         source_lines(used),
         [*dataset.paths, *filter(None, [study.reference.path])],
-        _figures(study, settings),
+        figures(study, settings),
         saved,
     )
 
 
-def _found_settings(study: Study, settings: Settings) -> dict[str, Any]:
-    inputs = study.inputs
-    found: dict[str, Any] = {
-        **inputs.period.as_settings(),
-        "by": "none" if inputs.groups == [EVERYTHING] else inputs.by,
-    }
-    if inputs.information == "pipes":
-        del found["records_from"]
-    if len(set(study.reference.curves)) == 1:
-        curve = study.reference.curves[0]
-        found |= {"prior_rate_40": math.exp(curve.mean[0]), "prior_b": curve.b, "prior_b_sd": curve.b_sd}
-    if settings["model"] != "lognormal":
-        found["sigma_y"] = None
-    return found
-
-
-def _figures(study: Study, settings: Settings) -> dict[str, Any]:
-    inputs, test = study.inputs, study.back_test
-
-    def groups(curves: tuple[Curve, ...]) -> list[dict[str, Any]]:
-        return [
-            {"name": group.name, "a": curve.a, "a_sd": curve.a_sd, "b": curve.b, "b_sd": curve.b_sd}
-            for group, curve in zip(inputs.groups, curves, strict=True)
-        ]
-
-    return {
-        "model": settings["model"],
-        "information": inputs.information,
-        "used": {"pipes": 0 if inputs.mains is None else len(inputs.mains), "breaks": inputs.breaks},
-        "records": None if inputs.information == "pipes" else {
-            "from": inputs.period.first, "to": inputs.period.last, "coverage": inputs.period.coverage.tolist(),
-            "first_month": inputs.period.calendar.first_month,
-        },
-        "groups": groups(study.fit.curves),
-        "forecast": [{"year": int(year), "breaks": study.totals.estimate(at)} for at, year in enumerate(study.years)],
-        "updates": [{"year": update.year, "groups": groups(update.curves)} for update in study.updates],
-        "back_test": test and {
-            "from": int(test.years[0]), "to": int(test.years[-1]), "breaks": test.breaks,
-            "caught": {
-                name: {f"top_{percent}": band.estimate(percent) for percent in (5, 10)}
-                for name, band in test.caught.items()
-            },
-        },
-    }  # fmt: skip
+def _shared_prior(study: Study) -> dict[str, float]:
+    if len(set(study.reference.curves)) > 1:
+        return {}
+    curve = study.reference.curves[0]
+    return {"prior_rate_40": math.exp(curve.mean[0]), "prior_b": curve.b, "prior_b_sd": curve.b_sd}

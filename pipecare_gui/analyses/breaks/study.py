@@ -1,11 +1,16 @@
 """All that a run works out, before any of it is put into words."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.breaks.inputs import Inputs
+from pipecare_gui.analyses.breaks.declaration import SETTINGS
+from pipecare_gui.analyses.breaks.inputs import Inputs, prepare
 from pipecare_gui.analyses.breaks.references import Reference, choose_reference
+from pipecare_gui.analyses.groups import EVERYTHING
+from pipecare_gui.analyses.memo import Memo, fingerprint
+from pipecare_gui.analyses.pacing import Ticker
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
@@ -17,6 +22,7 @@ from pipecare_gui.models.breaks.forecast import Forecast, PipeOutlook
 from pipecare_gui.models.breaks.lognormal import LognormalModel, Observations
 from pipecare_gui.models.breaks.poisson import PoissonModel
 from pipecare_gui.models.breaks.records import CountRecords, PipeRecords
+from pipecare_gui.tables.dataset import Dataset
 
 
 @dataclass(frozen=True)
@@ -56,28 +62,30 @@ class Study:
         return np.bincount(group, counts.breaks, groups)
 
 
-def make_study(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
+_STUDIES: Memo[Study] = Memo()
+
+
+def study_of(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+    """The renewal plans start here too."""
+    key = fingerprint(SETTINGS, settings, but=("consequence",))
+    return _STUDIES.get(dataset, key, lambda: _make(prepare(dataset, settings), settings, progress))
+
+
+def _make(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
     network, records = inputs.network, inputs.records
     years = inputs.period.last + 1 + np.arange(settings["years"])
     if not network.service(years[:1]).any():
         raise UserError("error.none_in_service", table=inputs.stacks[0].title, year=int(years[0]))
     reference = choose_reference(settings, inputs.groups)
-    share, step = 0.1, Text("step.fitting")
-
-    def check() -> None:
-        nonlocal share
-        share += (0.9 - share) / 80
-        progress(share, step)
-
+    check = Ticker(progress, 0.1, 80)
+    check.begin(Text("step.fitting"), 0.7)
     model: PoissonModel | LognormalModel
     if settings["model"] == "poisson":
         model = PoissonModel(network, reference.curves, check)
     else:
         model = LognormalModel(network, reference.curves, settings["sigma_y"])
-    check()
     fit, updates = model.fit_by_year(records)
-    step = Text("step.back_test")
-    check()
+    check.begin(Text("step.back_test"), 0.9)
     tested = back_test(network, records, model.fit) if isinstance(records, PipeRecords) else None
     progress(0.9, Text("step.forecast"))
     forecast = Forecast(fit, network, int(years[0]))
@@ -96,3 +104,15 @@ def make_study(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
         tested,
         observations,
     )
+
+
+def found_settings(study: Study, settings: Settings) -> dict[str, Any]:
+    """What the records settled, for Settings.used."""
+    inputs = study.inputs
+    by = "none" if inputs.groups == [EVERYTHING] else inputs.by
+    found: dict[str, Any] = {**inputs.period.as_settings(), "by": by}
+    if inputs.information == "pipes":
+        del found["records_from"]
+    if settings["model"] != "lognormal":
+        found["sigma_y"] = None
+    return found

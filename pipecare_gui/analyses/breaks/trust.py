@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipecare_gui.analyses.breaks.study import Study
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.problems import count_causes
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.breaks import checks
@@ -19,14 +20,7 @@ FEW_TEST_BREAKS = 20
 NOTABLE_SHARE = 0.1
 USELESS_RANGE = 100
 TOP_PERCENT = 10
-
-
-def _warning(code: str, key: str, **params: object) -> Finding:
-    return Finding(code, "trust", Text(f"trust.{key}", **params), "warning")
-
-
-def _note(code: str, **params: object) -> Finding:
-    return Finding(code, "trust", Text(f"trust.{code}", **params))
+_TRUST = Phrases("trust", "trust")
 
 
 def trust_findings(study: Study) -> list[Finding]:
@@ -38,30 +32,30 @@ def trust_findings(study: Study) -> list[Finding]:
     elif study.inputs.mains is not None:
         key = "trust.no_back_test" if study.inputs.information == "breaks" else "trust.ranking_by_age"
         findings.append(Finding("no_back_test", "trust", Text(key), place="risk"))
-    return [*findings, _note("range")]
+    return [*findings, _TRUST.say("range")]
 
 
 def _enough_data(study: Study) -> Iterator[Finding]:
     inputs = study.inputs
     years = float(inputs.period.coverage.sum())
     if inputs.information == "pipes":
-        yield _warning("few_data", "ledger_alone")
+        yield _TRUST.warn("few_data", "ledger_alone")
     elif inputs.breaks < FEW_BREAKS:
-        yield _warning("few_data", "few_breaks", breaks=inputs.breaks)
+        yield _TRUST.warn("few_data", "few_breaks", breaks=inputs.breaks)
     elif years < FEW_YEARS:
-        yield _warning("few_data", "few_years", years=years)
+        yield _TRUST.warn("few_data", "few_years", years=years)
     elif len(inputs.groups) > 1:
         thin = study.group_breaks < FEW_GROUP_BREAKS
         share = study.by_group(study.outlook.breaks)[thin].sum() / study.outlook.breaks.sum()
         groups = [group.label for group, marked in zip(inputs.groups, thin, strict=True) if marked]
         if share > NOTABLE_SHARE:
-            yield _warning("few_data", "thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
+            yield _TRUST.warn("few_data", "thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
         elif groups:
-            yield _note("thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
+            yield _TRUST.say("thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
     if study.totals.high[0] > USELESS_RANGE * max(study.totals.value[0], 1):
-        yield _warning("few_data", "useless_range")
+        yield _TRUST.warn("few_data", "useless_range")
     if inputs.information == "yearly_totals":
-        yield _note("totals_only")
+        yield _TRUST.say("totals_only")
 
 
 def _set_aside(study: Study) -> Iterator[Finding]:
@@ -78,9 +72,9 @@ def _set_aside(study: Study) -> Iterator[Finding]:
 def _fit(study: Study) -> Iterator[Finding]:
     years = checks.by_year(study.counts, study.fit)
     if not study.fit.converged:
-        yield _warning("poor_fit", "not_converged")
+        yield _TRUST.warn("poor_fit", "not_converged")
     if checks.disagree(years.observed.sum(), years.fitted.sum()):
-        yield _warning("poor_fit", "total_gap", observed=years.observed.sum(), fitted=years.fitted.sum())
+        yield _TRUST.warn("poor_fit", "total_gap", observed=years.observed.sum(), fitted=years.fitted.sum())
     elif not study.counts.totals:
         gaps = []
         for at, group in enumerate(study.inputs.groups):
@@ -95,23 +89,23 @@ def _fit(study: Study) -> Iterator[Finding]:
                     )
         if gaps:
             largest = [text for _, text in sorted(gaps, key=lambda gap: -gap[0])[:3]]
-            yield _warning("poor_fit", "age_gaps", gaps=largest)
+            yield _TRUST.warn("poor_fit", "age_gaps", gaps=largest)
     if (factor := checks.drift(years)) is not None:
-        yield _warning("poor_fit", "drift_up" if factor > 1 else "drift_down")
+        yield _TRUST.warn("poor_fit", "drift_up" if factor > 1 else "drift_down")
     if (seen := study.observations) and seen.zero_rows:
         many = seen.zero_rows > NOTABLE_SHARE * (seen.zero_rows + len(seen.y))
         params = {"rows": seen.zero_rows, "unused": len(seen.unused_rows)}
-        yield _warning("poor_fit", "zero_counts", **params) if many else _note("zero_counts", **params)
+        yield _TRUST.warn("poor_fit", "zero_counts", **params) if many else _TRUST.say("zero_counts", **params)
 
 
 def _extrapolation(study: Study) -> Iterator[Finding]:
     falling = [group.label for group, curve in zip(study.inputs.groups, study.fit.curves, strict=True) if curve.b < 0]
     if falling:
-        yield _note("negative_slope", groups=falling)
+        yield _TRUST.say("negative_slope", groups=falling)
     last = int(study.years[-1])
     share = checks.share_beyond_ages_seen(study.counts, study.inputs.network, last, study.forecast.by_pipe(last))
     if share > 2 * NOTABLE_SHARE:
-        yield _note("beyond_ages", share=share, year=study.inputs.period.calendar.name(last))
+        yield _TRUST.say("beyond_ages", share=share, year=study.inputs.period.calendar.name(last))
 
 
 def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
@@ -133,4 +127,8 @@ def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
         params = {"inside": int(inside.sum()), "years": len(inside)}
         # With honest 90% ranges, most of several years fall outside about once in a hundred tests.
         missed = np.count_nonzero(~inside) > max(1, len(inside) / 2)
-        yield _warning("poor_fit", "back_test_missed", **params) if missed else _note("back_test_counts", **params)
+        yield (
+            _TRUST.warn("poor_fit", "back_test_missed", **params)
+            if missed
+            else _TRUST.say("back_test_counts", **params)
+        )

@@ -14,21 +14,16 @@ from pipecare_gui.analyses.surveys.inspections import found_column, span_columns
 from pipecare_gui.analyses.urgency import Derivation
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.model import Column, Grid, range_columns
 
 
 def _numbers(key: str, values: Any, decimals: int = 0, width: int = 10) -> Column:
     return Column("", Text(key), np.array(list(values), dtype=float), decimals, width)
 
 
-def _ranged(key: str, band: Any, decimals: int, width: int = 12) -> list[Column]:
-    keys = (key, "column.low", "column.high")
-    return [_numbers(key, values, decimals, width) for key, values in zip(keys, band, strict=True)]
-
-
 def _means(results: Sequence[Result]) -> list[Column]:
     shown = [(each.value, each.low, each.high) if each.has_mean else (math.nan,) * 3 for each in results]
-    return _ranged("defects.mean_column", np.array(shown).reshape(-1, 3).T, 1, 10)
+    return range_columns(Text("defects.mean_column"), np.array(shown).reshape(-1, 3).T, 1, 10)
 
 
 def _remark(each: DefectStudy) -> Words:
@@ -86,13 +81,12 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
         Column("", Text("role.defect"), names, width=18),
         _numbers("defects.found", (coming.found[at] for at in places)),
         _numbers("defects.now", having[:, 0, 0]),
-        Column("", Text("defects.by_then", year=coming.name(-1)), having[:, 0, -1], 0, 10),
-        *_ranged("defects.now", having[:, :, -1].T, 0, 10)[1:],
+        *range_columns(Text("defects.by_then", year=coming.name(-1)), having[:, :, -1].T, 0, 10),
     ]
     yearly = [
         Column("", Text("role.defect"), [name for name in names for _ in coming.years], width=18),
         Column("", coming.axis, np.tile(coming.years, len(names)), "year"),
-        *_ranged("defects.spans_with", having[:, :, 1:].transpose(1, 0, 2).reshape(3, -1), 0, 14),
+        *range_columns(Text("defects.spans_with"), having[:, :, 1:].transpose(1, 0, 2).reshape(3, -1), 0, 14),
         _numbers("defects.new", new.ravel(), 1, 14),
     ]
 
@@ -112,8 +106,8 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
         Grid("years", Text("defects.years_grid"), yearly, "risk", note),
     ]
     if coming.costs:
-        keys, amounts = ("defects.new_cost", "column.low", "column.high"), coming.bill(lambda each: each.new)
-        bill = [Column("", coming.axis, coming.years, "year"), *map(money, keys, amounts)]
+        label, amounts = Text("defects.new_cost", unit=coming.money.currency), coming.bill(lambda each: each.new)
+        bill = [Column("", coming.axis, coming.years, "year"), *range_columns(label, amounts, 0, 16)]
         grids.append(Grid("bill", Text("defects.bill_grid"), bill, "risk", Text("defects.bill_note")))
     return grids
 

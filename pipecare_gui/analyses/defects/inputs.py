@@ -1,6 +1,6 @@
 """From the tables to the spans, and what is known of each defect on each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.declaration import readiness
 from pipecare_gui.analyses.groups import Group, split
-from pipecare_gui.analyses.problems import require_rows
+from pipecare_gui.analyses.problems import no_usable_rows, require_rows
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import Survey, find_ages, read_survey
 from pipecare_gui.analyses.surveys.columns import is_named
@@ -21,6 +21,7 @@ from pipecare_gui.analyses.surveys.wording import RANKS, UNRANKED, Defect
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Check
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
@@ -71,10 +72,7 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     found = ranked | unranked
     known = found | (entries.recorded & ~entries.unreadable)[:, places]
     if not known.any():
-        first = next(each for each in rows.problems if each.cause.key == "cause.unreadable_entry")
-        raise UserError(
-            "error.no_usable_rows", table=first.sheet.title, cell=first.cell, cause=first.cause, remedy=first.remedy
-        )
+        raise no_usable_rows(next(each for each in rows.problems if each.cause.key == "cause.unreadable_entry"))
     check()
     groups, by = _groups(survey, settings)
     check()
@@ -93,9 +91,7 @@ def _chosen(defects: Sequence[Defect], names: Sequence[str], rows: Stack) -> lis
     return [at for at, defect in enumerate(defects) if not names or any(is_named(defect, name) for name in names)]
 
 
-def _leave_out(
-    rows: Stack, entries: Entries, places: Sequence[int], check: Callable[[], None]
-) -> tuple[Entries, NDArray[Any]]:
+def _leave_out(rows: Stack, entries: Entries, places: Sequence[int], check: Check) -> tuple[Entries, NDArray[Any]]:
     """The rows that say nothing of the pipe that was laid in the year given. Also gives the renewed spans' keys."""
     check()
     renewed, refused = not_inspected(rows, entries)

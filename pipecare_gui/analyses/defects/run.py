@@ -4,6 +4,7 @@ from typing import Any
 
 from pipecare_gui.analyses.defects import grids
 from pipecare_gui.analyses.defects.answer import answer_findings
+from pipecare_gui.analyses.defects.basis import basis_findings
 from pipecare_gui.analyses.defects.charts import all_charts
 from pipecare_gui.analyses.defects.coming import look_ahead
 from pipecare_gui.analyses.defects.costs import unit_costs
@@ -11,8 +12,8 @@ from pipecare_gui.analyses.defects.declaration import TABLES
 from pipecare_gui.analyses.defects.figures import figures
 from pipecare_gui.analyses.defects.inputs import prepare
 from pipecare_gui.analyses.defects.study import make_study
-from pipecare_gui.analyses.defects.trust import basis_findings, trust_findings
-from pipecare_gui.analyses.problems import problem_grid, reading_findings, source_lines
+from pipecare_gui.analyses.defects.trust import trust_findings
+from pipecare_gui.analyses.problems import account_of, problem_grid, reading_findings, source_lines
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.urgency import URGENCY_SETTINGS, derive
 from pipecare_gui.core.progress import Progress
@@ -29,8 +30,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     studies = make_study(inputs, settings, progress)
     coming = look_ahead(inputs, studies, costs, settings, progress)
 
-    used = [table for stack in inputs.stacks for table in stack.tables]
-    problems = [problem for stack in inputs.stacks for problem in stack.problems]
+    used, problems = account_of(inputs.stacks)
     findings = [
         *answer_findings(inputs, studies, coming),
         *trust_findings(inputs, studies, settings),

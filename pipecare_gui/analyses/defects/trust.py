@@ -1,17 +1,14 @@
-"""How far to trust the order, and what it was made from."""
+"""How far to trust the order."""
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-import pandas as pd
-
 from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, mean_words, subject, why_no_mean
-from pipecare_gui.analyses.defects.coming import Coming
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy
+from pipecare_gui.analyses.findings import first_few
 from pipecare_gui.analyses.problems import NOTABLE_SHARE
 from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.core.text import Text
+from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Finding
 
 FEW_SPANS, FEW_CASES = 30, 10
@@ -53,12 +50,11 @@ def trust_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Sett
     return findings
 
 
-def _first(items: list[Text]) -> list[Text]:
-    rest = len(items) - _MOST_NAMED
-    return [*items[:_MOST_NAMED], Text("defects.and_more", count=rest)] if rest > 0 else items
+def _first(items: list[Text]) -> list[Words]:
+    return first_few(items, _MOST_NAMED, "defects.and_more")
 
 
-def _listed(studies: Sequence[GroupStudy], test: Callable[[DefectStudy], bool]) -> list[Text]:
+def _listed(studies: Sequence[GroupStudy], test: Callable[[DefectStudy], bool]) -> list[Words]:
     return _first(
         [
             Text("defects.in_group", defect=each.defect.name, group=study.group.label)
@@ -112,54 +108,3 @@ def _of_group(study: GroupStudy) -> list[tuple[str, Text]]:
         ]
         said.append(("no_mean", Text("defects.no_mean", group=group, parts=parts)))
     return said
-
-
-def basis_findings(inputs: Inputs, studies: Sequence[GroupStudy], coming: Coming, settings: Settings) -> list[Finding]:
-    rows, entries, findings = inputs.survey.rows, inputs.entries, []
-
-    def say(code: str, key: str, warn: bool = False, **params: object) -> None:
-        findings.append(Finding(code, "data", Text(f"defects.{key}", **params), "warning" if warn else "info"))
-
-    say(
-        "used", "used", inspections=len(rows), spans=len(inputs.last_rows), youngest=float(rows["age"].min()),
-        oldest=float(rows["age"].max()), counted=Text(f"defects.counted_{settings['least_rank']}"),
-    )  # fmt: skip
-    if settings["least_rank"] != "c" and inputs.unranked:
-        say("unranked_entries", "unranked", True, count=inputs.unranked)
-    if entries.mark and not settings.given("defect_mark"):
-        say("marks", f"marks_{entries.mark}", True)
-    if any(each.result.curve and not each.result.rank for study in studies for each in study.defects):
-        say("infiltration", "infiltration")
-    if twice := int(pd.DataFrame({"span": rows["span"], "age": rows["age"]}).duplicated().sum()):
-        say("inspections_merged", "merged", twice > NOTABLE_SHARE * len(rows), count=twice)
-    if vanished := _vanished(inputs):
-        say("defect_gone", "vanished", count=vanished)
-    if new := int(inputs.found[rows["age"] == 0].any(axis=1).sum()):
-        say("defect_when_new", "when_new", count=new)
-    for year, count in _silent_years(inputs):
-        say("year_not_listed", "silent_year", True, year=year, count=count)
-    key = "forecast_on_ledger" if coming.unsurveyed else "forecast_on_survey"
-    say("forecast_basis", key, surveyed=coming.surveyed, unsurveyed=coming.unsurveyed)
-    if coming.beyond:
-        many = coming.beyond > NOTABLE_SHARE * (coming.surveyed + coming.unsurveyed)
-        say("not_forecast", "not_forecast", many, count=coming.beyond)
-    return findings
-
-
-def _vanished(inputs: Inputs) -> int:
-    """The spans on which a later inspection did not find a defect that an earlier one did."""
-    rows, gone = inputs.survey.rows, np.zeros(len(inputs.survey.rows), dtype=bool)
-    for defect in range(len(inputs.defects) if len(rows) > len(inputs.last_rows) else 0):
-        later = rows["age"] > inputs.onsets(defect).seen[rows["span"]]
-        gone |= later & inputs.known[:, defect] & ~inputs.found[:, defect]
-    return len(np.unique(rows["span"][gone]))
-
-
-def _silent_years(inputs: Inputs) -> list[tuple[int, int]]:
-    """A year of many inspections without one defect is more likely a list that was not opened."""
-    if inputs.entries.lists is None:
-        return []
-    found = inputs.entries.any_found
-    years = pd.Series(found).groupby(inputs.survey.rows["inspected"] // 10_000).agg(["sum", "size"])
-    silent = years[(years["sum"] == 0) & (years["size"] * found.mean() >= FEW_CASES)]
-    return [(int(year), int(count)) for year, count in silent["size"].items()]

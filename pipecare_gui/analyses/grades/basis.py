@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.grades.fitting import Fitted
 from pipecare_gui.analyses.grades.trust import NOTABLE_SHARE
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Finding
 
-
-def _say(code: str, key: str = "", /, warn: bool = False, **params: object) -> Finding:
-    return Finding(code, "data", Text(f"grades_basis.{key or code}", **params), "warning" if warn else "info")
+_BASIS = Phrases("data", "grades_basis")
 
 
 def basis_findings(fitted: Fitted, action: int, settings: Settings) -> list[Finding]:
@@ -20,8 +19,8 @@ def basis_findings(fitted: Fitted, action: int, settings: Settings) -> list[Find
     basis = Text(f"grades_basis.order_{'labels' if scale.basis == 'urgency' else scale.basis}")
     order = {"grades": list(scale.names), "basis": basis, "action": scale.names[action]}
     findings = [
-        _say("grade_order", "order_doubtful" if scale.is_doubtful else "order", scale.is_doubtful, **order),
-        _say("used", inspections=int(inputs.graded.sum()), spans=len(spans)),
+        _BASIS.say("grade_order", "order_doubtful" if scale.is_doubtful else "order", warn=scale.is_doubtful, **order),
+        _BASIS.say("used", inspections=int(inputs.graded.sum()), spans=len(spans)),
         *_odd_rows(fitted),
         *_assumptions(fitted, settings),
     ]
@@ -32,40 +31,40 @@ def _odd_rows(fitted: Fitted) -> Iterator[Finding]:
     inputs, fit = fitted.inputs, fitted.fit
     if count := inputs.odd["improved"]:
         again = count + np.count_nonzero(inputs.evidence.sightings.follows)
-        yield _say("grade_improved", warn=bool(count > max(2, NOTABLE_SHARE * again)), count=count)
+        yield _BASIS.say("grade_improved", warn=bool(count > max(2, NOTABLE_SHARE * again)), count=count)
     if inputs.evidence.worst_at_birth:
         faulty = fit.band(1 - fit.laws(inputs.group_profiles).at_birth[:, 0]).estimate()
-        yield _say("defect_at_age_0", "day_one", warn=False, count=inputs.odd["faulty_at_birth"], **faulty)
+        yield _BASIS.say("defect_at_age_0", "day_one", count=inputs.odd["faulty_at_birth"], **faulty)
     elif count := inputs.odd["faulty_at_birth"]:
-        yield _say("defect_at_age_0", "day_one_ignored", count=count)
+        yield _BASIS.say("defect_at_age_0", "day_one_ignored", count=count)
     if inputs.odd["age_assumed"] and fitted.wants_correction:
-        yield _say("renewed_age_assumed", count=inputs.odd["age_assumed"])
+        yield _BASIS.say("renewed_age_assumed", count=inputs.odd["age_assumed"])
 
 
 def _assumptions(fitted: Fitted, settings: Settings) -> Iterator[Finding]:
     inputs, spans = fitted.inputs, fitted.inputs.spans
     unseen = (spans.grade < 0) & ~spans.renewed
     if unseen.any():
-        yield _say("never_inspected", count=int(unseen.sum()))
+        yield _BASIS.say("never_inspected", count=int(unseen.sum()))
     if count := int((unseen & spans.year_assumed).sum()):
-        yield _say("year_assumed", warn=count > NOTABLE_SHARE * len(spans), count=count)
+        yield _BASIS.say("year_assumed", warn=count > NOTABLE_SHARE * len(spans), count=count)
     if count := int(spans.date_assumed.sum()):
-        yield _say("date_assumed", warn=True, count=count, year=inputs.as_of)
+        yield _BASIS.warn("date_assumed", count=count, year=inputs.as_of)
     if count := int((spans.inspected > inputs.as_of).sum()):
-        yield _say("inspected_later", warn=True, count=count, year=inputs.as_of)
+        yield _BASIS.warn("inspected_later", count=count, year=inputs.as_of)
     if count := int(spans.corrosive.sum()):
-        yield _say("corrosive", count=count, years=settings["corrosive_interval"])
+        yield _BASIS.say("corrosive", count=count, years=settings["corrosive_interval"])
     if inputs.terms:
-        yield _say("covariates", names=list(dict.fromkeys(term.column for term in inputs.terms)))
+        yield _BASIS.say("covariates", names=list(dict.fromkeys(term.column for term in inputs.terms)))
     for term in inputs.terms:
         if term.missing:
-            yield _say(
+            yield _BASIS.say(
                 "covariate_missing",
                 warn=term.missing > NOTABLE_SHARE * len(spans),
                 name=term.column,
                 count=term.missing,
             )
     if inputs.constant:
-        yield _say("covariate_constant", warn=True, names=inputs.constant)
+        yield _BASIS.warn("covariate_constant", names=inputs.constant)
     if inputs.classes:
-        yield _say("covariates_classed", count=inputs.classes)
+        yield _BASIS.say("covariates_classed", count=inputs.classes)

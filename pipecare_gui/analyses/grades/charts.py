@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from pipecare_gui.analyses.grades.fitting import UNIT_FACTORS
+from pipecare_gui.analyses.grades.ranking import Ranking
 from pipecare_gui.analyses.grades.study import Study
-from pipecare_gui.analyses.grades.trust import Ranking
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades import checks, forecast
 from pipecare_gui.models.grades.records import NEW
 from pipecare_gui.models.grades.weibull import Weibull
+from pipecare_gui.models.ranking import TOP_SHARES
 from pipecare_gui.report.model import Chart, Dial, Series, look
 
 # The window has every group's charts, and the workbook those of the largest.
@@ -86,7 +87,7 @@ def _shares(study: Study, group: int) -> Chart:
 
 def _path(study: Study, group: int) -> Chart:
     fitted, places = study.fitted, np.arange(len(study.grades))
-    value, low, high = (each[group] for each in fitted.years_to)
+    value, low, high = fitted.years_to.at(group)
     name = Text("grades_chart.expected" if fitted.uncorrected is None else "grades_chart.corrected")
     series = [Series(name, places, value, "line", "blue", low, high)]
     if fitted.uncorrected is not None:
@@ -104,7 +105,7 @@ def _path(study: Study, group: int) -> Chart:
 def _risk(study: Study, group: int) -> Chart:
     level = 100 * study.accepted_risk
     top = min(max(RISK_TOP_PERCENT, 1.5 * level), 100.0)
-    curves = Band(*(each[group] for each in study.outlook.curves))
+    curves = study.outlook.curves.at(group)
     # Until every curve and its band has left the chart.
     end = forecast.INTERVALS[np.count_nonzero(curves.low[:, :-1].min(axis=0) < top / 100)]
     # Closer together near zero, where the curve of the last grade before action is steep.
@@ -128,7 +129,7 @@ def _speeds(study: Study) -> Chart:
     if len(order) > MOST_RANKED:
         order = np.append(order[: MOST_RANKED // 2], order[-MOST_RANKED // 2 :])
         note = Text("grades_chart.speeds_note_some", count=MOST_RANKED // 2)
-    value, low, high = (each[order] for each in speeds)
+    value, low, high = speeds.at(order)
     series = Series(Text("grades_chart.speed"), np.arange(len(order)), value, "points", "blue", low, high)
     return Chart(
         Text("grades_chart.speeds"), Text("column.group"), Text("grades_chart.speed_axis"), [series], note=note,
@@ -151,7 +152,7 @@ def _by_unit(study: Study, process: Weibull) -> Chart:
 
 
 def _back_test(ranking: Ranking) -> Chart:
-    x = 100 * checks.SPAN_SHARES
+    x = 100 * TOP_SHARES
     series = [
         Series(Text("grades_chart.by_model"), x, 100 * ranking.caught, "line", "blue"),
         Series(Text("grades_chart.by_age"), x, 100 * ranking.caught_by_age, "dash", "orange"),

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipecare_gui.analyses.grades.fitting import Fitted
-from pipecare_gui.analyses.grades.grids import column, ranged
-from pipecare_gui.analyses.grades.trust import Ranking
+from pipecare_gui.analyses.grades.grids import column
+from pipecare_gui.analyses.grades.ranking import Ranking
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.grades.checks import AgeBands
-from pipecare_gui.report.model import Grid
+from pipecare_gui.report.model import Grid, range_columns
 
 TESTED_PERCENTS = np.array([5, 10, 20, 30, 50])
 
@@ -66,7 +66,7 @@ def _parameters(fitted: Fitted) -> Iterator[tuple[Text, Array]]:
 def parameters_grid(fitted: Fitted) -> Grid:
     names, draws = zip(*_parameters(fitted), strict=True)
     band: Band = fitted.fit.band(np.column_stack(draws))
-    columns = [column("parameter", names, width=52), *ranged(Text("grades_column.estimate"), band, 3)]
+    columns = [column("parameter", names, width=52), *range_columns(Text("grades_column.estimate"), band, 3, 13, 11)]
     fit, contest = fitted.fit, fitted.contest
     parts = [
         Text(f"grades_parameter.model_{fitted.process.name}"),

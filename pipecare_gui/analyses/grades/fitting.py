@@ -1,16 +1,16 @@
 """Choosing the model and the correction, fitting them, and the fits that are made only for comparison."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipecare_gui.analyses.grades.inputs import Inputs
+from pipecare_gui.analyses.pacing import Ticker
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.arrays import Array, Band, Check
 from pipecare_gui.models.grades import forecast
 from pipecare_gui.models.grades.checks import Contest, HoldOut, folds, hold_out
 from pipecare_gui.models.grades.fit import Fit, fit_from
@@ -59,23 +59,10 @@ class Fitted:
         return self.fit.likelihood.process
 
 
-class _Ticker:
-    """Moves the bar on at every call, towards the end of the present step."""
-
-    def __init__(self, progress: Progress) -> None:
-        self.progress, self.share, self.end, self.step = progress, 0.05, 0.3, Text("step.fitting")
-
-    def __call__(self) -> None:
-        self.share += (self.end - self.share) / 150
-        self.progress(self.share, self.step)
-
-    def begin(self, step: str, end: float) -> None:
-        self.share, self.end, self.step = self.end, end, Text(step)
-        self()
-
-
 def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
-    tick, bayes, sightings = _Ticker(progress), settings["estimate"] == "bayes", inputs.evidence.sightings
+    tick = Ticker(progress, 0.05, 150)
+    tick.begin(Text("step.fitting"), 0.3)
+    bayes, sightings = settings["estimate"] == "bayes", inputs.evidence.sightings
     wanted = settings["renewed"] == "correct" or (settings["renewed"] is None and inputs.renewed > 0)
     times = sightings.years_between[inputs.graded]
     alike = bool(times.std() < ALIKE * times.mean())
@@ -87,16 +74,16 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
     why, names = _candidates(inputs, settings)
     processes = [Markov() if name == "markov" else _weibull(evidence, settings) for name in names]
     peaks = [find_peak(Likelihood(evidence, process, correction, tick), bayes) for process in processes]
-    tick.begin("step.grades_testing", 0.45)
+    tick.begin(Text("step.grades_testing"), 0.45)
     fold = folds(evidence)
     tested = [hold_out(peak, fold) for peak in peaks] if inputs.graded.sum() >= FEWEST_TO_TEST else []
     contest = Contest.between(*tested) if len(tested) == 2 else None
     chosen = int(contest is not None and contest.weibull_wins)
     held = tested[chosen] if tested else None
-    tick.begin("step.grades_ranges", 0.8)
+    tick.begin(Text("step.grades_ranges"), 0.8)
     fit = fit_from(peaks[chosen])
 
-    tick.begin("step.forecast", 0.9)
+    tick.begin(Text("step.forecast"), 0.9)
     sizes = np.bincount(inputs.spans.group, minlength=len(inputs.groups))
     mixtures, profiles = np.vstack([np.eye(len(sizes)), sizes / sizes.sum()]), inputs.group_profiles
     uncorrected = None
@@ -146,7 +133,7 @@ def _years_at_peak(likelihood: Likelihood, value: Array, inputs: Inputs) -> Arra
     return likelihood.process.years_to(likelihood.layout.laws(value[None], inputs.group_profiles))[0]
 
 
-def _by_unit(peak: Peak, inputs: Inputs, weights: Array, check: Callable[[], None]) -> dict[str, Array]:
+def _by_unit(peak: Peak, inputs: Inputs, weights: Array, check: Check) -> dict[str, Array]:
     """From the peaks alone, which is enough to show which way the result moves."""
     own = peak.objective.likelihood
     if not isinstance(own.process, Weibull):

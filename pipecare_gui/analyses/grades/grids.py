@@ -6,23 +6,15 @@ import numpy as np
 
 from pipecare_gui.analyses.grades.charts import NETWORK, group_label, subjects
 from pipecare_gui.analyses.grades.study import Study
-from pipecare_gui.core.text import Text, Words
-from pipecare_gui.models.arrays import Array, Band
-from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.report.model import Column, Grid, range_columns
 
 LATER_YEARS = 10
 
 
 def column(name: str, values: Any, style: Any = None, width: int = 11, key: str = "", **params: object) -> Column:
     return Column(key, Text(f"grades_column.{name}", **params), values, style, width)
-
-
-def ranged(label: Words, band: Band, decimals: int, width: int = 13) -> list[Column]:
-    return [
-        Column("", label, band.value, decimals, width),
-        Column("", Text("column.low"), band.low, decimals, 11),
-        Column("", Text("column.high"), band.high, decimals, 11),
-    ]
 
 
 def group_sizes(study: Study) -> tuple[Array, Array, Array]:
@@ -41,7 +33,7 @@ def intervals_grid(study: Study) -> Grid:
     columns = [
         Column("", Text("column.group"), [group_label(study, at) for at in group], width=14),
         column("found_in", [study.grades[at] for at in grade], width=10),
-        *ranged(Text("grades_column.interval"), Band(*(each[group, grade] for each in study.group_intervals)), 1, 11),
+        *range_columns(Text("grades_column.interval"), study.group_intervals.at((group, grade)), 1, 11),
         column("spans", study.outlook.found[group, grade], 0, 9),
     ]
     percent = round(100 * study.accepted_risk, 6)
@@ -111,7 +103,7 @@ def groups_grid(study: Study) -> Grid:
 
     columns = [
         Column("", Text("column.group"), [group_label(study, at) for at in rows], width=16),
-        *ranged(age_at(action), Band(*(each[rows, action] for each in fitted.years_to)), 1, 15),
+        *range_columns(age_at(action), fitted.years_to.at((rows, action)), 1, 15, 11),
     ]
     if fitted.uncorrected is not None:
         columns.append(column("uncorrected", fitted.uncorrected.value[rows, action], 1, 13))
@@ -121,8 +113,10 @@ def groups_grid(study: Study) -> Grid:
         column("inspections", inspections, 0, 12),
     ]
     if len(rows) > 1:
-        columns += ranged(Text("grades_column.speed"), Band(*(np.append(each, np.nan)[rows] for each in speeds)), 2)
+        columns += range_columns(
+            Text("grades_column.speed"), (np.append(each, np.nan)[rows] for each in speeds), 2, 13, 11
+        )
     for grade in range(1, len(study.grades)):
         if grade != action:
-            columns += ranged(age_at(grade), Band(*(each[rows, grade] for each in fitted.years_to)), 1, 15)
+            columns += range_columns(age_at(grade), fitted.years_to.at((rows, grade)), 1, 15, 11)
     return Grid("groups", Text("grades.groups"), columns, note=Text("grades.groups_note"))

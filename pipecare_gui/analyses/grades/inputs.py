@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.grades import visits
+from pipecare_gui.analyses.grades.covariates import Term, find_covariates, make_profiles
 from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
-from pipecare_gui.analyses.grades.traits import Sources, Term, find_covariates, find_groups, make_profiles
+from pipecare_gui.analyses.grades.traits import Sources, find_groups
 from pipecare_gui.analyses.grades.visits import Visits
 from pipecare_gui.analyses.groups import Group
 from pipecare_gui.analyses.settings import Settings

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipecare_gui.analyses.grades.fitting import Fitted
-from pipecare_gui.models.arrays import Z90, Array, Band
+from pipecare_gui.models.arrays import Z90, Array, Band, Check
 from pipecare_gui.models.grades import forecast
-from pipecare_gui.models.grades.forecast import Check, Futures, SpanRisks
+from pipecare_gui.models.grades.forecast import Futures, SpanRisks
 
 YEARS_AHEAD = 50
 # An older span is forecast as if it were this old.

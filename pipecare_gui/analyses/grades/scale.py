@@ -10,16 +10,16 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from pipecare_gui.analyses.surveys.wording import URGENCY_DIGITS
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.defects.urgency import URGENCIES
 from pipecare_gui.tables.vocabulary import plain, words
 
 MOST_GRADES = 10
 SOUND = "sound"
 URGENCY = (SOUND, "iii", "ii", "i")
-_URGENCY_NAMES = ("劣化なし", "Ⅲ", "Ⅱ", "Ⅰ")
-_URGENCY_DIGITS = {"0": 0, "4": 0, "iv": 0, "3": 1, "2": 2, "1": 3}
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 # A scale must account for this share of the cells. A label with fewer than STRAY_SHARE may be a slip.
 _COVERS, _STRAY_SHARE = 0.8, 0.03
@@ -132,9 +132,9 @@ def _urgency(counts: Counter[str], spellings: dict[str, str], in_header: bool, t
     """Ⅰ, Ⅱ and Ⅲ alone are not enough: on other scales Ⅰ is the best. Digits must not go against the trend."""
     places = {key: place for place, key in enumerate(URGENCY)}
     labelled = _share(counts, places) >= _COVERS and (in_header or (SOUND in counts and counts["iv"] <= 1))
-    places |= _URGENCY_DIGITS if in_header else {}
+    places |= URGENCY_DIGITS if in_header else {}
     own = {places[key]: spellings[key] for key in reversed(spellings) if key in places}
-    scale = Scale(tuple(own.get(at, name) for at, name in enumerate(_URGENCY_NAMES)), places, "urgency")
+    scale = Scale(tuple(own.get(at, name) for at, name in enumerate(URGENCIES)), places, "urgency")
     if labelled or (in_header and _share(counts, places) >= 1 - _STRAY_SHARE and trend(scale) >= _LIKELY):
         return scale
     return None

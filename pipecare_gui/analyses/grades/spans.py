@@ -7,12 +7,12 @@ import pandas as pd
 
 from pipecare_gui.analyses.grades.traits import Sources
 from pipecare_gui.analyses.grades.visits import Visits, year_of
+from pipecare_gui.analyses.ledgers import out_of_service
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.records import UNSEEN, Sightings
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
-from pipecare_gui.tables.vocabulary import mentions
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,7 @@ def _in_service(ledger: Stack | None, count: int, as_of: int) -> Array:
     """A span that is gone gets no forecast, though its inspections still count."""
     kept = np.ones(count, dtype=bool)
     if ledger is not None:
-        codes, statuses = pd.factorize(ledger["status"])
-        out = [mentions(each, "out_of_service") and not mentions(each, "still_in_service") for each in statuses]
-        gone = np.array(out, dtype=bool)[codes] | (year_of(ledger["removed"]) <= as_of)
+        gone = out_of_service(ledger["status"]) | (year_of(ledger["removed"]) <= as_of)
         ledger.note(gone, "pipe_id", "span_gone", left_out=True)
         kept[ledger["span"][gone]] = False
     return kept

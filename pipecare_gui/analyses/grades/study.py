@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,13 +14,14 @@ from pipecare_gui.analyses.grades.outlook import OLDEST, Outlook, make_outlook
 from pipecare_gui.analyses.grades.spans import Spans
 from pipecare_gui.analyses.grades.trust import trust_findings
 from pipecare_gui.analyses.groups import Group
-from pipecare_gui.analyses.problems import reading_findings
+from pipecare_gui.analyses.memo import Memo, fingerprint
+from pipecare_gui.analyses.problems import account_of, reading_findings
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.arrays import Array, Band, Check
 from pipecare_gui.models.grades import forecast
-from pipecare_gui.models.grades.forecast import Check, Futures
+from pipecare_gui.models.grades.forecast import Futures
 from pipecare_gui.models.grades.weibull import Weibull
 from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.dataset import Dataset
@@ -123,37 +123,33 @@ class Study:
 
 @dataclass
 class _Kept:
-    key: tuple[Any, ...]
     fitted: Fitted
     outlooks: dict[int, Outlook] = field(default_factory=dict)
 
 
-# The last fit, for as long as its dataset is open.
-_last: WeakKeyDictionary[Dataset, _Kept] = WeakKeyDictionary()
+_FITS: Memo[_Kept] = Memo()
 
 
 def study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
     """`settings` must declare all of declaration.SETTINGS, and may declare more."""
-    key = tuple(settings[each.key] for each in SETTINGS if each.key not in AFTER_THE_FIT)
-    kept = _last.get(dataset)
-    if kept is None or kept.key != key:
+
+    def fit() -> _Kept:
         inputs = prepare(dataset, settings, progress)
+        # A grade that is not on the scale is refused before the long work.
         inputs.scale.action_grade(settings["action_grade"])
-        kept = _Kept(key, make_fit(inputs, settings, progress))
-        _last.clear()
-        _last[dataset] = kept
+        return _Kept(make_fit(inputs, settings, progress))
 
     def check() -> None:
         progress(0.92, Text("step.forecast"))
 
+    kept = _FITS.get(dataset, fingerprint(SETTINGS, settings, but=AFTER_THE_FIT), fit)
     fitted, inputs = kept.fitted, kept.fitted.inputs
     action = inputs.scale.action_grade(settings["action_grade"])
     if action not in kept.outlooks:
         kept.outlooks[action] = make_outlook(fitted, action, check)
     longest = settings["max_interval"] or forecast.LONGEST_INTERVAL
     caps = np.where(inputs.spans.corrosive, min(settings["corrosive_interval"], longest), longest)
-    tables = [table for stack in inputs.stacks for table in stack.tables]
-    problems = [problem for stack in inputs.stacks for problem in stack.problems]
+    tables, problems = account_of(inputs.stacks)
     findings = [
         *trust_findings(fitted, action),
         *basis_findings(fitted, action, settings),

@@ -1,28 +1,18 @@
-"""The columns that describe a span, wherever they are kept: its group and its covariates."""
+"""The columns that describe a span, wherever they are kept, and the groups that they make."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.grades.visits import year_of
-from pipecare_gui.analyses.groups import EVERYTHING, Group, keys_of, split
+from pipecare_gui.analyses.groups import EVERYTHING, UNKNOWN, Group, split
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
-from pipecare_gui.models.grades.records import Profiles, distinct
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import plain
 
-MOST_GROUPS, MOST_TERMS = 200, 12
-FEWEST_CLASSES = 6
-_NUMERIC_ROLES = ("installed", "diameter_mm", "length_m", "consequence", "corrosive", "pipe_count")
-_OUTCOMES = ("grade", "grade_before", "age", "interval", "renewed")
-# A column is one of numbers if this share of its filled cells are.
-_MOSTLY = 0.8
-_UNKNOWN = Group("", "unknown", Text("group.unknown"))
+MOST_GROUPS = 200
 
 
 @dataclass(frozen=True)
@@ -75,7 +65,7 @@ def find_groups(sources: Sources, by: str) -> tuple[list[Group], Array]:
         raise UserError("error.unknown_by", table=sources.titles, by=by)
     groups = split(having, by, "sewer", MOST_GROUPS)
     if all(group.key for group in groups):
-        groups.append(_UNKNOWN)
+        groups.append(UNKNOWN)
     unknown = next(at for at, group in enumerate(groups) if not group.key)
     place = np.full(sources.spans, unknown)
     for stack in having:
@@ -83,87 +73,3 @@ def find_groups(sources: Sources, by: str) -> tuple[list[Group], Array]:
         place[stack["span"][known]] = stack["group"][known]
     order = sorted(np.unique(place), key=lambda at: (-np.count_nonzero(place == at), groups[at].key))
     return [groups[at] for at in order], pd.Index(order).get_indexer(place)
-
-
-@dataclass(frozen=True)
-class Term:
-    """One covariate, or one level of a column of words."""
-
-    column: str
-    level: str  # empty for a number
-    step: float  # in the column's own unit, for each unit of the standardised value
-    missing: int = 0
-
-
-def find_covariates(sources: Sources, names: Sequence[str], inspected: Array) -> tuple[list[Term], Array, list[str]]:
-    """The terms, their standardised values [span, term], and the columns that do not vary among inspected spans."""
-    terms: list[Term] = []
-    columns, constant = [], []
-    for name in dict.fromkeys(names):
-        values, before = _column(sources, name), len(terms)
-        if values.dtype == object:
-            keys = keys_of(values, sources.is_role(name, "material"), "sewer")
-            levels, first, counts = np.unique(keys[inspected], return_index=True, return_counts=True)
-            # The commonest level is the one that the others are compared with.
-            for at in [at for at in np.argsort(-counts, kind="stable") if levels[at]][1 : MOST_TERMS + 2]:
-                terms.append(Term(name, values[inspected][first[at]], 1.0))
-                columns.append((keys == levels[at]) - counts[at] / counts.sum())
-        elif len(np.unique(seen := values[inspected & np.isfinite(values)])) > 1:
-            terms.append(Term(name, "", float(seen.std()), int(np.isnan(values).sum())))
-            # A straight line is not trusted beyond the values that were inspected.
-            columns.append(np.nan_to_num((np.clip(values, seen.min(), seen.max()) - seen.mean()) / seen.std()))
-        if len(terms) == before:
-            constant.append(name)
-        if len(terms) > MOST_TERMS:
-            raise UserError("error.grades_many_covariates", name=name, most=MOST_TERMS)
-    return terms, np.array(columns).reshape(len(terms), sources.spans).T, constant
-
-
-def _column(sources: Sources, name: str) -> Array:
-    if any(sources.is_role(name, role) for role in _OUTCOMES):
-        raise UserError("error.grades_outcome_covariate", name=name)
-    for role in _NUMERIC_ROLES:
-        if sources.is_role(name, role) and (values := sources.role(role)) is not None:
-            return year_of(values) if role == "installed" else np.nan_to_num(values) if role == "corrosive" else values
-    if (text := sources.text(name)) is None:
-        raise UserError("error.grades_unknown_covariate", name=name, table=sources.titles)
-    codes, cells = pd.factorize(text)
-    numbers = np.array([_number(cell) for cell in cells])[codes]
-    return numbers if np.isfinite(numbers).sum() >= _MOSTLY * np.count_nonzero(text != "") else text
-
-
-def _number(cell: str) -> float:
-    text = unicodedata.normalize("NFKC", cell)
-    thousands = "." in text or (len(text.rpartition(",")[2]) == 3 and not text.lstrip("-").startswith("0"))
-    try:
-        number = float(text.replace(",", "" if thousands else "."))
-    except ValueError:
-        return np.nan
-    return number if abs(number) < 1e15 else np.nan
-
-
-def make_profiles(group: Array, covariates: Array, most: int) -> tuple[Profiles, Array, int | None]:
-    """The distinct kinds of span, each span's place among them, and the number of classes if numbers were classed.
-
-    Where there would be more than `most`, each number is replaced by the mean of its class, which leaves slopes
-    unbiased and loses little.
-    """
-    classed, classes = covariates, None
-    rows, place = distinct(group, *classed.T)
-    for count in (40, 20, 12, 8, FEWEST_CLASSES):
-        if len(rows) <= most or not covariates.size:
-            break
-        classed = np.column_stack([_class_means(column, count) for column in covariates.T])
-        classes = None if np.array_equal(classed, covariates) else count
-        rows, place = distinct(group, *classed.T)
-    return Profiles(group[rows], classed[rows]), place, classes
-
-
-def _class_means(values: Array, count: int) -> Array:
-    if len(np.unique(values)) <= count:
-        return values
-    # Halfway between classes of equal size and classes of equal width, so that a long tail keeps its own.
-    steps = np.arange(1, count) / count
-    low, high = np.quantile(values, [0.002, 0.998])
-    place = np.searchsorted((np.quantile(values, steps) + low + steps * (high - low)) / 2, values)
-    return (np.bincount(place, values) / np.maximum(np.bincount(place), 1))[place]

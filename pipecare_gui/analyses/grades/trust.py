@@ -1,19 +1,19 @@
 """How far to trust the curves, the correction and the ranking."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from pipecare_gui.analyses.findings import Phrases, first_few
 from pipecare_gui.analyses.grades.fitting import FEWEST_TO_TEST, Fitted
-from pipecare_gui.core.text import Text
+from pipecare_gui.analyses.grades.ranking import rank_held_out
+from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades import checks
-from pipecare_gui.models.grades.forecast import at_least
 from pipecare_gui.models.grades.weibull import Weibull
 from pipecare_gui.report.model import Finding
 
-FEW_INSPECTIONS, FEW_AT_ACTION, FEW_IN_GROUP, FEW_TO_RANK = 100, 10, 10, 15
+FEW_INSPECTIONS, FEW_AT_ACTION, FEW_IN_GROUP = 100, 10, 10
 # The ratio of the ends of a life's range from which it is too wide to plan with.
 WIDE_RANGE = 2.0
 # A correction for renewals that are not listed tells nothing if the range of the share renewed is this wide.
@@ -22,41 +22,7 @@ NOTABLE_SHARE = 0.1
 TOP_PERCENT = 20
 GOOD_RANKING, FAIR_RANKING = 0.85, 0.7
 _MOST_NAMED = 8
-
-
-def _warning(code: str, key: str, /, **params: object) -> Finding:
-    return Finding(code, "trust", Text(f"grades_trust.{key}", **params), "warning")
-
-
-def _note(code: str, key: str, /, **params: object) -> Finding:
-    return Finding(code, "trust", Text(f"grades_trust.{key}", **params))
-
-
-@dataclass(frozen=True)
-class Ranking:
-    """How the held-out inspections that found the action grade were ranked, by the model and by age."""
-
-    spans: int
-    bad: int
-    caught: Array  # at checks.SPAN_SHARES
-    caught_by_age: Array
-    concordance: float
-    concordance_by_age: float
-
-
-def rank_held_out(fitted: Fitted, action: int) -> Ranking | None:
-    if fitted.held is None:
-        return None
-    # A span that was at the action grade already would flatter the test.
-    open_question = fitted.fit.likelihood.evidence.sightings.grade_before[fitted.held.rows] < action
-    bad, age = fitted.held.grade[open_question] >= action, fitted.held_age[open_question]
-    if min(bad.sum(), (~bad).sum()) < FEW_TO_RANK:
-        return None
-    chance = at_least(fitted.held.chances[open_question], action)
-    return Ranking(
-        len(bad), int(bad.sum()), checks.caught(chance, bad), checks.caught(age, bad),
-        checks.concordance(chance, bad), checks.concordance(age, bad),
-    )  # fmt: skip
+_TRUST = Phrases("trust", "grades_trust")
 
 
 def trust_findings(fitted: Fitted, action: int) -> list[Finding]:
@@ -68,14 +34,13 @@ def trust_findings(fitted: Fitted, action: int) -> list[Finding]:
         *_rival(fitted, action),
         _ranking(fitted, action),
         _model(fitted),
-        _note("range", "range"),
+        _TRUST.say("range"),
     ]
 
 
-def _groups(fitted: Fitted, marked: Array) -> list[object]:
+def _groups(fitted: Fitted, marked: Array) -> list[Words]:
     labels = [group.label for group, own in zip(fitted.inputs.groups, marked, strict=True) if own]
-    more = len(labels) - _MOST_NAMED
-    return [*labels[:_MOST_NAMED], *([Text("grades_trust.more", count=more)] if more > 0 else [])]
+    return first_few(labels, _MOST_NAMED, "grades_trust.more")
 
 
 def _enough_data(fitted: Fitted, action: int) -> Iterator[Finding]:
@@ -84,64 +49,64 @@ def _enough_data(fitted: Fitted, action: int) -> Iterator[Finding]:
     count = int(inputs.graded.sum())
     at_action = int((inputs.graded & (sightings.grade >= action) & (sightings.grade_before < action)).sum())
     if count < FEW_INSPECTIONS:
-        yield _warning("few_data", "few_inspections", count=count)
+        yield _TRUST.warn("few_data", "few_inspections", count=count)
     elif at_action < FEW_AT_ACTION:
-        yield _warning("few_data", "few_at_action", count=at_action, grade=names[action])
+        yield _TRUST.warn("few_data", "few_at_action", count=at_action, grade=names[action])
     elif life.high[-1, action] > WIDE_RANGE * life.low[-1, action]:
-        yield _warning("few_data", "wide_range")
+        yield _TRUST.warn("few_data", "wide_range")
     if len(inputs.groups) > 1 and count >= FEW_INSPECTIONS and (thin := inputs.group_inspections < FEW_IN_GROUP).any():
         key = "thin_groups" if fitted.fit.log_likelihood is None else "thin_groups_mle"
-        say = _warning if key != "thin_groups" or fitted.mixtures[-1] @ thin > NOTABLE_SHARE else _note
-        yield say("few_data", key, least=FEW_IN_GROUP, groups=_groups(fitted, thin))
+        warn = key != "thin_groups" or fitted.mixtures[-1] @ thin > NOTABLE_SHARE
+        yield _TRUST.say("few_data", key, warn=warn, least=FEW_IN_GROUP, groups=_groups(fitted, thin))
     seen = np.bincount(sightings.grade[sightings.grade >= 0], minlength=len(names))
     if unseen := [name for name, times in zip(names, seen, strict=True) if not times]:
-        yield _warning("grade_never_seen", "never_seen", grades=unseen)
+        yield _TRUST.warn("grade_never_seen", "never_seen", grades=unseen)
     if fitted.fit.at_limit:
-        yield _warning("few_data", "at_limit")
+        yield _TRUST.warn("few_data", "at_limit")
 
 
 def _renewals(fitted: Fitted, action: int) -> Iterator[Finding]:
     fit, inputs = fitted.fit, fitted.inputs
     if not fitted.wants_correction:
         if inputs.renewed:
-            yield _warning("renewal_ignored", "renewal_ignored", count=inputs.renewed)
+            yield _TRUST.warn("renewal_ignored", count=inputs.renewed)
         else:
-            yield _note("renewal_not_listed", "renewal_not_listed")
+            yield _TRUST.say("renewal_not_listed")
     elif fitted.ages_alike:
-        yield _warning("renewal_unknown", "alike_uncorrected" if fitted.correction == "none" else "alike_assumed")
+        yield _TRUST.warn("renewal_unknown", "alike_uncorrected" if fitted.correction == "none" else "alike_assumed")
     elif fitted.correction == "unlisted":
         lost = fit.band(1 - fit.likelihood.retention(fit.draws)[:, -1])
         params = {"grade": inputs.scale.names[-1], **lost.estimate()}
         if lost.high - lost.low > WIDE_LOSS:
-            yield _warning("renewal_unknown", "loss_unknown", **params)
+            yield _TRUST.warn("renewal_unknown", "loss_unknown", **params)
         else:
-            yield _note("renewal_inferred", "loss_inferred", **params)
+            yield _TRUST.say("renewal_inferred", "loss_inferred", **params)
 
 
 def _fit(fitted: Fitted) -> Iterator[Finding]:
     inputs, fit = fitted.inputs, fitted.fit
     if not fit.convergence.converged:
-        yield _warning("not_converged", "rough_ranges" if fit.convergence.method == "normal" else "not_converged")
+        yield _TRUST.warn("not_converged", "rough_ranges" if fit.convergence.method == "normal" else "not_converged")
     if isinstance(fitted.process, Weibull):
         if count := fit.likelihood.stretched:
-            say = _warning if count > 0.02 * inputs.graded.sum() else _note
-            yield say("unit_too_long", "stretched", count=count, unit=fitted.process.unit_years)
+            many = count > 0.02 * inputs.graded.sum()
+            yield _TRUST.say("unit_too_long", "stretched", warn=many, count=count, unit=fitted.process.unit_years)
         if count := inputs.odd["pairs_without_age"]:
-            yield _warning("pairs_without_age", "pairs_without_age", count=count)
+            yield _TRUST.warn("pairs_without_age", count=count)
     if fitted.held is None:
         return
     bands = checks.by_age(fitted.held, fitted.held_age)
     gaps = np.abs(bands.observed - bands.predicted)
     if bands.off.any():
         band, grade = np.unravel_index(np.argmax(gaps * bands.off), gaps.shape)
-        yield _warning(
+        yield _TRUST.warn(
             "poor_fit", "age_gaps", count=int(bands.off.any(axis=1).sum()), first=bands.start[band],
             last=bands.start[band] + bands.width, grade=inputs.scale.names[grade],
             observed=bands.observed[band, grade], predicted=bands.predicted[band, grade],
         )  # fmt: skip
     else:
         overall = bands.count @ (bands.observed - bands.predicted) / bands.count.sum()
-        yield _note("fit_check", "fit_good", points=round(100 * float(np.abs(overall).max()), 1))
+        yield _TRUST.say("fit_check", "fit_good", points=round(100 * float(np.abs(overall).max()), 1))
 
 
 def _beyond_ages(fitted: Fitted, action: int) -> Iterator[Finding]:
@@ -153,11 +118,11 @@ def _beyond_ages(fitted: Fitted, action: int) -> Iterator[Finding]:
     np.maximum.at(oldest, inputs.evidence.profiles.group[inputs.evidence.sightings.profile[known]], inputs.age[known])
     life, grade = fitted.years_to.value[:, action], inputs.scale.names[action]
     if life[-1] > oldest.max():
-        yield _warning("beyond_ages", "life_beyond", oldest=oldest.max(), grade=grade)
+        yield _TRUST.warn("beyond_ages", "life_beyond", oldest=oldest.max(), grade=grade)
     elif len(oldest) > 1 and (beyond := life[:-1] > oldest).any():
-        yield _note("beyond_ages", "groups_beyond", groups=_groups(fitted, beyond), grade=grade)
+        yield _TRUST.say("beyond_ages", "groups_beyond", groups=_groups(fitted, beyond), grade=grade)
     if (older := (inputs.as_of - spans.installed > oldest.max()).mean()) > NOTABLE_SHARE:
-        yield _warning("beyond_ages", "spans_beyond", oldest=oldest.max(), share=older)
+        yield _TRUST.warn("beyond_ages", "spans_beyond", oldest=oldest.max(), share=older)
 
 
 def _ranking(fitted: Fitted, action: int) -> Finding:
@@ -178,10 +143,10 @@ def _ranking(fitted: Fitted, action: int) -> Finding:
 def _rival(fitted: Fitted, action: int) -> Iterator[Finding]:
     life, slack = fitted.years_to.estimate((-1, action)), 1 + NOTABLE_SHARE
     if fitted.rival is not None and not life["low"] / slack < fitted.rival[action] < life["high"] * slack:
-        yield _warning("models_disagree", "rival", years=fitted.rival[action], life=life["value"])
+        yield _TRUST.warn("models_disagree", "rival", years=fitted.rival[action], life=life["value"])
 
 
 def _model(fitted: Fitted) -> Finding:
     name = fitted.process.name
     key = f"chose_{name}" if fitted.why == "contest" else f"model_{fitted.why}"
-    return _note("model", key, model=Text(f"grades_choice.model_{name}"), least=FEWEST_TO_TEST)
+    return _TRUST.say("model", key, model=Text(f"grades_choice.model_{name}"), least=FEWEST_TO_TEST)

@@ -9,7 +9,8 @@ import numpy as np
 from pipecare_gui.analyses.grades.scale import Scale
 from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.models.arrays import Array
-from pipecare_gui.models.grades.records import NEW, UNSEEN, Sightings, distinct
+from pipecare_gui.models.distinct import distinct
+from pipecare_gui.models.grades.records import NEW, UNSEEN, Sightings
 from pipecare_gui.tables.stack import Stack
 
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from pipecare_gui.analyses.grades.study import Study
 from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.sewers import USUAL_SPAN_M
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Column, Finding
 
-# Where no span has a length.
-USUAL_SPAN_M = 30.0
 NOTABLE_SHARE = 0.1
 
 

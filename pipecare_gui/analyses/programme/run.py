@@ -3,7 +3,7 @@
 from typing import Any
 
 from pipecare_gui.analyses.grades import study as grades
-from pipecare_gui.analyses.plans.borrowing import part_of
+from pipecare_gui.analyses.pacing import part_of
 from pipecare_gui.analyses.problems import problem_grid, source_lines
 from pipecare_gui.analyses.programme.charts import all_charts
 from pipecare_gui.analyses.programme.findings import all_findings, needed_km

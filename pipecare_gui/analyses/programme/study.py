@@ -9,14 +9,14 @@ import pandas as pd
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.groups import keys_of
 from pipecare_gui.analyses.money import Money
-from pipecare_gui.analyses.plans.borrowing import creeping, part_of
+from pipecare_gui.analyses.pacing import creeping, part_of
 from pipecare_gui.analyses.plans.sewers import draw_count, first_year, lengths
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.ranges import ranged
 from pipecare_gui.planning.programme import PLANS_TRIED, Programmes, next_inspections, plan_inspections, unnoticed_m
-from pipecare_gui.planning.ranges import ranged
 from pipecare_gui.planning.spans import Spans
 
 # Yen for a metre of camera survey. A round assumption, not a survey or an official schedule.

@@ -5,7 +5,7 @@ import numpy as np
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
-from pipecare_gui.planning.ranges import ranged
+from pipecare_gui.models.ranges import ranged
 from pipecare_gui.report.model import Chart, Series, Style
 
 _LOOKS: dict[str, tuple[Style, str]] = {

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.plans.rows import on_one_page
 from pipecare_gui.analyses.renewal.study import USUAL_RATE, Study
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Band
 from pipecare_gui.planning.renewal import MOST_STAGES, stages
-from pipecare_gui.report.model import Finding, Topic
+from pipecare_gui.report.model import Finding
 
 # A difference between two rules that is smaller than this is not worth choosing by.
 NOTABLE_GAIN = 0.01
@@ -19,11 +20,9 @@ NOTABLE_GAIN = 0.01
 NOTABLE_UNSPENT = 0.1
 # No pipe is known to last this long, so a budget that renews the network more slowly cannot be the lasting need.
 LONG_CYCLE_YEARS = 200
-
-
-def _finding(code: str, topic: Topic, key: str, warning: bool = False, /, **params: object) -> Finding:
-    section = "basis" if topic == "data" else topic
-    return Finding(code, topic, Text(f"renewal_{section}.{key}", **params), "warning" if warning else "info")
+_ANSWER = Phrases("answer", "renewal_answer")
+_TRUST = Phrases("trust", "renewal_trust")
+_BASIS = Phrases("data", "renewal_basis")
 
 
 def all_findings(study: Study, settings: Settings) -> list[Finding]:
@@ -41,8 +40,8 @@ def _answer(study: Study) -> Iterator[Finding]:
     network, years = outlook.network, len(outlook.years)
     first, last = (outlook.year_name(outlook.years[at]) for at in (0, -1))
     today, renewed = _level(study, ground.none.yearly, 0, False), study.risk.plan.renewed_m.mean()
-    yield _finding(
-        "by_risk", "answer", f"by_risk_{network}", budget=money.say(study.budget), km=renewed / 1000,
+    yield _ANSWER.say(
+        "by_risk", f"by_risk_{network}", budget=money.say(study.budget), km=renewed / 1000,
         percent=100 * renewed / ground.length_m, first=first, last=last, today=today,
         risk=_level(study, study.risk.yearly, -1), none=_level(study, ground.none.yearly, -1),
     )  # fmt: skip
@@ -53,18 +52,18 @@ def _answer(study: Study) -> Iterator[Finding]:
     if holding.high < np.inf:
         reach = Text("renewal_answer.between", low=money.say(holding.low), high=money.say(holding.high))
     budget = money.say(min(holding.budget, ground.value))
-    yield _finding("holding_budget", "answer", key, today=today, last=last, budget=budget, reach=reach)
+    yield _ANSWER.say("holding_budget", key, today=today, last=last, budget=budget, reach=reach)
 
     oldest, risk = study.oldest, study.risk
     if risk.plan.cost.any() and oldest.average.value > 0:
         gain = study.gain.estimate()
         key = "same" if abs(gain["value"]) < NOTABLE_GAIN else f"better_{network}" if gain["value"] > 0 else "worse"
         levels = {each.name: _level(study, each.average, (), False) for each in (oldest, risk)}
-        yield _finding("against_oldest", "answer", key, years=years, **levels, **gain)
+        yield _ANSWER.say("against_oldest", key, years=years, **levels, **gain)
 
     standard = ground.standard_life
-    yield _finding(
-        "standard_life", "answer", "standard_life", life=ground.life, average=money.say(standard.plan.cost.mean()),
+    yield _ANSWER.say(
+        "standard_life", life=ground.life, average=money.say(standard.plan.cost.mean()),
         first=money.say(standard.plan.cost[0]), last=last, level=_level(study, standard.yearly, -1),
     )  # fmt: skip
 
@@ -75,16 +74,16 @@ def _trust(study: Study) -> Iterator[Finding]:
     beyond = stock.renewable & (stock.cost / parts > study.budget)
     if study.budget > 0 and beyond.any():
         share = stock.length_m[beyond].sum() / ground.length_m
-        yield _finding(
-            "beyond_budget", "trust", "beyond_budget", share > 0.1, count=int(beyond.sum()),
+        yield _TRUST.say(
+            "beyond_budget", warn=share > 0.1, count=int(beyond.sum()),
             km=stock.length_m[beyond].sum() / 1000, stages=MOST_STAGES,
         )  # fmt: skip
     elif study.risk.plan.cost.mean() < (1 - NOTABLE_UNSPENT) * study.budget:
-        yield _finding("unspent", "trust", "unspent", spent=study.money.say(study.risk.plan.cost.mean()))
+        yield _TRUST.say("unspent", spent=study.money.say(study.risk.plan.cost.mean()))
     if (cycle := ground.value / max(ground.holding.budget, 1e-300)) > LONG_CYCLE_YEARS and ground.holding.budget > 0:
-        yield _finding("long_cycle", "trust", "long_cycle", True, cycle=float(f"{cycle:.2g}"))
-    yield _finding("by_risk_limits", "trust", f"limits_{ground.outlook.network}")
-    yield _finding("range", "trust", f"range_{ground.outlook.network}")
+        yield _TRUST.warn("long_cycle", cycle=float(f"{cycle:.2g}"))
+    yield _TRUST.say("by_risk_limits", f"limits_{ground.outlook.network}")
+    yield _TRUST.say("range", f"range_{ground.outlook.network}")
 
 
 def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
@@ -97,15 +96,15 @@ def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
         key = "costs_assumed" if costs.assumed[used].all() else "costs_part_assumed"
         yield Finding("assumed_costs", "trust", Text(f"renewal_basis.{key}", per_m=per_m), "warning")
     else:
-        yield _finding("costs", "data", "costs_given", per_m=per_m)
+        yield _BASIS.say("costs", "costs_given", per_m=per_m)
     if costs.unknown.any() and not settings["cost_per_m"]:
-        yield _finding("no_diameter", "data", "no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
+        yield _BASIS.say("no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
     if settings["budget"] is None:
         key = "budget_holds" if study.budget == ground.holding.budget else "budget_usual"
-        yield _finding("assumed_budget", "data", key, rate=USUAL_RATE)
-    yield _finding(
-        "plan", "data", "plan" if settings["start"] else "plan_after_records", years=len(outlook.years),
+        yield _BASIS.say("assumed_budget", key, rate=USUAL_RATE)
+    yield _BASIS.say(
+        "plan", "plan" if settings["start"] else "plan_after_records", years=len(outlook.years),
         first=outlook.year_name(outlook.years[0]), km=ground.length_m / 1000, value=money.say(ground.value),
     )  # fmt: skip
     if not settings["standard_life"]:
-        yield _finding("assumed_life", "data", "life", life=ground.life)
+        yield _BASIS.say("assumed_life", "life", life=ground.life)

@@ -7,7 +7,7 @@ from pipecare_gui.analyses.renewal.declaration import COST_KEYS
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Band
-from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.model import Column, Grid, range_columns
 
 LISTED_YEARS = 5
 
@@ -18,13 +18,11 @@ def all_grids(study: Study) -> list[Grid]:
 
 def _outcome(study: Study, key: str, band: Band, **params: object) -> list[Column]:
     network = study.ground.outlook.network
-    labels = Text(f"renewal_column.{key}_{network}", **params), Text("column.low"), Text("column.high")
+    label = Text(f"renewal_column.{key}_{network}", **params)
+    if network != "mains":
+        return range_columns(label, band, "percent", 14)
     # The ends of a single year's count are whole numbers.
-    decimals = (1, 1, 1) if key == "average" else (1, 0, 0)
-    return [
-        Column("", label, values, places if network == "mains" else "percent", 14)
-        for label, values, places in zip(labels, band, decimals, strict=True)
-    ]
+    return range_columns(label, band, 1, 14, end_format=1 if key == "average" else 0)
 
 
 def _money(study: Study, key: str, amounts: Array) -> Column:

@@ -8,15 +8,16 @@ from scipy.linalg import block_diag
 
 from pipecare_gui.analyses.breaks.basis import basis_findings
 from pipecare_gui.analyses.breaks.declaration import SETTINGS, TABLES
-from pipecare_gui.analyses.breaks.inputs import prepare
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
-from pipecare_gui.analyses.breaks.study import Study, make_study
+from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
 from pipecare_gui.analyses.breaks.trust import trust_findings
-from pipecare_gui.analyses.groups import EVERYTHING
-from pipecare_gui.analyses.plans.borrowing import Borrowed, Memo, fingerprint, part_of
+from pipecare_gui.analyses.pacing import part_of
+from pipecare_gui.analyses.plans.borrowing import Borrowed
 from pipecare_gui.analyses.plans.rows import picked
-from pipecare_gui.analyses.problems import reading_findings
-from pipecare_gui.analyses.renewal.outlook import DRAWS, Outlook, equal_parts, normals, successor, successor_finding
+from pipecare_gui.analyses.problems import account_of, reading_findings
+from pipecare_gui.analyses.renewal.doubt import DRAWS, equal_parts, normals
+from pipecare_gui.analyses.renewal.outlook import Outlook
+from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -33,16 +34,11 @@ from pipecare_gui.tables.dataset import Dataset
 # Counts are drawn this many times for each draw of the curves.
 _REPEATS = 10
 _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
-_STUDIES: Memo[Study] = Memo()
 
 
 def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
     settings = Borrowed(SETTINGS, plan, own=("years",))
-    study = _STUDIES.get(
-        dataset,
-        fingerprint(SETTINGS, settings),
-        lambda: make_study(prepare(dataset, settings), settings, part_of(progress, 0.0, 0.9)),
-    )
+    study = study_of(dataset, settings, part_of(progress, 0.0, 0.9))
     inputs, network, mains = study.inputs, study.inputs.network, study.inputs.mains
     assert mains is not None
     years = (plan["start"] or int(study.years[0])) + np.arange(plan["years"])
@@ -61,8 +57,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     laid_as = successor(plan, inputs.groups, by_material, pipes, "water")
     rng = np.random.default_rng(0)
     shifts = _curve_draws(study.fit, rng)
-    used = [table for stack in inputs.stacks for table in stack.tables]
-    problems = [problem for stack in inputs.stacks for problem in stack.problems]
+    used, problems = account_of(inputs.stacks)
     findings = [
         *(each for each in trust_findings(study) if each.code != "range"),
         *_new_pipe_findings(study, laid_as, len(years)),
@@ -72,14 +67,9 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     ]
     found = {
         "model": settings["model"],
-        **inputs.period.as_settings(),
-        "by": "none" if inputs.groups == [EVERYTHING] else inputs.by,
+        **found_settings(study, settings),
         "new_material": "same" if laid_as is None else inputs.groups[laid_as].name,
     }
-    if inputs.information == "pipes":
-        del found["records_from"]
-    if settings["model"] != "lognormal":
-        found["sigma_y"] = None
     place = years - reach[0]
     return Outlook(
         "mains",

@@ -10,7 +10,9 @@ from scipy.interpolate import make_interp_spline
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.declaration import SETTINGS
 from pipecare_gui.analyses.groups import keys_of
-from pipecare_gui.analyses.plans.borrowing import Borrowed, creeping, part_of
+from pipecare_gui.analyses.ledgers import consequence_weights
+from pipecare_gui.analyses.pacing import creeping, part_of
+from pipecare_gui.analyses.plans.borrowing import Borrowed
 from pipecare_gui.analyses.plans.sewers import (
     NOTABLE_SHARE,
     draw_count,
@@ -19,11 +21,13 @@ from pipecare_gui.analyses.plans.sewers import (
     sewer_findings,
     span_columns,
 )
-from pipecare_gui.analyses.renewal.outlook import DRAWS, Outlook, equal_parts, normals, successor, successor_finding
+from pipecare_gui.analyses.renewal.doubt import DRAWS, equal_parts, normals
+from pipecare_gui.analyses.renewal.outlook import Outlook
+from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.planning.stock import Wear
 from pipecare_gui.report.model import Column, Finding
 from pipecare_gui.tables.dataset import Dataset
@@ -84,20 +88,17 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
 
 
 def _weights(given: Array, direction: str) -> tuple[Array, list[Finding]]:
-    known = np.isfinite(given)
-    if direction == "ignore" or not known.any():
+    if (weights := consequence_weights(given, direction)) is None:
         return np.ones(len(given)), []
-    weights = np.where(known, given, np.median(given[known]))
     text = Text("renewal_basis.consequence", direction=Text(f"basis.{direction}_is_worse"))
-    findings = [Finding("consequence", "data", text)]
-    return (weights.max() + weights.min() - weights if direction == "smaller" else weights), findings
+    return weights, [Finding("consequence", "data", text)]
 
 
 def _summing(kind: Array, weights: Array) -> sparse.csr_array:
     return sparse.csr_array((weights, (kind, np.arange(len(kind)))))
 
 
-def _doubt(chances: _Chances, summing: sparse.csr_array, times: int, draws: int, check: Callable[[], None]) -> Array:
+def _doubt(chances: _Chances, summing: sparse.csr_array, times: int, draws: int, check: Check) -> Array:
     """By time, draw and kind: a kind's total under a draw, as a multiple of its mean."""
     # Closer together at first, where a small chance grows by a large factor.
     knots = np.unique(np.rint(np.linspace(0, 1, _KNOTS) ** 1.5 * max(times - 1, 1)).astype(np.int64))
@@ -110,7 +111,7 @@ def _doubt(chances: _Chances, summing: sparse.csr_array, times: int, draws: int,
     return np.asarray(joined[:, np.arange(DRAWS) % draws])
 
 
-def _old_wear(study: grades.Study, years: Array, length: Array, check: Callable[[], None]) -> Wear:
+def _old_wear(study: grades.Study, years: Array, length: Array, check: Check) -> Wear:
     curves = np.ascontiguousarray(study.risk(years).T)
     usual = curves.mean(axis=0, dtype=float)
     classes = np.where(study.needs_action, -1, equal_parts(usual, usual * length))
@@ -123,7 +124,7 @@ def _old_wear(study: grades.Study, years: Array, length: Array, check: Callable[
     return Wear(curves, np.arange(len(length)), length, kind, doubt)
 
 
-def _new_wear(study: grades.Study, years: int, length: Array, laid_as: int | None, check: Callable[[], None]) -> Wear:
+def _new_wear(study: grades.Study, years: int, length: Array, laid_as: int | None, check: Check) -> Wear:
     """New pipe follows its group's curve, averaged over the group's covariates."""
     group = study.spans.group
     row = group if laid_as is None else np.zeros(len(group), dtype=np.int64)

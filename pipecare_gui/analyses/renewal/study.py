@@ -5,8 +5,9 @@ from importlib import import_module
 
 import numpy as np
 
+from pipecare_gui.analyses.memo import Memo, fingerprint
 from pipecare_gui.analyses.money import Money
-from pipecare_gui.analyses.plans.borrowing import Memo, creeping, fingerprint, part_of
+from pipecare_gui.analyses.pacing import creeping, part_of
 from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
 from pipecare_gui.analyses.renewal.declaration import SETTINGS, networks
 from pipecare_gui.analyses.renewal.outlook import Outlook
@@ -15,8 +16,8 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.ranges import ranged
 from pipecare_gui.planning.holding import Holding, find_holding, round_up
-from pipecare_gui.planning.ranges import ranged
 from pipecare_gui.planning.renewal import Plan, Rule, harm_draws, make_plan
 from pipecare_gui.planning.stock import Stock
 from pipecare_gui.tables.dataset import Dataset
@@ -96,7 +97,7 @@ _GROUNDS: Memo[Ground] = Memo()
 
 
 def make_study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
-    key = fingerprint([each for each in SETTINGS if each.key not in ("budget", "currency")], settings)
+    key = fingerprint(SETTINGS, settings, but=("budget", "currency"))
     ground = _GROUNDS.get(dataset, key, lambda: _ground(dataset, settings, part_of(progress, 0.0, 0.95)))
     budget = ground.usual_budget if settings["budget"] is None else settings["budget"]
     check = creeping(part_of(progress, 0.95, 1.0), Text("renewal.step"), 2 * len(ground.stock.years))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.sewers import USUAL_SPAN_M
 from pipecare_gui.analyses.surveys.columns import distinct_cells, is_named
 from pipecare_gui.analyses.surveys.entries import Entries
 from pipecare_gui.analyses.surveys.wording import RANKS, UNRANKED, bare, defect_named, survey_words
@@ -17,8 +18,6 @@ from pipecare_gui.tables.vocabulary import plain
 
 # These are ranked for the whole span, and all others for one pipe.
 WHOLE_SPAN = ("corrosion", "sag")
-# For a span with neither a count of pipes nor a length.
-USUAL_SPAN_M = 30.0
 
 
 class Grader:

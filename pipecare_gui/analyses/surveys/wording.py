@@ -12,6 +12,8 @@ from pipecare_gui.tables.vocabulary import plain
 
 # Where a rank is expected, this is an entry without one.
 UNRANKED = 0
+# 緊急度 in digits, as places in URGENCIES. Offices write a sound span as 0 or as 4.
+URGENCY_DIGITS = {"0": 0, "4": 0, "iv": 0, "3": 1, "2": 2, "1": 3}
 RANKS = {"a": A, "b": B, "c": C}
 _RANK_AT_END = re.compile(
     r"(.+?)(?:[\s_:/(\[【-]+|(?<=[^\x00-\x7f]))(?:(?:ランク|rank)\s*)?([abc])\s*(?:ランク)?[)\]】]?\s*(?:\(?(?:本|箇所)数?\)?)?",

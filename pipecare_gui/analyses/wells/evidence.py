@@ -1,10 +1,10 @@
 """All that is learnt from the log. No setting bears on it, so it is kept while the user types."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pipecare_gui.analyses.memo import Memo
 from pipecare_gui.analyses.wells.histories import History, histories
 from pipecare_gui.analyses.wells.prices import Logged
 from pipecare_gui.analyses.wells.rows import read_rows
@@ -16,6 +16,7 @@ from pipecare_gui.models.wells.fit import Fit, fit_wells
 from pipecare_gui.models.wells.recovery import Cleanings, fit_recovery, measure_cleanings
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.table import Table
 
 FEWEST_HIDDEN = 5
 FITTED, TESTED = 0.3, 0.45  # the shares of a run's progress
@@ -37,24 +38,26 @@ class Evidence:
         return len(self.fit.cycles.years) - len(self.fit.cycles)
 
 
-_KEPT: WeakKeyDictionary[Dataset, Evidence] = WeakKeyDictionary()
+_KEPT: Memo[Evidence] = Memo()
 
 
 def evidence_of(dataset: Dataset, progress: Progress) -> Evidence | None:
     """None if there is no log."""
     tables = dataset.filled("well_log")
-    if tables and dataset not in _KEPT:
-        stack = Stack("well_log", tables)
-        read_rows(stack)
-        wells = histories(stack)
-        logs, fitting, testing = [well.log for well in wells], Text("step.fitting_wells"), Text("step.testing_wells")
-        fit = fit_wells(logs, lambda done: progress(FITTED * done, fitting))
-        test = back_test(logs, FEWEST_HIDDEN, lambda done: progress(FITTED + (TESTED - FITTED) * done, testing))
-        cleanings = measure_cleanings(logs, fit)
-        money, cleans = stack["money"], stack["is_cleaning"]
-        logged = Logged(_middle(money[~cleans]), _middle(money[cleans]), _middle(cleanings.after - cleanings.before))
-        _KEPT[dataset] = Evidence(stack, wells, fit, cleanings, fit_recovery(cleanings, len(wells)), test, logged)
-    return _KEPT.get(dataset)
+    return _KEPT.get(dataset, (), lambda: _learn(tables, progress)) if tables else None
+
+
+def _learn(tables: list[Table], progress: Progress) -> Evidence:
+    stack = Stack("well_log", tables)
+    read_rows(stack)
+    wells = histories(stack)
+    logs, fitting, testing = [well.log for well in wells], Text("step.fitting_wells"), Text("step.testing_wells")
+    fit = fit_wells(logs, lambda done: progress(FITTED * done, fitting))
+    test = back_test(logs, FEWEST_HIDDEN, lambda done: progress(FITTED + (TESTED - FITTED) * done, testing))
+    cleanings = measure_cleanings(logs, fit)
+    money, cleans = stack["money"], stack["is_cleaning"]
+    logged = Logged(_middle(money[~cleans]), _middle(money[cleans]), _middle(cleanings.after - cleanings.before))
+    return Evidence(stack, wells, fit, cleanings, fit_recovery(cleanings, len(wells)), test, logged)
 
 
 def _middle(values: Array) -> float:

@@ -10,7 +10,7 @@ from pipecare_gui.analyses.wells.card import card_grid
 from pipecare_gui.analyses.wells.charts import RULES, plan_years
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.model import Column, Grid, range_columns
 
 Signs = dict[Words, dict[str, Text]]
 
@@ -25,7 +25,7 @@ def all_grids(study: Study, signs: Signs) -> list[Grid]:
 def _numbers(
     key: str, values: Iterable[float], format: int | Literal["percent"] = "percent", width: int = 13
 ) -> Column:
-    label = Text(f"column.{key}" if key in ("low", "high", "rank") else f"wells_column.{key}")
+    label = Text("column.rank" if key == "rank" else f"wells_column.{key}")
     return Column("", label, np.array(list(values), dtype=float), format, width)
 
 
@@ -116,9 +116,8 @@ def _forecast(study: Study) -> Grid:
     columns = [
         _names(well for well, _ in rows),
         _numbers("years_after", (years for _, years in rows), 0),
-        *(
-            _numbers(key, (well.forecast[at][years] for well, years in rows))
-            for at, key in enumerate(("forecast", "low", "high"))
+        *range_columns(
+            Text("wells_column.forecast"), np.hstack([well.forecast for well in study.ranked]), "percent", 13
         ),
         _numbers(
             "own", (well.forecast.value[years] * (well.history.first_capacity or np.nan) for well, years in rows), 2
@@ -134,11 +133,8 @@ def _model(study: Study) -> Grid:
         _names(wells, ""),
         _numbers("tests", (len(well.history.log.years) if study.evidence else 0 for well in wells), 0, 9),
         _numbers("cleaned", (len(well.history.log.cleaned) for well in wells), 0, 11),
-        *(
-            _numbers(key, (float(getattr(well, name)[at]) for well in wells), 3, 11)
-            for name in ("decline", "recovery")
-            for at, key in enumerate((name, "low", "high"))
-        ),
+        *range_columns(Text("wells_column.decline"), np.transpose([well.decline for well in wells]), 3, 11),
+        *range_columns(Text("wells_column.recovery"), np.transpose([well.recovery for well in wells]), 3, 11),
         *(_numbers(name, (getattr(well.wear, name)[0] for well in wells), 3) for name in ("jump_rate", "jump_mean")),
     ]
     return _grid("model", columns, "detail")

@@ -1,7 +1,6 @@
 """Each well's forecast and plan, under the settings."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -14,7 +13,7 @@ from pipecare_gui.analyses.wells.prices import Logged, Prices, make_prices
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.models.arrays import TAIL, Array, Band, Check
 from pipecare_gui.models.wells.control import plan_year
 from pipecare_gui.models.wells.fit import Outlook, prior_outlook
 from pipecare_gui.models.wells.forecast import Cleaning, forecast, sample_paths
@@ -146,7 +145,7 @@ def _start(histories: list[History], typed: int | None) -> tuple[int | None, flo
 
 def _well(
     history: History, outlook: Outlook, stated: Stated, recovery: Band, now: float, terms: Terms | None,
-    tick: Callable[[], None],
+    tick: Check,
 ) -> Well:  # fmt: skip
     log = history.log
     fitted = np.quantile(outlook.decline, [0.5, TAIL, 1 - TAIL])

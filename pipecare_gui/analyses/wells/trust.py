@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import bdtr
 
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.wells.evidence import Evidence
 from pipecare_gui.analyses.wells.signs import some_names
@@ -18,10 +19,7 @@ FEW_STEPS, FEW_CLEANINGS = 20, 3
 WILD_NOISE = 0.25
 MOST_BREAKS = 0.25
 TYPED_WELL = ("health", "first_capacity", "capacity_unit")
-
-
-def _warning(code: str, key: str, **params: object) -> Finding:
-    return Finding(code, "trust", Text(f"wells_trust.{key}", **params), "warning")
+_TRUST, _BASIS = Phrases("trust", "wells_trust"), Phrases("data", "wells_basis")
 
 
 def _labels(keys: list[str]) -> list[Text]:
@@ -63,9 +61,9 @@ def _sensitivity(study: Study, well: Well, plan: Plan) -> Text:
 def _of_no_log(study: Study, settings: Settings) -> list[Finding]:
     findings = []
     if assumed := [key for key in ("decline", "recovery") if not settings.given(key)]:
-        findings.append(_warning("few_data", "no_log", settings=_labels(assumed)))
+        findings.append(_TRUST.warn("few_data", "no_log", settings=_labels(assumed)))
     if not settings.given("health"):
-        findings.append(Finding("new_well", "data", Text("wells_basis.new_well")))
+        findings.append(_BASIS.say("new_well"))
     return findings
 
 
@@ -78,47 +76,46 @@ def _of_log(study: Study, evidence: Evidence, settings: Settings) -> list[Findin
         start = Text("wells_basis.start" if study.start else "wells_basis.undated", year=study.start)
         findings.append(Finding("start", "data", start))
     if thinned := tests - len(fit.cycles.years):
-        findings.append(Finding("thinned", "data", Text("wells_basis.thinned", count=thinned, most=MOST_TESTS_A_CYCLE)))
+        findings.append(_BASIS.say("thinned", count=thinned, most=MOST_TESTS_A_CYCLE))
     if unused := [key for key in TYPED_WELL if settings.given(key)]:
-        findings.append(_warning("setting_unused", "typed_unused", settings=_labels(unused)))
+        findings.append(_TRUST.warn("setting_unused", "typed_unused", settings=_labels(unused)))
 
     if evidence.steps < FEW_STEPS and not settings.given("decline"):
-        findings.append(_warning("few_data", "few_tests", count=evidence.steps))
+        findings.append(_TRUST.warn("few_data", "few_tests", count=evidence.steps))
     if len(evidence.cleanings.well) < FEW_CLEANINGS and study.planned and not settings.given("recovery"):
-        findings.append(_warning("few_data", "few_cleanings", count=len(evidence.cleanings.well)))
+        findings.append(_TRUST.warn("few_data", "few_cleanings", count=len(evidence.cleanings.well)))
     breaks = int((fit.break_chance > 0.5).sum())
     if fit.noise > WILD_NOISE or breaks >= max(3, MOST_BREAKS * evidence.steps):
-        findings.append(_warning("poor_fit", "erratic"))
+        findings.append(_TRUST.warn("poor_fit", "erratic"))
     if test:
         count = len(test.seen)
         figures = {"count": count, "held": test.held, "error": 100 * test.error, "common": 100 * test.common_rate_error}
-        findings.append(Finding("back_test", "trust", Text("wells_trust.back_test", **figures)))
+        findings.append(_TRUST.say("back_test", **figures))
         if test.held < 0.8 * count and bdtr(test.held, count, 0.9) < 0.02:
-            findings.append(_warning("poor_fit", "ranges_too_narrow"))
+            findings.append(_TRUST.warn("poor_fit", "ranges_too_narrow"))
     at_odds = [
         well.name
         for well in study.ranked
         if not well.fitted_decline.low <= well.decline.value <= well.fitted_decline.high
     ]
     if at_odds:
-        findings.append(_warning("stated_differs", "stated_differs", wells=some_names(at_odds)))
+        findings.append(_TRUST.warn("stated_differs", "stated_differs", wells=some_names(at_odds)))
     return findings
 
 
 def _of_prices(study: Study, settings: Settings) -> list[Finding]:
     prices, terms, findings = study.prices, study.terms, []
     if prices.examples:
-        findings.append(_warning("costs_assumed", "example_costs", settings=_labels(prices.examples)))
+        findings.append(_TRUST.warn("costs_assumed", "example_costs", settings=_labels(prices.examples)))
     if prices.from_log:
-        text = Text("wells_basis.costs_from_log", settings=_labels(prices.from_log))
-        findings.append(Finding("costs_from_log", "data", text))
+        findings.append(_BASIS.say("costs_from_log", settings=_labels(prices.from_log)))
     if settings.given("cost_light"):
         priced = float(terms.costs.cleaning(prices.found["restores_light"]))
         if not math.isclose(priced, settings["cost_light"], rel_tol=0.01):
-            findings.append(_warning("costs_adjusted", "light_repriced", cost=prices.say(priced)))
+            findings.append(_TRUST.warn("costs_adjusted", "light_repriced", cost=prices.say(priced)))
     most = max(float(well.recovery.value) for well in study.wells) * (1 - terms.limit)
     if settings.given("restores_thorough") and settings["restores_thorough"] > 1.1 * most:
-        findings.append(_warning("beyond_recovery", "beyond_recovery", most=100 * most))
+        findings.append(_TRUST.warn("beyond_recovery", "beyond_recovery", most=100 * most))
     say, costs = prices.say, terms.costs
     text = Text(
         "wells_basis.terms", count=terms.inspections, years=terms.horizon, every=round(terms.interval, 1),

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.models.arrays import Z90, Array, Band
+from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.forecast import Forecast
 from pipecare_gui.models.breaks.records import Network, PipeRecords
+from pipecare_gui.models.ranges import share_range
+from pipecare_gui.models.ranking import share_caught
 
 MOST_HIDDEN_YEARS = 5
-LENGTH_SHARES = np.arange(101) / 100
 
 
 @dataclass(frozen=True)
 class BackTest:
     years: Array  # the hidden ones
     breaks: int  # in those years, on mains that could have been ranked beforehand
-    caught: dict[str, Band]  # for each ranking, the share of them on each of LENGTH_SHARES
+    caught: dict[str, Band]  # for each ranking, the share of them on each of TOP_SHARES
     forecast: Band  # of each hidden year, made without it
     observed: Array
 
@@ -43,23 +44,8 @@ def back_test(network: Network, records: PipeRecords, fit: Callable[[PipeRecords
         "oldest": -network.installed,
     }
     caught = {
-        name: _with_range(share_caught(score[ranked], network.length_km[ranked], breaks), breaks.sum())
+        name: share_range(share_caught(score[ranked], network.length_km[ranked], breaks), breaks.sum())
         for name, score in scores.items()
     }
     observed = np.bincount(records.break_year[later] - years[0], minlength=hidden)
     return BackTest(years, int(breaks.sum()), caught, forecast.totals(hidden), observed)
-
-
-def share_caught(score: Array, length: Array, breaks: Array) -> Array:
-    """The share of breaks on each of LENGTH_SHARES, highest score first. Tied mains share their breaks evenly."""
-    _, tie = np.unique(-score, return_inverse=True)
-    lengths, counts = (np.concatenate([[0.0], np.cumsum(np.bincount(tie, each))]) for each in (length, breaks))
-    return np.interp(LENGTH_SHARES, lengths / lengths[-1], counts / counts[-1])
-
-
-def _with_range(share: Array, count: int) -> Band:
-    """Wilson's interval."""
-    prior = Z90**2 / count
-    centre = (share + prior / 2) / (1 + prior)
-    reach = np.sqrt(prior * share * (1 - share) + prior**2 / 4) / (1 + prior)
-    return Band(share, np.clip(centre - reach, 0, share), np.clip(centre + reach, share, 1))

@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincinv, ndtri, pdtr
+from scipy.special import gammaincinv, pdtr
 
 from pipecare_gui.models.arrays import TAIL, Z90, Array, Band
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.records import Network
+from pipecare_gui.models.ranges import normal_points
 
 CHANCE_YEARS = 5
 # A range that reaches this far says only that nothing is known, so it is cut off here.
 MOST_BREAKS = 1e9
 _SHARES = (np.arange(200) + 0.5) / 200
-_NORMAL_POINTS = ndtri(_SHARES)
+_NORMAL_POINTS = normal_points(len(_SHARES))
 
 
 @dataclass(frozen=True)

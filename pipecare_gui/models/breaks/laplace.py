@@ -1,12 +1,11 @@
 """A normal approximation to the posterior, with the spreads of the pooled terms learnt from the data."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammaln
 
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.likelihoods import Likelihood
 
 MOST_STEPS = 200
@@ -23,7 +22,7 @@ class Posterior:
 
 
 def find_mode(
-    likelihood: Likelihood, centre: Array, root: Array, shape: float, start: Array, check: Callable[[], None]
+    likelihood: Likelihood, centre: Array, root: Array, shape: float, start: Array, check: Check
 ) -> Posterior:
     """Newton's method under the prior theta = centre + root z, with z standard normal.
 

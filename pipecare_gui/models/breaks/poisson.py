@@ -1,11 +1,11 @@
 """The default model: Poisson counts, pooled curves, and factors for each pipe, vintage, area and year."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.models.breaks.design import Design, curves_only, with_pipe_terms
 from pipecare_gui.models.breaks.fit import USUAL_PIPE_SHAPE, Fit, PipeHistory, Update
@@ -37,7 +37,7 @@ class _Spreads:
 
 
 class PoissonModel:
-    def __init__(self, network: Network, reference: Sequence[Curve], check: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, network: Network, reference: Sequence[Curve], check: Check = lambda: None) -> None:
         self.network, self.reference, self.check = network, reference, check
 
     def fit(self, records: Records) -> Fit:

@@ -8,6 +8,7 @@ import numpy as np
 from pipecare_gui.models.arrays import Z90, Array, Band
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.models.defects.weibull import Weibull, spread
+from pipecare_gui.models.ranges import share_range
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def outlook(curve: Weibull | tuple[int, int], onsets: Onsets, age_now: Array, ye
     found, open_ = int(onsets.found.sum()), ~onsets.found
     if isinstance(curve, tuple):
         spans = np.array([float(np.isinf(onsets.first).sum())])
-        chances = np.broadcast_to(_wilson(*curve)[:, None, None], (3, 1, years + 1))
+        shares = np.array(share_range(np.array(curve[0] / curve[1]), curve[1]))
+        chances = np.broadcast_to(shares[:, None, None], (3, 1, years + 1))
     else:
         # Spans that are alike to the year are counted once.
         cells, spans = np.unique(np.round(onsets.sound[open_]) + 1j * np.round(age_now[open_]), return_counts=True)
@@ -70,12 +72,4 @@ def _count(chances: Array, spans: Array, certain: int) -> Count:
     least = np.full(len(value), float(certain))
     return Count(
         value + certain, (value - low) ** 2 + scatter, (high - value) ** 2 + scatter, least, least + spans.sum()
-    )
-
-
-def _wilson(found: int, spans: int) -> Array:
-    """A share, and the two ends of its range."""
-    half = Z90 * np.sqrt(found * (spans - found) / spans + Z90**2 / 4)
-    return np.array([found / spans, *((found + Z90**2 / 2 + each) / (spans + Z90**2) for each in (-half, half))]).clip(
-        0, 1
     )

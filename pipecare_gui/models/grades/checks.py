@@ -9,13 +9,13 @@ from pipecare_gui.models.grades.fit import SEED
 from pipecare_gui.models.grades.likelihood import Evidence
 from pipecare_gui.models.grades.peak import Peak
 from pipecare_gui.models.grades.records import UNSEEN
+from pipecare_gui.models.ranking import share_caught
 
 FOLDS = 5
 BAND_WIDTHS = (1, 2, 5, 10, 20, 50)
 MOST_BANDS = 12
 # A band's share is off if the gap is this large, and this many standard errors.
 NOTABLE_GAP, NOTABLE_ERRORS, FEWEST_IN_BAND = 0.05, 3.5, 20
-SPAN_SHARES = np.linspace(0, 1, 101)
 
 
 def folds(evidence: Evidence) -> Array:
@@ -106,10 +106,8 @@ def by_age(held: HoldOut, ages: Array) -> AgeBands:
 
 
 def caught(score: Array, bad: Array) -> Array:
-    """The share of the bad spans among each of SPAN_SHARES of all, highest score first. Ties share alike."""
-    tie = np.unique(-score, return_inverse=True)[1]
-    spans, found = (np.append(0, np.cumsum(np.bincount(tie, weights))) for weights in (None, bad))
-    return np.interp(SPAN_SHARES, spans / spans[-1], found / found[-1])
+    """The share of the bad spans among each of TOP_SHARES of all the spans."""
+    return share_caught(score, None, bad)
 
 
 def concordance(score: Array, bad: Array) -> float:

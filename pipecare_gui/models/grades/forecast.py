@@ -1,15 +1,16 @@
 """What a fit says of groups and of single spans."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.models.arrays import TAIL, Array, Band, Check
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades.fit import Fit
 from pipecare_gui.models.grades.process import Pasts
-from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings, distinct
+from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
 
 AGES = np.arange(101.0)
 LONGEST_INTERVAL = 100
@@ -21,8 +22,6 @@ _AGES_FOUND = 5
 _FINE_INTERVALS = np.geomspace(INTERVALS[0], LONGEST_INTERVAL, 2000)
 _CELLS_AT_ONCE = 1_000_000
 _SECONDS_AT_ONCE = 0.1
-
-Check = Callable[[], None]
 
 
 def _grid(past: Array, years: Array) -> tuple[Array, Array]:

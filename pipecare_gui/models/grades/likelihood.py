@@ -1,17 +1,17 @@
 """The log-likelihood of a survey, with or without a correction for the spans that were renewed before it."""
 
 import copy
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from scipy.special import expit
 
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades.parameters import Layout
 from pipecare_gui.models.grades.process import Process
-from pipecare_gui.models.grades.records import Profiles, Sightings, distinct
+from pipecare_gui.models.grades.records import Profiles, Sightings
 
 # "listed" is the joint likelihood of the grades and the renewals. "conditional" is Matsumoto and Kaito's equation 37,
 # with Q averaged over the renewed spans too. "unlisted" is the likelihood of the survivors alone.
@@ -34,7 +34,7 @@ class Likelihood:
     """Sightings that pose the same question are counted together."""
 
     def __init__(
-        self, evidence: Evidence, process: Process, correction: Correction, check: Callable[[], None] = lambda: None
+        self, evidence: Evidence, process: Process, correction: Correction, check: Check = lambda: None
     ) -> None:
         self.evidence, self.process, self.correction, self.check = evidence, process, correction, check
         sightings, grades = evidence.sightings, evidence.grades

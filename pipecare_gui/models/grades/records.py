@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.distinct import distinct
+
+__all__ = ["NEW", "UNSEEN", "Laws", "Profiles", "Sightings", "distinct"]
 
 # The origin of a history that starts with the laying of the pipe.
 NEW = -1
 # The grade of a span that was renewed before it could be inspected, and of a sighting that is still to come.
 UNSEEN = -1
-_LARGEST_LOOKUP = 1 << 21
 
 
 class Profiles(NamedTuple):
@@ -78,28 +80,3 @@ class Sightings:
         longer, added = self[np.repeat(np.arange(len(self)), copies)], np.cumsum(copies)[last] - 1
         longer.follows[added], longer.grade[added] = True, UNSEEN
         return longer, added
-
-
-def distinct(*columns: Array) -> tuple[Array, Array]:
-    """A row for each distinct combination, in sorted order; and the place of every row among them."""
-    place, count = np.zeros(len(columns[0]), dtype=np.int64), 1
-    if not len(place):
-        return place, place
-    for column in columns:
-        codes = column.astype(np.int64)
-        codes -= codes.min()
-        # Whole numbers in a narrow range need no sorting, which is most of the time of a large fit.
-        if codes.max() > _LARGEST_LOOKUP or (column.dtype.kind == "f" and (column != np.floor(column)).any()):
-            codes = np.unique(column, return_inverse=True)[1]
-        size = int(codes.max()) + 1
-        if count * size > 1 << 62:
-            place = np.unique(place, return_inverse=True)[1]
-            count = int(place.max()) + 1
-        place, count = place * size + codes, count * size
-    if count <= _LARGEST_LOOKUP:
-        place = (np.cumsum(np.bincount(place) > 0) - 1)[place]
-    else:
-        place = np.unique(place, return_inverse=True)[1]
-    rows = np.empty(place.max() + 1, dtype=np.int64)
-    rows[place] = np.arange(len(place))
-    return rows, place

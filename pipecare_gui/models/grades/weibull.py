@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import gamma, gammaincc
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades import kernels
 from pipecare_gui.models.grades.process import Reading, arrival_ages, zeros_like
-from pipecare_gui.models.grades.records import NEW, UNSEEN, Laws, Sightings, distinct
+from pipecare_gui.models.grades.records import NEW, UNSEEN, Laws, Sightings
 
 ROUNDINGS = ("nearest", "up", "down")
 UNITS = (1.0, 1 / 2, 1 / 3, 1 / 4, 1 / 6, 1 / 12)

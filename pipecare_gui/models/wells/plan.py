@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipecare_gui.models.arrays import TAIL, Array
+from pipecare_gui.models.arrays import TAIL, Array, Check
 from pipecare_gui.models.wells.control import Costs, Problem, Rule, Spending, amounts, solve, spending
 from pipecare_gui.models.wells.fit import Outlook
 from pipecare_gui.models.wells.passage import Ladder, fail_chance, passage
@@ -145,7 +145,7 @@ def _search_inspections(cost_of: Callable[[int], float], terms: Terms) -> dict[i
     return costs
 
 
-def make_plan(well: Prospect, terms: Terms, tick: Callable[[], None] = lambda: None) -> Plan:
+def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
     health, costs = min(well.health, HIGHEST_HEALTH), terms.costs
     ladder = Ladder.between(terms.limit, health)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtri
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.ranges import normal_points
 from pipecare_gui.models.wells.fit import FASTEST_DECLINE, Outlook
 
 LARGEST_JUMP = 0.9
@@ -62,8 +62,8 @@ class Stated:
 
 @cache
 def normals(seed: int) -> Array:
-    """Evenly spaced in probability and then shuffled, which leaves less chance in a result than true draws do."""
-    return np.random.default_rng(seed).permutation(ndtri((np.arange(DRAWS) + 0.5) / DRAWS))
+    """In place of DRAWS draws."""
+    return np.random.default_rng(seed).permutation(normal_points(DRAWS))
 
 
 def coming_declines(outlook: Outlook) -> Array:

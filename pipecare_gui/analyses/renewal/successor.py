@@ -1,0 +1,41 @@
+"""What new pipe is made of."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pipecare_gui.analyses.groups import Group, keys_of
+from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.report.model import Finding
+
+# What was laid in this many years, up to the newest pipe, shows what the utility lays now.
+RECENT_YEARS = 15
+
+
+def successor(
+    settings: Settings, groups: Sequence[Group], by_material: bool, pipes: tuple[Array, Array, Array], network: str
+) -> int | None:
+    """The group that new pipe belongs to; None where each pipe's own. `pipes` has their groups, years and lengths."""
+    group, installed, length = pipes
+    named = settings["new_material"]
+    if named == "same" or (not named and (not by_material or len(groups) == 1)):
+        return None
+    if named:
+        keys = {keys_of(np.array([named], dtype=object), each, network)[0] for each in (True, False)}
+        for at, each in enumerate(groups):
+            if each.key in keys or named == each.name:
+                return at
+        raise UserError("renewal_error.new_material", value=named, groups=[each.name for each in groups])
+    named_groups = np.array([bool(each.key) for each in groups])[group]
+    recent = installed > installed[named_groups].max(initial=0) - RECENT_YEARS
+    return int(np.bincount(group, length * recent * named_groups).argmax())
+
+
+def successor_finding(groups: Sequence[Group], chosen: int | None, settings: Settings) -> Finding:
+    if chosen is None:
+        return Finding("new_pipe", "data", Text("renewal_basis.new_same"))
+    key = "new_given" if settings["new_material"] else "new_recent"
+    return Finding("new_pipe", "data", Text(f"renewal_basis.{key}", group=groups[chosen].label, years=RECENT_YEARS))
