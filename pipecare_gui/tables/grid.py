@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
+from pipecare_gui.tables.frames import pd
 from pipecare_gui.tables.lookup import factorize
 
 MOST_ROWS = 2_000_000

@@ -8,8 +8,9 @@ from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+from pipecare_gui.tables.frames import pd
 
 _AT_ONCE = 16_000
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.tables.columns import BLANK, DITTO, GOOD, TOTAL, TypedColumn, is_fault, may_say_total, says_total
+from pipecare_gui.tables.frames import pd
 from pipecare_gui.tables.grid import Sheet, cells_where
 from pipecare_gui.tables.schema import ROLE_TYPES
 from pipecare_gui.tables.shapes import View, is_footnote

@@ -5,10 +5,10 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
+from pipecare_gui.tables.frames import pd
 from pipecare_gui.tables.headers import find_columns
 from pipecare_gui.tables.schema import KINDS, ROLE_TYPES, TEXT_TYPES
 from pipecare_gui.tables.table import Problem, Table

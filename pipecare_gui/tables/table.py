@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.columns import Manner, TypedColumn, read_column
 from pipecare_gui.tables.doubts import Doubt
 from pipecare_gui.tables.faults import Faults
+from pipecare_gui.tables.frames import pd
 from pipecare_gui.tables.grid import Sheet, column_letters
 from pipecare_gui.tables.headers import Header, rank
 from pipecare_gui.tables.lookup import factorize
@@ -50,8 +50,8 @@ class Table:
     edits: Edits
     record_rows: NDArray[Any]  # the rows of `sheet` that are records, usable or not
     # A column for each role but the SEPARATE ones, for all the records. The index is the row in `sheet`.
-    records: pd.DataFrame = field(default_factory=pd.DataFrame)
-    frame: pd.DataFrame = field(default_factory=pd.DataFrame)  # the same for the usable ones
+    records: "pd.DataFrame" = field(default_factory=lambda: pd.DataFrame())
+    frame: "pd.DataFrame" = field(default_factory=lambda: pd.DataFrame())  # the same for the usable ones
     problems: tuple[Problem, ...] = ()
     set_aside: tuple[Problem, ...] = ()  # rows that are no fault: totals, notes, and those that newer ones replace
     notices: tuple[Text, ...] = ()  # to check

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
+from pipecare_gui.tables.frames import pd
 from pipecare_gui.tables.ids import id_keys, match_keys
 from pipecare_gui.tables.networks import network_of
 from pipecare_gui.tables.problem import Problem
@@ -77,7 +77,7 @@ def _also_in(old: Table, new: Table) -> NDArray[Any]:
     return found & bool(in_step or (same_name and found.mean() >= _MOSTLY))
 
 
-def _comparable(table: Table, role: str) -> pd.Series:
+def _comparable(table: Table, role: str) -> "pd.Series":
     values = table.records[role].to_numpy()
     if ROLE_TYPES[role] == "id":
         values = id_keys(values)

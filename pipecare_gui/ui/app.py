@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from pipecare_gui.core.errors import log_unexpected
 from pipecare_gui.core.text import LANGUAGES, system_language
 from pipecare_gui.ui.preferences import recall, remember
+from pipecare_gui.ui.preload import Preload
 from pipecare_gui.ui.warm_up import warm_up
 from pipecare_gui.ui.window import MainWindow
 
@@ -53,6 +54,7 @@ def open_window(language: str | None) -> MainWindow:
     if room.width() <= 1366:
         window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
+    Preload(window.workspace.worker).start()
     return window
 
 

@@ -1,35 +1,28 @@
-"""The Data tab: the tables found, their roles and their problems."""
+"""The Data tab: a place to drop files, and then what was found in them."""
 
 from collections.abc import Callable
-from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QListWidget, QSplitter, QStackedWidget
+from PySide6.QtWidgets import QFrame, QStackedWidget
 
 from pipecare_gui.analyses.analysis import Analysis
-from pipecare_gui.analyses.overview import table_status
-from pipecare_gui.core.progress import Progress
-from pipecare_gui.core.text import Text, Words
+from pipecare_gui.core.text import Text
 from pipecare_gui.tables import memory
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.grid import Sheet
 from pipecare_gui.ui.commands import Commands
-from pipecare_gui.ui.data_materials import MaterialsDialog
-from pipecare_gui.ui.data_table import TablePanel
-from pipecare_gui.ui.questions import Questions
-from pipecare_gui.ui.widgets import box, button, label, notice_page, page
+from pipecare_gui.ui.widgets import box, button, notice_page, page
+
+if TYPE_CHECKING:
+    from pipecare_gui.ui.data_files import FilesPage
 
 
 class DataTab(QStackedWidget):
     def __init__(self, commands: Commands, go_on: Callable[[Analysis], None]) -> None:
         super().__init__()
-        self.commands, self.workspace = commands, commands.workspace
-        workspace, word = self.workspace, self.workspace.word
-        self.panel = TablePanel(workspace)
-        self._known: set[Sheet] = set()
-
+        self.commands, self.workspace, self._go_on = commands, commands.workspace, go_on
+        word = self.workspace.word
+        self.files: FilesPage | None = None
         welcome = notice_page(
             word("data.drop"),
             word("data.welcome"),
@@ -43,77 +36,21 @@ class DataTab(QStackedWidget):
         drop.setLayout(box("column", welcome, margin=8))
         self.addWidget(page(box("column", drop, margin=24)))
 
-        self.tables = QListWidget()
-        self.tables.setAccessibleName(word("data.tables"))
-        self.tables.setWordWrap(True)
-        self.tables.setFont(QGuiApplication.font())
-        self.tables.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.tables.setSpacing(3)
-        self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.tables.currentRowChanged.connect(self._show_table)
-        self._materials = button(
-            word("data_tab.materials"), "materials", lambda: MaterialsDialog(workspace, self).open()
-        )
-        self._export = button(word("data_tab.export_problems"), "export_problems", self._export_problems)
-        left = box(
-            "column",
-            label(word("data.tables"), "heading"),
-            self.tables,
-            box(
-                "row",
-                button(word("data.add_files"), "add_files", commands.open_files),
-                button(word("data_tab.paste"), "paste", self._paste),
-            ),
-            box("row", self._materials, button(word("data.close_file"), "close_file", self._close_file)),
-            self._export,
-            margin=4,
-        )
-        splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(page(left))
-        splitter.addWidget(self.panel)
-        splitter.setStretchFactor(1, 1)
-        splitter.setSizes([310, 1000])
-        below = Questions(workspace, go_on)
-        self.addWidget(page(box("column", splitter, below, margin=6, grow=splitter)))
-
         QShortcut(QKeySequence.StandardKey.Paste, self, self._paste)
-        workspace.data_changed.connect(self._refresh)
+        self.workspace.data_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        dataset, say = self.workspace.dataset, self.workspace.say
-        tables, shown = dataset.tables, self.panel.source
-        self.setCurrentIndex(1 if tables else 0)
-        self.tables.blockSignals(True)
-        self.tables.clear()
-        asks = [any(not doubt.answered for _, doubt in table.doubts) for table in tables]
-        for table, has_question in zip(tables, asks, strict=True):
-            lines: list[Words] = [
-                table.sheet.title,
-                table_status(dataset, table),
-                *[Text("data_tab.has_question")] * has_question,
-            ]
-            self.tables.addItem("\n".join(map(say, lines)))
-        self.tables.blockSignals(False)
-        self._materials.setEnabled(any(dataset.spellings.values()))
-        self._export.setEnabled(any(dataset.reviews[table].problems or table.edits.cells for table in tables))
-        if not tables:
-            self._known.clear()
-            self.panel.clear()
-            return
-        # A new table that needs attention; else the table in hand; else the first in use.
-        known, self._known = self._known, {table.source for table in tables}
-        needs = [each.source not in known and (bool(each.missing) or asks[at]) for at, each in enumerate(tables)]
-        self.tables.setCurrentRow(
-            max(
-                range(len(tables)),
-                key=lambda at: (needs[at], tables[at].source is shown, bool(tables[at].kind and tables[at].rows)),
-            )
-        )
+        has_tables = bool(self.workspace.dataset.tables)
+        if has_tables and self.files is None:
+            # Imported and built late, so that the window appears sooner.
+            from pipecare_gui.ui.data_files import FilesPage
 
-    def _show_table(self, row: int) -> None:
-        if row >= 0:
-            self.panel.fill(self.workspace.dataset.tables[row])
+            self.addWidget(files := FilesPage(self.commands, self._paste, self._go_on))
+            self.files = files
+        self.setCurrentIndex(int(has_tables))
+        if self.files is not None:
+            self.files.refresh()
 
     def _paste(self) -> None:
         text, name = QGuiApplication.clipboard().text(), self.workspace.word("data_tab.pasted")
@@ -123,19 +60,3 @@ class DataTab(QStackedWidget):
         # Made-up records are never mixed with real ones.
         has_sample = bool(self.workspace.dataset.tables) and not self.workspace.has_own_files
         self.workspace.edit(lambda dataset: memory.paste(Dataset() if has_sample else dataset, text, name))
-
-    def _export_problems(self) -> None:
-        if path := self.commands.ask_where(Text("problem_list.title"), "xlsx"):
-            self.workspace.save(path, partial(_write_problems, self.workspace.dataset, path, self.workspace.language))
-
-    def _close_file(self) -> None:
-        if self.panel.source is not None:
-            source = self.panel.source.source
-            self.workspace.edit(lambda dataset: dataset.without_source(source))
-
-
-def _write_problems(dataset: Dataset, path: Path, language: str, progress: Progress) -> None:
-    # Imported late, so that the window appears sooner.
-    from pipecare_gui.analyses.problem_list import write_problem_list
-
-    write_problem_list(dataset, path, language, progress)

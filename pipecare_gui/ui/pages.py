@@ -80,13 +80,13 @@ class QuestionPage(ResultPage):
     def refresh(self) -> None:
         super().refresh()
         workspace, report = self.workspace, self.workspace.report(self.analysis)
-        ready = self.analysis.readiness(workspace.dataset)[0] or not self.analysis.needs_files
+        ready = workspace.can_answer(self.analysis) or not self.analysis.needs_files
         self.run.setEnabled(ready and not workspace.is_reading)
         self.save_curves.setVisible(report is not None and report.curves_file is not None)
 
     def empty(self) -> QWidget:
         workspace, word = self.workspace, self.workspace.word
-        ready, why = self.analysis.readiness(workspace.dataset)
+        ready, why = workspace.readiness(self.analysis)
         if ready:
             return notice_page(word("models.ready"), workspace.say(why))
         return notice_page(

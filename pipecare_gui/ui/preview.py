@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QSize, QStringListModel, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QPalette
-from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QHeaderView, QLayout, QScrollArea, QWidget
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.problem import Problem
@@ -129,7 +129,6 @@ class Preview(QWidget):
         super().__init__()
         self.workspace, self._choose = workspace, choose
         self.view = view = table_view()
-        view.setFont(QApplication.font())
         self.cells = _Cells(workspace, correct, self)
         header, numbers = _Header(Qt.Orientation.Horizontal, view), _Header(Qt.Orientation.Vertical, view)
         view.setHorizontalHeader(header)

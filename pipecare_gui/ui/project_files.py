@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.project.file import SUFFIX, Opened, read_project, write_project
 from pipecare_gui.project.model import Project
@@ -14,6 +15,7 @@ from pipecare_gui.project.update import add_records
 from pipecare_gui.ui.dialogs import Dialogs
 from pipecare_gui.ui.preferences import remember_project
 from pipecare_gui.ui.recovery import RecoveryCopy
+from pipecare_gui.ui.workspace import readiness_of
 
 # How long after the last change the recovery copy is written.
 PAUSE_MS = 1500
@@ -21,6 +23,12 @@ PAUSE_MS = 1500
 
 def _nothing() -> None:
     pass
+
+
+def _read(path: Path, progress: Progress) -> Opened:
+    opened = read_project(path, progress)
+    readiness_of(opened.project.dataset)
+    return opened
 
 
 class ProjectFiles(QObject):
@@ -86,7 +94,7 @@ class ProjectFiles(QObject):
             if more:
                 self.add(more)
 
-        self.once_saved(lambda: self.workspace.replace_all(partial(read_project, path), done))
+        self.once_saved(lambda: self.workspace.replace_all(partial(_read, path), done))
 
     def save(self, then: Callable[[], object] = _nothing, rename: bool = False) -> None:
         project = self.workspace.project
@@ -157,7 +165,7 @@ class ProjectFiles(QObject):
             self._copied = self.workspace.project
 
         def restore() -> None:
-            self.once_saved(lambda: self.workspace.replace_all(partial(read_project, left.path), done))
+            self.once_saved(lambda: self.workspace.replace_all(partial(_read, left.path), done))
 
         time = f"{datetime.fromtimestamp(left.path.stat().st_mtime):%Y-%m-%d %H:%M}"
         answers = {"project.restore": restore, "project.discard": left.discard, "project.later": left.release}

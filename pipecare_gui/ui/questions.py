@@ -33,6 +33,6 @@ class Questions(QFrame):
 
     def _refresh(self) -> None:
         for analysis, go, why in self._parts:
-            ready, reason = analysis.readiness(self.workspace.dataset)
+            ready, reason = self.workspace.readiness(analysis)
             go.setEnabled(ready)
             why.setText(self.workspace.say(reason))

@@ -56,7 +56,7 @@ class Tabs(QTabWidget):
 
     def run_current(self) -> None:
         """The question in view. From the Data tab, the first that the data can answer."""
-        ready = (each for each in ANALYSES.values() if each.readiness(self.workspace.dataset)[0])
+        ready = (each for each in ANALYSES.values() if self.workspace.can_answer(each))
         if analysis := self._in_view() or next(ready, None):
             self.run(analysis)
 

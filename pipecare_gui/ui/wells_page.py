@@ -104,15 +104,13 @@ class WellsPage(QuestionPage):
         if self.refusal.parent():
             self.refusal.setVisible(self._refused is not None)
             self._choosing.setVisible(workspace.report(self.analysis) is not None and self.wells.count() > 1)
-        wanted = not self.analysis.readiness(workspace.dataset)[0] or "health" in workspace.project.in_force(
-            self.analysis
-        )
+        wanted = not workspace.can_answer(self.analysis) or "health" in workspace.project.in_force(self.analysis)
         for at in (0, 1):
             if (item := self.form.shown.itemAt(at)) and (part := item.widget()):
                 part.setVisible(wanted or part.hasFocus())
 
     def empty(self) -> QWidget:
-        if self.analysis.readiness(self.workspace.dataset)[0]:
+        if self.workspace.can_answer(self.analysis):
             return super().empty()
         word = self.workspace.word
         back = button(word("models.to_data"), "to_data", self.go_back)

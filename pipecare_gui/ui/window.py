@@ -29,7 +29,7 @@ class MainWindow(QMainWindow):
         self._translator = QTranslator(self)
         self._may_close = False
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
-        self.setStyleSheet(STYLE)
+        self._set_font()
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
 
@@ -68,6 +68,14 @@ class MainWindow(QMainWindow):
         workspace.worker.progressed.connect(self._show_progress)
         workspace.files_opened.connect(lambda: self.tabs.setCurrentIndex(0))
 
+    def _set_font(self) -> None:
+        font = QFont(QApplication.font())
+        font.setFamilies(font_families(self.workspace.language))
+        font.setPointSize(10)
+        QApplication.setFont(font)
+        # A widget under a style sheet keeps the font that it had until the sheet is set again.
+        self.setStyleSheet(STYLE)
+
     def _build(self) -> None:
         workspace, word = self.workspace, self.workspace.word
         QApplication.removeTranslator(self._translator)
@@ -76,10 +84,6 @@ class MainWindow(QMainWindow):
             f"qtbase_{workspace.language}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
         ):
             QApplication.installTranslator(self._translator)
-        font = QFont(QApplication.font())
-        font.setFamilies(font_families(workspace.language))
-        font.setPointSize(10)
-        QApplication.setFont(font)
         self.menus.word()
         self._show_title()
         self.cancel.setText(word("window.cancel"))
@@ -91,6 +95,7 @@ class MainWindow(QMainWindow):
     def _switch_language(self) -> None:
         self.workspace.language = self.languages.currentData()
         place = self.tabs.place()
+        self._set_font()
         self._build()
         self.tabs.go_to(place)
         self.language_changed.emit(self.workspace.language)

@@ -19,6 +19,7 @@ class _Job:
     lane: str
     done: Callable[[Any], None]
     quiet: bool
+    is_chore: bool = False
     stop: threading.Event = field(default_factory=threading.Event)
 
 
@@ -35,6 +36,7 @@ class Worker(QObject):
         super().__init__()
         self._thread = ThreadPoolExecutor(max_workers=1, thread_name_prefix="pipecare")
         self._jobs: list[_Job] = []
+        self._is_shut = False
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -57,24 +59,32 @@ class Worker(QObject):
         A quiet job is one that the user did not ask for. It shows nothing, and gives way to any other.
         """
         for older in self._jobs:
-            if older.quiet or older.lane == lane:
+            if (older.quiet and not older.is_chore) or older.lane == lane:
                 older.stop.set()
-        job = _Job(lane, done, quiet)
-        self._jobs.append(job)
-        # A collection set off by the worker could destroy Qt objects from the wrong thread, which crashes.
-        gc.disable()
-        self._thread.submit(self._run, job, work)
+        self._queue(_Job(lane, done, quiet), work)
         if not quiet:
             self.busy_changed.emit(True)
             self.jobs_changed.emit()
 
+    def between_jobs(self, work: Callable[[], None], then: Callable[[], None]) -> None:
+        """A short chore. It shows nothing, cancels nothing, and is not cancelled."""
+        if not self._is_shut:
+            self._queue(_Job("", lambda _: then(), quiet=True, is_chore=True), lambda _: work())
+
+    def _queue(self, job: _Job, work: Callable[[Progress], Any]) -> None:
+        self._jobs.append(job)
+        # A collection set off by the worker could destroy Qt objects from the wrong thread, which crashes.
+        gc.disable()
+        self._thread.submit(self._run, job, work)
+
     def cancel(self, lane: str | None = None) -> None:
         for job in self._jobs:
-            if lane in (None, job.lane):
+            if lane in (None, job.lane) and not job.is_chore:
                 job.stop.set()
         self.jobs_changed.emit()
 
     def shut_down(self) -> None:
+        self._is_shut = True
         self.cancel()
         self._thread.shutdown(wait=True, cancel_futures=True)
         self._jobs.clear()

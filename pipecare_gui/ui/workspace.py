@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
@@ -22,6 +23,15 @@ _SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for lang
 
 # Makes the next dataset from the present one, and lists what it could not do.
 _Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
+
+_readiness: WeakKeyDictionary[Dataset, dict[str, tuple[bool, Text]]] = WeakKeyDictionary()
+
+
+def readiness_of(dataset: Dataset) -> dict[str, tuple[bool, Text]]:
+    """It can take a look at every row, so a job that makes a Dataset asks first, and the window finds it known."""
+    if dataset not in _readiness:
+        _readiness[dataset] = {name: analysis.readiness(dataset) for name, analysis in ANALYSES.items()}
+    return _readiness[dataset]
 
 
 class Workspace(QObject):
@@ -118,6 +128,7 @@ class Workspace(QObject):
             for each in changes:
                 dataset, more = each(dataset, progress)
                 refusals += more
+            readiness_of(dataset)
             return dataset, refusals
 
         self._submit_data(work, self._changed)
@@ -169,6 +180,12 @@ class Workspace(QObject):
         self.set(analysis, key, text)
         self.setting_replaced.emit()
         self.run(analysis)
+
+    def readiness(self, analysis: Analysis) -> tuple[bool, Text]:
+        return readiness_of(self.dataset)[analysis.name]
+
+    def can_answer(self, analysis: Analysis) -> bool:
+        return bool(self.dataset.tables) and self.readiness(analysis)[0]
 
     def is_running(self, analysis: Analysis) -> bool:
         return self.worker.has(f"run {analysis.name}")

@@ -140,7 +140,7 @@ def _window(path):
         found[name] = [round(1000 * max(b[at] - a[at] for a, b in itertools.pairwise(ticks))) for at in range(3)]
 
     def click(name):
-        return lambda: tab.panel.findChild(QWidget, name).click()
+        return lambda: tab.files.panel.findChild(QWidget, name).click()
 
     def cancel_half_way():
         workspace.open([Path(path)])
@@ -152,11 +152,14 @@ def _window(path):
     delay = time.perf_counter() - cancelled[0]
     time.sleep(15)  # for calamine to finish the sheet that was abandoned
     measure("open", lambda: workspace.open([Path(path)]))
-    measure("go to the last row", lambda: tab.panel.preview.go_to(ROWS, 3))
-    measure("correct a cell", lambda: tab.panel.preview.cells.setData(tab.panel.preview.view.currentIndex(), "12"))
+    measure("go to the last row", lambda: tab.files.panel.preview.go_to(ROWS, 3))
+    measure(
+        "correct a cell",
+        lambda: tab.files.panel.preview.cells.setData(tab.files.panel.preview.view.currentIndex(), "12"),
+    )
     measure("leave a row out", click("leave_out"))
-    measure("change a role", lambda: tab.panel.preview.choices[3].activated.emit(0))
-    measure("select all", lambda: tab.panel.preview.view.selectAll())
+    measure("change a role", lambda: tab.files.panel.preview.choices[3].activated.emit(0))
+    measure("select all", lambda: tab.files.panel.preview.view.selectAll())
     measure("materials", lambda: tab.findChild(QWidget, "materials").click())
     del found["start"]
     return {"events": found, "cancel": delay}

@@ -43,24 +43,28 @@ def responsiveness(folder):
     from pipecare_gui.analyses.catalogue import ANALYSES
     from pipecare_gui.ui.app import application, open_window
     from pipecare_gui.ui.grid_view import GridView
-    from tests.benchmarks.enlarged import enlarged
+    from pipecare_gui.ui.preload import Preload
 
-    files = enlarged("grades", COPIES, folder)
+    files = sorted(folder.glob("*.csv"))
     application()
     window = open_window("ja")
     workspace, tabs = window.workspace, window.tabs
     workspace.refused.connect(lambda message: sys.exit(workspace.say(message)))
 
-    def step(label, action, cancel_after=None):
+    def step(label, action, cancel_after=None, until=lambda: True):
         """Runs the event loop until the worker is idle, with a timer to show the longest time without a turn."""
         loop, clock, beats, cancelled = QEventLoop(), QTimer(interval=5), [time.perf_counter()], []
+
+        idle = []
 
         def beat():
             beats.append(time.perf_counter())
             if len(beats) == 2:
                 action()
-            elif len(beats) > 20 and not workspace.worker.busy:
-                loop.quit()
+            elif len(beats) > 2 and not workspace.worker.busy and until():
+                idle.append(beats[-1])
+                if len(idle) == 20:
+                    loop.quit()
             elif cancel_after and not cancelled and beats[-1] - beats[0] > cancel_after:
                 cancelled.append(beats[-1])
                 window.cancel.click()
@@ -71,7 +75,7 @@ def responsiveness(folder):
         clock.stop()
         longest = 1000 * max(later - earlier for earlier, later in pairwise(beats))
         if cancelled:
-            print(f"{label}: Cancel took effect in {beats[-1] - cancelled[0]:.2f} s (target: 1)", flush=True)
+            print(f"{label}: Cancel took effect in {idle[0] - cancelled[0]:.2f} s (target: 1)", flush=True)
         else:
             print(f"{label}: {beats[-1] - beats[0]:.1f} s, held for at most {longest:.0f} ms (target: 100)", flush=True)
 
@@ -82,6 +86,7 @@ def responsiveness(folder):
         (grid,) = [each for each in window.findChildren(GridView) if each.isVisible()]
         grid.view.sortByColumn(column, Qt.SortOrder.DescendingOrder)
 
+    step("Loading the libraries", lambda: None, until=lambda: workspace.worker.findChild(Preload).finished)
     step("Importing", lambda: workspace.open(files), cancel_after=0.5)
     step("Importing", lambda: workspace.open(files))
     for name in ("grades", "defects", "programme", "renewal"):
