@@ -59,6 +59,11 @@ class Finding:
     place: Place = "model"
     subject: Words = ""  # as in Chart. The summary sheet has only the findings with none
     beside: str = ""  # on the Risk tab, the key of the grid that it stands above; else the first
+    advice: Words = ""  # what to do about it in the program, which is no use to a manager who has only the paper
+
+    @property
+    def advised(self) -> Text:
+        return Text("common.advised", text=self.text, advice=self.advice) if self.advice else self.text
 
 
 @dataclass(frozen=True)
@@ -138,6 +143,7 @@ class Column:
     # None for text. Otherwise "year", "percent", or the number of decimals.
     format: int | Literal["year", "percent"] | None = None
     width: int = 12  # in Latin characters
+    summed: bool = False  # the workbook gives its total
 
     def cells(self, language: str, rows: slice = slice(None)) -> list[Any]:
         """Numbers, with None for NaN, or text in the language."""
@@ -149,8 +155,8 @@ class Column:
                 return [None if cell is None else int(cell) for cell in cells]
             return list(cells)
         words = self.values[rows]
-        rendered = {each: render(each, language) for each in set(words)}
-        return [rendered[each] for each in words]
+        rendered = {each: render(each, language) for each in {each for each in words if not isinstance(each, str)}}
+        return [each if isinstance(each, str) else rendered[each] for each in words]
 
     def shown(self, row: int, language: str) -> str:
         value = self.values[row]
