@@ -1,14 +1,14 @@
 """What the ledger of mains and that of sewers have in common."""
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.vocabulary import mentions
 
 
 def mentioning(values: Array, words: str) -> Array:
-    codes, distinct = pd.factorize(values)
+    codes, distinct = factorize(values)
     return np.array([mentions(each, words) for each in distinct], dtype=bool)[codes]
 
 

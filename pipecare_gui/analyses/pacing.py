@@ -1,5 +1,6 @@
 """Moving the progress bar for work whose length is known only roughly."""
 
+import math
 from time import monotonic
 
 from pipecare_gui.core.progress import Progress
@@ -22,7 +23,7 @@ def creeping(progress: Progress, step: Text, calls: int) -> Check:
         done += 1
         if monotonic() - last > _SECONDS_BETWEEN_REPORTS:
             last = monotonic()
-            progress(min(done / calls, 1.0), step)
+            progress(1 - math.exp(-2 * done / calls), step)
 
     return check
 

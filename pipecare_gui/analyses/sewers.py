@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.problems import require_rows
+from pipecare_gui.models.arrays import Check
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.ids import id_keys, match_places
+from pipecare_gui.tables.lookup import repeated
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
 
@@ -28,27 +29,34 @@ class Survey:
         return [stack for stack in (self.ledger, self.rows) if stack is not None]
 
 
-def read_ledger(dataset: Dataset) -> Stack | None:
+def read_ledger(dataset: Dataset, check: Check) -> Stack | None:
     if not dataset.ledgers("sewer"):
         return None
     ledger = Stack("pipes", dataset.ledgers("sewer"))
+    check()
     ledger["key"] = id_keys(ledger["pipe_id"])
-    ledger.leave_out(pd.Index(ledger["key"]).duplicated(), "pipe_id", "repeated_id")
+    check()
+    ledger.leave_out(repeated(ledger["key"]), "pipe_id", "repeated_id")
     require_rows(ledger)
     return ledger
 
 
-def read_survey(dataset: Dataset, kind: str, tables: Sequence[Table]) -> Survey:
-    return join_survey(read_ledger(dataset), kind, tables)
+def read_survey(dataset: Dataset, kind: str, tables: Sequence[Table], check: Check = lambda: None) -> Survey:
+    return join_survey(read_ledger(dataset, check), kind, tables, check)
 
 
-def join_survey(ledger: Stack | None, kind: str, tables: Sequence[Table]) -> Survey:
+def join_survey(ledger: Stack | None, kind: str, tables: Sequence[Table], check: Check) -> Survey:
+    check()
     rows = Stack(kind, tables)
     require_rows(rows)
     rows["key"], rows["place"] = id_keys(rows["pipe_id"]), np.full(len(rows), -1)
     if ledger is not None:
-        rows["key"] = match_keys(rows["key"], ledger["key"])
-        rows.join(ledger, pd.Index(ledger["key"]).get_indexer(rows["key"]))
+        check()
+        places = match_places(rows["key"], ledger["key"])
+        rows["key"] = np.where(places >= 0, ledger["key"][places], rows["key"])
+        check()
+        rows.join(ledger, places)
+    check()
     return Survey(ledger, rows)
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.settings import Settings
@@ -26,6 +25,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.urgency import URGENCIES, C
 from pipecare_gui.report.model import Finding, Grid
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import plain
 
@@ -122,7 +122,7 @@ def _recorded(rows: Stack) -> tuple[NDArray[Any], list[str] | None]:
     headers = "".join(rows.headers("grade")).casefold()
     # 1, 2 and 3 could be any scale.
     known = _NUMERALS | (URGENCY_DIGITS if "緊急度" in headers or "urgency" in headers else {})
-    places, cells = pd.factorize(rows["grade"])
+    places, cells = factorize(rows["grade"])
     texts = [re.sub("^(緊急度|urgency)", "", plain(cell)) for cell in cells]
     meant = np.array([0 if text in survey_words("sound") else known.get(text, -1) for text in texts], dtype=np.int64)
     recorded = meant[places]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.planning.spans import Programme, Spans
 
 # Years that differ by less than this share of the higher are level enough.
@@ -10,7 +10,7 @@ LEVEL_ENOUGH = 0.005
 _MOST_EXCHANGES = 400
 
 
-def even_out(spans: Spans, programme: Programme, keep_districts: bool) -> Programme:
+def even_out(spans: Spans, programme: Programme, keep_districts: bool, check: Check) -> Programme:
     """No inspection becomes late, and none is added. With `keep_districts`, no district gains a year."""
     span, time = np.nonzero(programme.visits.T)
     if len(span) == 0:
@@ -37,6 +37,7 @@ def even_out(spans: Spans, programme: Programme, keep_districts: bool) -> Progra
         return own[(earliest <= target) & (target <= latest) & is_open[target, district[own]]]
 
     for _ in range(_MOST_EXCHANGES):
+        check()
         free = [movable(each) for each in range(spans.years)]
         order = np.argsort(load, kind="stable")
         for high, low in ((high, low) for high in order[::-1] for low in order):

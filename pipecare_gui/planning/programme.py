@@ -29,8 +29,8 @@ def plan_inspections(
     spans: Spans, chance: Array, capacity_m: float = np.inf, urgent: Array | None = None, check: Check = lambda: None
 ) -> Programmes:
     """`chance` is that of needing action, by time and span. `urgent` spans are the last to be put off."""
-    scattered = even_out(spans, _year_by_year(spans, 0.0, check), keep_districts=False)
-    scattered = even_out(spans, lower_peak(spans, scattered), keep_districts=False)
+    scattered = even_out(spans, _year_by_year(spans, 0.0, check), keep_districts=False, check=check)
+    scattered = even_out(spans, lower_peak(spans, scattered), keep_districts=False, check=check)
     on_time = _gathered(spans, scattered, capacity_m, check) if spans.district.max(initial=-1) > 0 else scattered
     if on_time.peak <= capacity_m:
         return Programmes(scattered, on_time, on_time)
@@ -48,7 +48,7 @@ def _gathered(spans: Spans, scattered: Programme, capacity_m: float, check: Chec
             and programme.length_m.sum() <= (1 + DEARER_WORK) * scattered.length_m.sum()
         )
 
-    tried = [even_out(spans, _year_by_year(spans, pull, check), keep_districts=True) for pull in _PULLS]
+    tried = [even_out(spans, _year_by_year(spans, pull, check), keep_districts=True, check=check) for pull in _PULLS]
     # The sum of roots is least when each district's work falls in few years.
     return min([scattered, *filter(costs_little, tried)], key=lambda each: np.sqrt(each.by_district(spans)).sum())
 

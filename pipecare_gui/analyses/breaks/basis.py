@@ -11,6 +11,7 @@ from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.report.model import Finding
 
 _BASIS = Phrases("data", "basis")
@@ -46,9 +47,9 @@ def _records(study: Study, settings: Settings) -> Iterator[Finding]:
     if (period.coverage == 0).any():
         yield _BASIS.warn("unrecorded_years", years=[str(year) for year in period.years[period.coverage == 0]])
     if inputs.information == "breaks" and inputs.evidence is not None:
-        events = np.column_stack([inputs.evidence["pipe"], inputs.evidence["date"]])
-        events = events[events[:, 1] % 100 > 0]
-        if twice := len(events) - len(np.unique(events, axis=0)):
+        pipe, date = inputs.evidence["pipe"], inputs.evidence["date"]
+        to_the_day = date % 100 > 0
+        if twice := int(to_the_day.sum()) - len(distinct(pipe[to_the_day], date[to_the_day])[0]):
             yield _BASIS.say("same_day", count=twice)
 
 

@@ -24,7 +24,8 @@ def _curve_columns(curves: Sequence[Curve]) -> list[Column]:
 
 
 def forecast_grid(study: Study) -> Grid:
-    km = study.inputs.network.length_km @ study.inputs.network.service(study.years)
+    cohorts = study.inputs.network.cohorts[0]
+    km = cohorts.length_km @ cohorts.service(study.years)
     columns = [
         Column("", study.inputs.period.calendar.axis, study.years, "year"),
         *range_columns(Text("column.expected"), study.totals, 1, 16, 13, end_format=0),

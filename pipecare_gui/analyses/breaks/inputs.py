@@ -14,10 +14,11 @@ from pipecare_gui.analyses.ledgers import mentioning
 from pipecare_gui.analyses.problems import first_of_each_row, require_rows
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks import window
 from pipecare_gui.models.breaks.records import NEVER, CountRecords, Network, PipeRecords, Records
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Problem
 
@@ -45,13 +46,15 @@ class Inputs:
         return len(records.break_pipe) if isinstance(records, PipeRecords) else int(records.breaks.sum())
 
 
-def prepare(dataset: Dataset, settings: Settings) -> Inputs:
+def prepare(dataset: Dataset, settings: Settings, check: Check = lambda: None) -> Inputs:
     kind = information(dataset)
     if kind is None:
         raise UserError("error.no_ledger", files=[path.name for path in dataset.paths])
     mains = Stack("pipes", dataset.ledgers("water")) if dataset.ledgers("water") else None
     if mains is not None:
-        clean_ledger(mains)
+        check()
+        clean_ledger(mains, check)
+    check()
     # An empty break list says that nothing broke, but only if the user says over which years.
     if kind == "pipes" and dataset.of_kind("breaks") and settings["records_from"] and settings["records_to"]:
         kind = "breaks"
@@ -71,12 +74,12 @@ def prepare(dataset: Dataset, settings: Settings) -> Inputs:
     if evidence is not None and kind == "break_counts":
         return _from_counts(mains, evidence, by, settings)
     assert mains is not None
-    groups = split([mains], by)
+    groups = split([mains], by, check=check)
     if evidence is None:
         calendar = choose_calendar(settings, headed_fiscal=False)
         period = _stand_in_period(settings, calendar, 1)
         return Inputs(kind, mains, None, by, groups, build_network(mains, calendar), CountRecords.none(), period, False)
-    return (_from_breaks if kind == "breaks" else _from_totals)(mains, evidence, by, groups, settings)
+    return (_from_breaks if kind == "breaks" else _from_totals)(mains, evidence, by, groups, settings, check)
 
 
 def _stand_in_period(settings: Settings, calendar: Calendar, years: int) -> Period:
@@ -90,7 +93,7 @@ def _fiscal(stack: Stack) -> bool:
     return any(table.by_fiscal_year for table in stack.tables)
 
 
-def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], settings: Settings) -> Inputs:
+def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], settings: Settings, check: Check) -> Inputs:
     breaks.leave_out(breaks.repeats("pipe_id", "date"), "date", "in_two_tables")
     unread = first_of_each_row([each for table in breaks.tables for each in table.problems])
     breaks.leave_out(breaks["breaks"] == 0, "breaks", "no_break")
@@ -112,7 +115,9 @@ def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], sett
     breaks.leave_out(breaks["cancelled"], "status" if breaks.has("status") else "what_broke", "cancelled")
     breaks.leave_out(breaks["not_main"], "what_broke", "not_a_main")
     offered = len(breaks)
+    check()
     place_breaks(breaks, mains, period.calendar)
+    check()
     if offered and not len(breaks):
         last = breaks.problems[-1]
         raise UserError(
@@ -128,7 +133,7 @@ def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], sett
         period.years, period.coverage, np.repeat(breaks["pipe"], breaks["times"]), np.repeat(year, breaks["times"])
     )
     network = build_network(mains, period.calendar, breaks)
-    if not records.exposure_km(network).any():
+    if not records.exposure_km(network.cohorts[0]).any():
         raise UserError("error.empty_window", table=mains.title)
     set_aside = (*(each for each in unread if each.cause.key != "cause.total_row"), *breaks.problems[before:])
     return Inputs("breaks", mains, breaks, by, groups, network, records, period, set_aside=set_aside)
@@ -155,11 +160,12 @@ def _years_of_counts(rows: Stack, settings: Settings) -> Period:
     return Period.whole(calendar, years)
 
 
-def _from_totals(mains: Stack, totals: Stack, by: str, groups: list[Group], settings: Settings) -> Inputs:
+def _from_totals(mains: Stack, totals: Stack, by: str, groups: list[Group], settings: Settings, check: Check) -> Inputs:
     totals.leave_out(totals.repeats("year", "material", "breaks"), "year", "in_two_tables")
     period = _years_of_counts(totals, settings)
     network = build_network(mains, period.calendar)
-    materials = keys_of(mains["material"], materials=True)
+    check()
+    material, materials = factorize(keys_of(mains["material"], materials=True))
     totals["key"] = keys_of(totals["material"], materials=True)
     if not mains.has("material"):
         totals["key"] = np.full(len(totals), "", dtype=object)
@@ -168,11 +174,12 @@ def _from_totals(mains: Stack, totals: Stack, by: str, groups: list[Group], sett
     totals["key"] = np.where(np.isin(totals["when"], split_years), totals["key"], "*")
 
     def covers(keys: Array) -> Array:
-        return (keys[:, None] == "*") | (keys[:, None] == materials[None, :])
+        return ((keys[:, None] == "*") | (keys[:, None] == materials))[:, material]
 
     in_service = (covers(totals["key"]) * network.service(totals["when"]).T).sum(axis=1) > 0
     totals.leave_out(~in_service, "material" if totals.has("material") else "year", "no_mains_for_total")
     require_rows(totals)
+    check()
     summed: pd.Series = pd.Series(totals["breaks"]).groupby([totals["when"], totals["key"]]).sum()
     # A material that is listed in some years had no break in the others.
     listed = pd.MultiIndex.from_product([split_years, sorted(set(totals["key"]) - {"*"})])

@@ -4,24 +4,25 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.breaks.period import Calendar
-from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.groups import district_codes, keys_of
 from pipecare_gui.analyses.ledgers import out_of_service
 from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.design import MOST_CLASSES
 from pipecare_gui.models.breaks.records import NEVER, Network
-from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.ids import id_keys, match_places
+from pipecare_gui.tables.lookup import factorize, repeated
 from pipecare_gui.tables.stack import Stack
 
 
-def clean_ledger(mains: Stack) -> None:
+def clean_ledger(mains: Stack, check: Check) -> None:
     mains["key"] = id_keys(mains["pipe_id"])
     mains.leave_out(out_of_service(mains["status"]) & np.isnan(mains["removed"]), "status", "out_of_service")
     mains.leave_out(mains["removed"] // 10_000 < mains["installed"] // 10_000, "removed", "removed_before_laid")
+    check()
     # A removed main and the one that replaced it may share an id.
-    repeated = pd.DataFrame({"key": mains["key"], "removed": mains["removed"]}).duplicated().to_numpy()
-    mains.leave_out(repeated, "pipe_id", "repeated_id")
+    mains.leave_out(repeated(mains["key"], mains["removed"]), "pipe_id", "repeated_id")
     require_rows(mains)
     if np.isnan(mains["installed"]).all():
         raise UserError("error.no_years", table=mains.title, header=mains.headers("installed"))
@@ -29,8 +30,9 @@ def clean_ledger(mains: Stack) -> None:
 
 def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar) -> None:
     """Gives `breaks` a `pipe` column of places in `mains`, and sets aside those with no main to go on."""
-    found = pd.DataFrame({"key": match_keys(id_keys(breaks["pipe_id"]), mains["key"]), "row": np.arange(len(breaks))})
-    pairs = found.merge(pd.DataFrame({"key": mains["key"], "pipe": np.arange(len(mains))}), on="key")
+    ids, first = factorize(mains["key"])[0], match_places(id_keys(breaks["pipe_id"]), mains["key"])
+    found = pd.DataFrame({"id": np.where(first >= 0, ids[first], -1), "row": np.arange(len(breaks))})
+    pairs = found.merge(pd.DataFrame({"id": ids, "pipe": np.arange(len(mains))}), on="id")
     row, pipe = pairs["row"].to_numpy(), pairs["pipe"].to_numpy()
     date, laid, removed = breaks["date"][row], mains["installed"][pipe], mains["removed"][pipe]
     # Within the year of laying, the dates decide only as far as both are known.
@@ -56,11 +58,8 @@ def finest_area(mains: Stack) -> dict[str, Array]:
 
     Ways of dividing a town overlap, and in back-tests several together ranked worse than one.
     """
-    areas = {}
-    for header in mains.headers("area"):
-        if (names := mains.text(header)) is not None:
-            keys = keys_of(names, materials=False)
-            areas[header] = np.where(keys == "", -1, pd.factorize(keys, sort=True)[0])
+    columns = {header: mains.text(header) for header in mains.headers("area")}
+    areas = {header: district_codes(names) for header, names in columns.items() if names is not None}
     best = sorted(areas, key=lambda header: (areas[header].max() >= MOST_CLASSES, -areas[header].max()))
     return {header: areas[header] for header in best[:1]}
 
@@ -69,7 +68,8 @@ def build_network(mains: Stack, calendar: Calendar, breaks: Stack | None = None)
     """A main with no year is given the median year of its material, or the year before its first break if earlier."""
     laid = pd.Series(calendar.year(mains["installed"]))
     removed = np.nan_to_num(calendar.year(mains["removed"]), nan=NEVER).astype(np.int64)
-    usual = laid.groupby(keys_of(mains["material"], materials=True)).transform("median").fillna(laid.median())
+    materials = factorize(keys_of(mains["material"], materials=True))[0]
+    usual = laid.groupby(materials).transform("median").fillna(laid.median())
     latest = removed.copy()
     if breaks is not None:
         np.minimum.at(latest, breaks["pipe"], calendar.year(breaks["date"]).astype(np.int64))

@@ -1,18 +1,17 @@
 """Every main in order of priority, with the reason in words."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.ledgers import consequence_weights
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.design import DIAMETER, FIRST_AREA, VINTAGE, VINTAGE_YEARS
 from pipecare_gui.models.breaks.forecast import CHANCE_YEARS
 from pipecare_gui.models.breaks.records import PipeRecords
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.report.model import Column, Grid
 from pipecare_gui.tables.stack import Stack
 
@@ -41,11 +40,12 @@ def rank(study: Study, mains: Stack, direction: str) -> Ranking:
     )
 
 
-def ranking_grid(study: Study, mains: Stack, ranking: Ranking) -> Grid:
+def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> Grid:
     network, outlook, order = study.inputs.network, study.outlook, ranking.order
     assumed = np.isnan(mains["installed"])
 
     def column(key: str, values: Array, style: int | str | None = None, width: int = 10, **params: object) -> Column:
+        check()
         return Column(key, Text(f"column.{key}", **params), values[order], style, width)  # type: ignore[arg-type]
 
     columns = [
@@ -71,6 +71,7 @@ def ranking_grid(study: Study, mains: Stack, ranking: Ranking) -> Grid:
     for header in dict.fromkeys(
         [*mains.headers("area"), *([study.inputs.by] if study.inputs.by not in ("material", "none") else [])]
     ):
+        check()
         if (values := mains.text(header)) is not None:
             columns.append(Column("", header, values[order], width=14))
     note = Text("breaks.ranking_weighted" if ranking.weights is not None else "breaks.ranking_note", years=CHANCE_YEARS)
@@ -99,28 +100,24 @@ def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Ar
     terms = study.fit.design.terms(study.fit.mean)
     has_terms = terms.shape[1] > VINTAGE
     no = np.zeros(len(network), dtype=bool)
-    facts = pd.DataFrame({
-        "breaks": _past_breaks(study) * (latest > 0),
-        "latest": latest,
-        "group": network.group,
-        "vintage": vintage,
-        "times": times.round(1),
+    flags = {
         "diameter": terms[:, DIAMETER] > np.log(NOTABLE) if has_terms else no,
         "area": terms[:, FIRST_AREA:].sum(axis=1) > np.log(NOTABLE) if has_terms else no,
         "serious": ranking.weights > np.median(ranking.weights) if ranking.weights is not None else no,
         "assumed": assumed,
         "not_laid": network.installed > first_year,
-    })  # fmt: skip
+    }
+    facts = [_past_breaks(study) * (latest > 0), latest, network.group, vintage, times.round(1), *flags.values()]
 
-    @cache
-    def reason(breaks: int, latest: int, group: int, vintage: int, times: float, *flags: bool) -> Words:
+    def reason(breaks: int, latest: int, group: int, vintage: int, times: float, *marks: bool) -> Words:
         parts = [Text("reason.breaks", count=breaks, year=inputs.period.calendar.name(latest))] if breaks else []
         level = "high" if times >= NOTABLE else "low" if times <= 1 / NOTABLE else "usual"
         cohort = Text(
             "reason.cohort", group=inputs.groups[group].label, first=vintage, last=vintage + VINTAGE_YEARS - 1
         )
         parts.append(Text(f"reason.{level}", cohort=cohort, times=times))
-        parts += [Text(f"reason.{name}") for name, flag in zip(facts.columns[5:], flags, strict=True) if flag]
+        parts += [Text(f"reason.{name}") for name, flag in zip(flags, marks, strict=True) if flag]
         return Text("reason.all", parts=parts)
 
-    return np.array([reason(*row) for row in facts.itertuples(index=False, name=None)], dtype=object)
+    rows, kind = distinct(*facts)
+    return np.array([reason(*row) for row in zip(*(each[rows].tolist() for each in facts), strict=True)], object)[kind]

@@ -1,6 +1,7 @@
 """The break forecast, from tables to a Report."""
 
 import math
+from functools import partial
 
 from pipecare_gui.analyses.breaks import grids
 from pipecare_gui.analyses.breaks.answer import answer_findings
@@ -23,11 +24,12 @@ from pipecare_gui.tables.dataset import Dataset
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     study = study_of(dataset, settings, progress)
     inputs = study.inputs
-    progress(0.95, Text("step.forecast"))
+    check = partial(progress, 0.95, Text("step.forecast"))
+    check()
     ranking, tables = None, [grids.forecast_grid(study)]
     if inputs.mains is not None:
         ranking = rank(study, inputs.mains, settings["consequence"])
-        tables.append(ranking_grid(study, inputs.mains, ranking))
+        tables.append(ranking_grid(study, inputs.mains, ranking, check))
     if study.back_test:
         tables.append(grids.back_test_grid(study, study.back_test))
     tables.append(grids.groups_grid(study))
@@ -38,6 +40,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
             inputs.groups, study.fit.curves, settings["model"], float(study.group_km.sum()), inputs.breaks
         )
 
+    check()
     used, problems = account_of(inputs.stacks)
     findings = [
         *answer_findings(study, ranking),
@@ -45,6 +48,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         *basis_findings(study, ranking, settings),
         *reading_findings(dataset, used, problems, TABLES),
     ]
+    check()
     return Report(
         "breaks",
         Text("breaks.title"),

@@ -68,16 +68,18 @@ _STUDIES: Memo[Study] = Memo()
 def study_of(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
     """The renewal plans start here too."""
     key = fingerprint(SETTINGS, settings, but=("consequence",))
-    return _STUDIES.get(dataset, key, lambda: _make(prepare(dataset, settings), settings, progress))
+    return _STUDIES.get(dataset, key, lambda: _make(dataset, settings, progress))
 
 
-def _make(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
+def _make(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+    check = Ticker(progress, 0.0, 80)
+    check.begin(Text("step.preparing"), 0.1)
+    inputs = prepare(dataset, settings, check)
     network, records = inputs.network, inputs.records
     years = inputs.period.last + 1 + np.arange(settings["years"])
     if not network.service(years[:1]).any():
         raise UserError("error.none_in_service", table=inputs.stacks[0].title, year=int(years[0]))
     reference = choose_reference(settings, inputs.groups)
-    check = Ticker(progress, 0.1, 80)
     check.begin(Text("step.fitting"), 0.7)
     model: PoissonModel | LognormalModel
     if settings["model"] == "poisson":
@@ -85,9 +87,9 @@ def _make(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
     else:
         model = LognormalModel(network, reference.curves, settings["sigma_y"])
     fit, updates = model.fit_by_year(records)
-    check.begin(Text("step.back_test"), 0.9)
+    check.begin(Text("step.back_test"), 0.85)
     tested = back_test(network, records, model.fit) if isinstance(records, PipeRecords) else None
-    progress(0.9, Text("step.forecast"))
+    check.begin(Text("step.forecast"), 0.95)
     forecast = Forecast(fit, network, int(years[0]))
     counts = records.counts(network) if isinstance(records, PipeRecords) else records
     observations = model.observations(records) if isinstance(model, LognormalModel) else None
@@ -99,7 +101,7 @@ def _make(inputs: Inputs, settings: Settings, progress: Progress) -> Study:
         counts,
         forecast,
         years,
-        forecast.totals(len(years)),
+        forecast.totals(len(years), check),
         forecast.pipes(),
         tested,
         observations,

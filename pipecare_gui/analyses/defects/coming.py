@@ -18,6 +18,7 @@ from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Band
 from pipecare_gui.models.defects.forecast import Count, Outlook, outlook
 from pipecare_gui.models.defects.onsets import Onsets
+from pipecare_gui.tables.lookup import places_in
 
 # With less of the survey in the ledger, the ledger's other spans may be the surveyed ones under other ids.
 _GOOD_JOIN = 0.5
@@ -60,9 +61,9 @@ def look_ahead(
         raise UserError("error.start_before_survey", start=start, year=latest)
     age = (rows["age"] + start - 1 - np.nan_to_num(year, nan=latest))[last]
     progress(0.8, Text("step.forecast"))
-    standing = ~pd.Index(rows["key"][last]).isin(inputs.renewed_keys)
+    standing = places_in(rows["key"][last], inputs.renewed_keys) < 0
     # Of the pipes that have had one id, only the newest is still there.
-    newest = pd.Series(age).groupby(pd.factorize(rows["key"][last])[0]).transform("min").to_numpy()
+    newest = pd.Series(age).groupby(rows["id"][last]).transform("min").to_numpy()
     standing &= (age == newest) | (rows["key"][last] == "")
 
     progress(0.8, Text("step.forecast"))
@@ -70,7 +71,7 @@ def look_ahead(
     if ledger is not None and ((place := rows["place"][last]) >= 0).mean() >= _GOOD_JOIN:
         laid, gone = ledger["installed"] // 10_000, ledger["removed"] > 0
         standing &= (place < 0) | ~(gone[place] | (laid[place] > year[last]))
-        others = ~gone & ~pd.Index(ledger["key"]).isin(inputs.renewed_keys)
+        others = ~gone & (places_in(ledger["key"], inputs.renewed_keys) < 0)
         others[place[standing & (place >= 0)]] = False
         usable = others & ~np.isnan(laid) & np.isin(ledger["group"], [study.place for study in studies])
         other_age, other_group, beyond = (

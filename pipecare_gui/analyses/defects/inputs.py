@@ -24,12 +24,13 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Check
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 
 
 @dataclass(frozen=True)
 class Inputs:
-    survey: Survey  # its rows have a `span` and a `group`
+    survey: Survey  # its rows have a `span`, a `group`, and an `id` that numbers their keys
     entries: Entries
     defects: list[Defect]  # those chosen
     found: NDArray[Any]  # by row and chosen defect, at the least rank or worse
@@ -58,10 +59,10 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
             raise UserError("error.no_defect_column", names=list(chosen), files=[each.name for each in dataset.paths])
         raise UserError("error.no_defects", files=[each.name for each in dataset.paths], why=readiness(dataset)[1])
     check = partial(progress, 0.2, Text("step.preparing"))
-    survey = read_survey(dataset, "inspections", tables)
-    check()
+    survey = read_survey(dataset, "inspections", tables, check)
     find_ages(survey)
     rows = survey.rows
+    rows["id"] = factorize(rows["key"])[0]
     entries = read_entries(dataset, rows, chosen, settings["defect_mark"], progress)
     places = _chosen(entries.defects, chosen, rows)
     entries, renewed_keys = _leave_out(rows, entries, places, check)
@@ -74,7 +75,7 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     if not known.any():
         raise no_usable_rows(next(each for each in rows.problems if each.cause.key == "cause.unreadable_entry"))
     check()
-    groups, by = _groups(survey, settings)
+    groups, by = _groups(survey, settings, check)
     check()
     return Inputs(
         survey, entries, [entries.defects[at] for at in places], found, known, _number_spans(rows), groups, by,
@@ -99,8 +100,9 @@ def _leave_out(rows: Stack, entries: Entries, places: Sequence[int], check: Chec
     # A mark has no date, but the renewal came before the survey that found it.
     dates = np.where(rows["renewed"] > 1, rows["renewed"], np.where(renewed, rows["inspected"], np.nan))
     dated = ~np.isnan(dates) & (rows["key"] != "")
-    renewals = pd.Series(dates[dated]).groupby(rows["key"][dated]).min().reindex(rows["key"]).to_numpy()
-    year = np.fmin(dates, renewals) // 10_000
+    renewals = np.full(len(rows), np.nan)
+    np.fmin.at(renewals, rows["id"][dated], dates[dated])
+    year = np.fmin(dates, renewals[rows["id"]]) // 10_000
     relaid = rows["installed"] // 10_000 >= year
     renewed |= (rows["inspected"] // 10_000 > year) & ~relaid & (rows["age"] > rows["inspected"] // 10_000 - year)
     keys = rows["key"][(renewed | (rows["renewed"] > 0)) & ~relaid & (rows["key"] != "")]
@@ -121,20 +123,21 @@ def _leave_out(rows: Stack, entries: Entries, places: Sequence[int], check: Chec
 
 def _number_spans(rows: Stack) -> NDArray[Any]:
     """Rows with one id and one year of laying are one span. Gives each span's latest row."""
-    ids = np.where(rows["key"] == "", -1 - np.arange(len(rows)), pd.factorize(rows["key"])[0])
+    ids = np.where(rows["key"] == "", -1 - np.arange(len(rows)), rows["id"])
     rows["span"] = pd.factorize(ids * 10_000 + np.nan_to_num(rows["installed"] // 10_000).astype(np.int64))[0]
     order = np.lexsort((rows["age"], rows["span"]))
     return order[np.append(np.diff(rows["span"][order]) > 0, True)]
 
 
-def _groups(survey: Survey, settings: Settings) -> tuple[list[Group], str]:
+def _groups(survey: Survey, settings: Settings, check: Check) -> tuple[list[Group], str]:
     """The ledger gets a `group` too, if it has the column."""
     rows, ledger = survey.rows, survey.ledger
     by = settings["by"] or ("material" if rows.has("material") else "none")
     if by != "none" and rows.text(by) is None:
         raise UserError("error.unknown_by", table=rows.title, by=by)
+    check()
     if ledger is not None and (by == "none" or ledger.text(by) is not None):
-        return split([rows, ledger], by, "sewer"), by
+        return split([rows, ledger], by, "sewer", check=check), by
     if ledger is not None:
         ledger["group"] = np.full(len(ledger), -1)
-    return split([rows], by, "sewer"), by
+    return split([rows], by, "sewer", check=check), by

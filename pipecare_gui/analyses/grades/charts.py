@@ -110,7 +110,7 @@ def _risk(study: Study, group: int) -> Chart:
     end = forecast.INTERVALS[np.count_nonzero(curves.low[:, :-1].min(axis=0) < top / 100)]
     # Closer together near zero, where the curve of the last grade before action is steep.
     years = np.maximum(end * np.linspace(0, 1, 81) ** 2, forecast.INTERVALS[0])
-    value, low, high = (100 * forecast.between(each, years) for each in curves)
+    value, low, high = 100 * forecast.between(np.array(curves), years)
     series = [
         Series(Text("grades_chart.found_in", grade=name), years, value[at], *look(at), low[at], high[at])
         for at, name in enumerate(study.grades[: study.action])

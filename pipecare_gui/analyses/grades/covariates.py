@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.grades.traits import Sources
 from pipecare_gui.analyses.grades.visits import year_of
@@ -14,6 +13,7 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades.records import Profiles
+from pipecare_gui.tables.lookup import factorize
 
 MOST_TERMS = 12
 FEWEST_CLASSES = 6
@@ -40,10 +40,12 @@ def find_covariates(sources: Sources, names: Sequence[str], inspected: Array) ->
     for name in dict.fromkeys(names):
         values, before = _column(sources, name), len(terms)
         if values.dtype == object:
-            keys = keys_of(values, sources.is_role(name, "material"), "sewer")
+            codes, spelt = factorize(keys_of(values, sources.is_role(name, "material"), "sewer"))
+            known, order = np.unique(spelt, return_inverse=True)
+            keys = order[codes]
             levels, first, counts = np.unique(keys[inspected], return_index=True, return_counts=True)
             # The commonest level is the one that the others are compared with.
-            for at in [at for at in np.argsort(-counts, kind="stable") if levels[at]][1 : MOST_TERMS + 2]:
+            for at in [at for at in np.argsort(-counts, kind="stable") if known[levels[at]]][1 : MOST_TERMS + 2]:
                 terms.append(Term(name, values[inspected][first[at]], 1.0))
                 columns.append((keys == levels[at]) - counts[at] / counts.sum())
         elif len(np.unique(seen := values[inspected & np.isfinite(values)])) > 1:
@@ -65,7 +67,7 @@ def _column(sources: Sources, name: str) -> Array:
             return year_of(values) if role == "installed" else np.nan_to_num(values) if role == "corrosive" else values
     if (text := sources.text(name)) is None:
         raise UserError("error.grades_unknown_covariate", name=name, table=sources.titles)
-    codes, cells = pd.factorize(text)
+    codes, cells = factorize(text)
     numbers = np.array([_number(cell) for cell in cells])[codes]
     return numbers if np.isfinite(numbers).sum() >= _MOSTLY * np.count_nonzero(text != "") else text
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields, replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.grades import visits
 from pipecare_gui.analyses.grades.covariates import Term, find_covariates, make_profiles
@@ -21,11 +20,12 @@ from pipecare_gui.analyses.urgency import Derivation, fill_grades
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.grades.likelihood import Evidence
 from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.grades import SOUND
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 
 # Fewer new pipes with defects than this are taken for slips of the pen.
@@ -70,11 +70,13 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     def check() -> None:
         progress(0.03, Text("step.preparing"))
 
-    ledger, waiting, rows, pairs, derivation = _read(dataset, settings, progress)
+    ledger, waiting, rows, pairs, derivation = _read(dataset, settings, check)
+    check()
     surveys = _present(rows, pairs)
-    sources = _number_spans(_present(ledger, waiting, rows, pairs))
+    sources = _number_spans(ledger, _present(waiting, rows, pairs))
     check()
     scale = _scale(rows, pairs, settings)
+    check()
     odd: Counter[str] = Counter()
     found = []
     if rows is not None:
@@ -95,10 +97,11 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     by = "+".join(_listed(settings["by"])) or "none"
     if settings["by"] is None and any(stack.has("material") for stack in surveys):
         by = "material"
-    groups, group = find_groups(sources, by)
+    groups, group = find_groups(sources, by, check)
     check()
     inspected = np.bincount(seen.sightings.span[graded], minlength=sources.spans) > 0
     terms, covariates, constant = find_covariates(sources, _listed(settings["covariates"]), inspected)
+    check()
     most = MOST_PROFILES_MLE if (settings["model"], settings["estimate"]) == ("markov", "mle") else MOST_PROFILES
     profiles, profile, classes = make_profiles(group, covariates, most)
     sizes = np.bincount(group)
@@ -110,7 +113,7 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
         [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], derivation, scale, by, groups,
         Profiles(np.arange(len(groups)), means.T), terms, constant, classes,
         Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth), seen.age,
-        collect_spans(sources, ledger, rows, seen, group, profile, as_of), as_of, odd,
+        collect_spans(sources, ledger, rows, seen, group, profile, as_of, check), as_of, odd,
     )  # fmt: skip
 
 
@@ -123,28 +126,32 @@ def _listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:
 
 
 def _read(
-    dataset: Dataset, settings: Settings, progress: Progress
+    dataset: Dataset, settings: Settings, check: Check
 ) -> tuple[Stack | None, Stack | None, Stack | None, Stack | None, Derivation | None]:
     """The ledger, the rows of spans not yet inspected, the inspections and the pairs."""
     tables, paired = graded_tables(dataset), dataset.filled("grade_pairs")
     if not tables and not paired:
         raise UserError("error.grades_no_survey", files=[path.name for path in dataset.paths])
-    ledger, waiting, rows, derivation = read_ledger(dataset), None, None, None
+    ledger, waiting, rows, derivation = read_ledger(dataset, check), None, None, None
     if tables:
-        survey = join_survey(ledger, "inspections", tables)
+        survey = join_survey(ledger, "inspections", tables, check)
         waiting = visits.not_yet_inspected(survey.rows)
         find_ages(survey)
-        rows, derivation = survey.rows, fill_grades(dataset, survey, settings, lambda _, step: progress(0.02, step))
-    pairs = join_survey(ledger, "grade_pairs", paired).rows if paired else None
+        rows, derivation = survey.rows, fill_grades(dataset, survey, settings, lambda *_: check())
+    pairs = join_survey(ledger, "grade_pairs", paired, check).rows if paired else None
     return ledger, waiting, rows, pairs, derivation
 
 
-def _number_spans(stacks: list[Stack]) -> Sources:
+def _number_spans(ledger: Stack | None, surveys: list[Stack]) -> Sources:
     """Gives each stack a `span` column. A row with no id is a span of its own."""
+    stacks, listed = _present(ledger, *surveys), 0 if ledger is None else len(ledger)
+    span = np.concatenate([np.arange(listed) if stack is ledger else stack["place"] for stack in stacks])
     keys = np.concatenate([stack["key"] for stack in stacks])
-    span, known = pd.factorize(keys)
     nameless = keys == ""
-    span[nameless] = len(known) + np.arange(nameless.sum())
+    unlisted = (span < 0) & ~nameless
+    codes, others = factorize(keys[unlisted])
+    span[unlisted] = listed + codes
+    span[nameless] = listed + len(others) + np.arange(nameless.sum())
     for stack, own in zip(stacks, np.split(span, np.cumsum([len(stack) for stack in stacks])), strict=False):
         stack["span"] = own
     return Sources(stacks, int(span.max()) + 1)

@@ -17,6 +17,7 @@ from pipecare_gui.tables.dataset import Dataset
 
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     result = study(dataset, settings, progress)
+    result.check()
     fitted, derivation = result.fitted, result.fitted.inputs.derivation
     ranking = rank_held_out(fitted, result.action)
     bands = by_age(fitted.held, fitted.held_age) if fitted.held else None

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.surveys.wording import URGENCY_DIGITS
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.defects.urgency import URGENCIES
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.vocabulary import plain, words
 
 MOST_GRADES = 10
@@ -45,7 +45,7 @@ class Scale:
 
     def read(self, cells: Array) -> Array:
         """The place of each cell; -1 if it is blank or not on the scale."""
-        codes, labels = pd.factorize(cells)
+        codes, labels = factorize(cells)
         return np.array([self.places.get(key_of(label), -1) for label in labels], dtype=np.int64)[codes]
 
     def reversed(self) -> "Scale":
@@ -89,7 +89,7 @@ def find_scale(
     """By the user's list, else by known labels, else by the trend with age. Failing all, the user is asked."""
     spellings: dict[str, str] = {}
     counts: Counter[str] = Counter()
-    codes, labels = pd.factorize(cells)
+    codes, labels = factorize(cells)
     for count, label in sorted(zip(-np.bincount(codes), labels, strict=True)):
         if label:
             spellings.setdefault(key_of(label), label)

@@ -9,7 +9,7 @@ from pipecare_gui.analyses.grades.traits import Sources
 from pipecare_gui.analyses.grades.visits import Visits, year_of
 from pipecare_gui.analyses.ledgers import out_of_service
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.grades.records import UNSEEN, Sightings
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
@@ -47,7 +47,14 @@ class Spans:
 
 
 def collect_spans(
-    sources: Sources, ledger: Stack | None, rows: Stack | None, seen: Visits, group: Array, profile: Array, as_of: int
+    sources: Sources,
+    ledger: Stack | None,
+    rows: Stack | None,
+    seen: Visits,
+    group: Array,
+    profile: Array,
+    as_of: int,
+    check: Check,
 ) -> Spans:
     count, sightings = sources.spans, seen.sightings
     # Each span's latest sighting that ends a history.
@@ -81,11 +88,13 @@ def collect_spans(
     upcoming = np.empty(count, dtype=np.int64)
     upcoming[graded], upcoming[~graded] = added, len(continued) + np.arange(len(fresh))
 
+    check()
     kept = _in_service(ledger, count, as_of)
     if not kept.any():
         raise UserError("error.grades_none_in_service", table=sources.titles[0], year=as_of)
     material, blank = sources.role("material"), np.full(count, "", dtype=object)
     areas = {header: values for header in sources.headers("area") if (values := sources.text(header)) is not None}
+    check()
     return Spans(
         _ids(sources)[kept], installed.to_numpy()[kept], assumed[kept], sources.numbers("length_m")[kept],
         sources.numbers("diameter_mm")[kept], (blank if material is None else material)[kept],

@@ -20,6 +20,7 @@ from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band, Check
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades import forecast
 from pipecare_gui.models.grades.forecast import Futures
 from pipecare_gui.models.grades.weibull import Weibull
@@ -74,17 +75,23 @@ class Study:
 
         It is the estimate, or the chance under one draw. Before a span's `start` it stays at its value then.
         """
-        since = np.clip(np.asarray(years, dtype=np.int64) - self.spans.start[:, None], 0, 2 * OLDEST)
+        rows, kind = self._alike
+        since = np.clip(np.asarray(years, dtype=np.int64) - self.spans.start[rows, None], 0, 2 * OLDEST)
         futures, table, horizon = self.outlook.futures, self.outlook.risks.table, int(since.max(initial=0))
         if draw is not None or horizon >= table.shape[1]:
             table = self._table(futures, np.arange(horizon + 1.0), draw)
-        return table[futures.case[:, None], since]
+        return table[futures.case[rows, None], since].take(kind, axis=0)
+
+    @cached_property
+    def _alike(self) -> tuple[Array, Array]:
+        """Spans with the same past and the same start have the same future."""
+        return distinct(self.outlook.futures.case, self.spans.start)
 
     def new_risk(self, ages: Array, draw: int | None = None) -> Array:
         """[span, age]: the same for a new pipe of the span's group and covariates, at these ages in years."""
-        distinct, place = np.unique(np.asarray(ages, dtype=float), return_inverse=True)
+        asked, place = np.unique(np.asarray(ages, dtype=float), return_inverse=True)
         futures = Futures.of_new(self.fitted.fit, self.fitted.inputs.evidence.profiles)
-        return self._table(futures, distinct, draw)[futures.case[self.spans.profile][:, None], place]
+        return self._table(futures, asked, draw)[:, place].take(futures.case[self.spans.profile], axis=0)
 
     def _table(self, futures: Futures, years: Array, draw: int | None) -> Array:
         # The first draw of maximum likelihood is the estimate itself.

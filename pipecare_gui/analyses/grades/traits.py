@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipecare_gui.analyses.groups import EVERYTHING, UNKNOWN, Group, split
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import plain
 
@@ -55,7 +55,7 @@ class Sources:
         return [title for stack in self.stacks for title in stack.title]
 
 
-def find_groups(sources: Sources, by: str) -> tuple[list[Group], Array]:
+def find_groups(sources: Sources, by: str, check: Check) -> tuple[list[Group], Array]:
     """The groups that have spans, and each span's place among them."""
     if by == "none":
         return [EVERYTHING], np.zeros(sources.spans, dtype=np.int64)
@@ -63,7 +63,7 @@ def find_groups(sources: Sources, by: str) -> tuple[list[Group], Array]:
     having = having or [stack for stack in sources.stacks if stack.text(by) is not None]
     if not having:
         raise UserError("error.unknown_by", table=sources.titles, by=by)
-    groups = split(having, by, "sewer", MOST_GROUPS)
+    groups = split(having, by, "sewer", MOST_GROUPS, check)
     if all(group.key for group in groups):
         groups.append(UNKNOWN)
     unknown = next(at for at, group in enumerate(groups) if not group.key)

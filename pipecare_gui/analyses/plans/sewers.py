@@ -59,6 +59,8 @@ def span_columns(study: Study) -> dict[str, Column]:
         Column("inspected", Text("plan.inspected"), np.where(spans.date_assumed, np.nan, spans.inspected), "year"),
         Column("grade", Text("plan.grade"), np.array([*study.grades, ""], dtype=object)[spans.grade], width=10),
     ]
-    filled = (each for each in columns if np.any(np.isfinite(each.values) if each.format is not None else each.values))
+    filled = (
+        each for each in columns if np.any(np.isfinite(each.values) if each.format is not None else each.values != "")
+    )
     areas = {f"area {header}": Column("", header, values, width=14) for header, values in spans.areas.items()}
     return {column.key: column for column in filled} | areas

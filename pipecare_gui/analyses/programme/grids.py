@@ -6,7 +6,8 @@ from pipecare_gui.analyses.plans.rows import picked
 from pipecare_gui.analyses.plans.sewers import span_columns
 from pipecare_gui.analyses.programme.study import Study
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.report.model import Column, Grid
 
 
@@ -14,8 +15,9 @@ def _label(key: str, **params: object) -> Text:
     return Text(f"programme_column.{key}", **params)
 
 
-def all_grids(study: Study) -> list[Grid]:
-    grids = [_by_year(study), _spans(study)]
+def all_grids(study: Study, check: Check) -> list[Grid]:
+    grids = [_by_year(study), _spans(study, check)]
+    check()
     if study.grades.needs_action.any():
         grids.append(_needing_action(study))
     if len(study.districts) > 1:
@@ -42,7 +44,7 @@ def _by_year(study: Study) -> Grid:
     return Grid("years", Text("programme.by_year"), columns, note=Text("programme.by_year_note"))
 
 
-def _spans(study: Study) -> Grid:
+def _spans(study: Study, check: Check) -> Grid:
     source, own, count = study.grades, study.own, len(study.length_m)
 
     def of_all(values: Array, blank: object = np.nan) -> Array:
@@ -50,10 +52,13 @@ def _spans(study: Study) -> Grid:
         every[own] = values
         return every
 
-    patterns, pattern = np.unique(np.packbits(study.plans.chosen.visits, axis=0).T, axis=0, return_inverse=True)
-    listed = [", ".join(map(str, study.years[np.unpackbits(each, count=len(study.years)) > 0])) for each in patterns]
+    visits = study.plans.chosen.visits
+    rows, pattern = distinct(*np.packbits(visits, axis=0))
+    listed = [", ".join(map(str, study.years[visits[:, row]].tolist())) for row in rows]
+    check()
     planned, risk = of_all(study.planned), source.risk(study.years[:1])[:, 0].astype(float).round(6)
     described = span_columns(source)
+    check()
     columns = [
         described.pop("pipe_id"),
         Column("planned", _label("planned"), planned, "year", 11),
@@ -65,7 +70,9 @@ def _spans(study: Study) -> Grid:
         Column("length_m", Text("column.length_m"), study.length_m, 1, 10),
         *described.values(),
     ]
+    check()
     order = np.lexsort((-risk.round(5), of_all(study.spans.district), planned))
+    check()
     return Grid("pipes", Text("programme.spans"), picked(columns, order), note=Text("programme.spans_note"))
 
 

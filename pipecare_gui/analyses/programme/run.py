@@ -1,5 +1,6 @@
 """The inspection programme, from tables to a Report."""
 
+from functools import partial
 from typing import Any
 
 from pipecare_gui.analyses.grades import study as grades
@@ -18,7 +19,11 @@ from pipecare_gui.tables.dataset import Dataset
 
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     source = grades.study(dataset, settings, part_of(progress, 0.0, 0.6))
-    study = make_study(source, settings, part_of(progress, 0.6, 1.0))
+    study = make_study(source, settings, part_of(progress, 0.6, 0.95))
+    check = partial(progress, 0.95, Text("programme.step"))
+    check()
+    findings, charts = all_findings(study, settings), all_charts(study)
+    check()
     found = {
         "capacity_km": Text("programme.no_limit"),
         "start": int(study.years[0]),
@@ -28,9 +33,9 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     return Report(
         "programme",
         Text("programme.title"),
-        all_findings(study, settings),
-        all_charts(study),
-        all_grids(study),
+        findings,
+        charts,
+        all_grids(study, check),
         problem_grid(source.problems),
         settings.used(source.found | found),
         source_lines(source.tables),

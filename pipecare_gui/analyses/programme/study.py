@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.grades import study as grades
-from pipecare_gui.analyses.groups import keys_of
+from pipecare_gui.analyses.groups import district_codes
 from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.pacing import creeping, part_of
 from pipecare_gui.analyses.plans.sewers import draw_count, first_year, lengths
@@ -58,8 +57,7 @@ def make_study(source: grades.Study, settings: Settings, progress: Progress) -> 
     years, length_m = first_year(source, settings) + np.arange(settings["years"]), lengths(source)
     own = np.flatnonzero(~source.needs_action)
     header, names = next(iter(source.spans.areas.items()), ("", np.full(len(length_m), "", dtype=object)))
-    keys = keys_of(names[own], materials=False)
-    district = pd.factorize(pd.Series(keys, dtype=object).mask(keys == ""), sort=True)[0]
+    district = district_codes(names[own])
     codes, first = np.unique(district, return_index=True)
     spans = Spans(
         len(years),
@@ -73,7 +71,7 @@ def make_study(source: grades.Study, settings: Settings, progress: Progress) -> 
         return np.ascontiguousarray(source.risk(years, draw)[own].T)
 
     chance, capacity_m = chances(), round((settings["capacity_km"] or np.inf) * 1000, 6)
-    check = creeping(part_of(progress, 0.0, 0.8), Text("programme.step"), PLANS_TRIED * len(years))
+    check = creeping(part_of(progress, 0.0, 0.8), Text("programme.step"), 3 * PLANS_TRIED * len(years))
     plans = plan_inspections(spans, chance, capacity_m, source.spans.corrosive[own], check)
     late, shortfall = plans.chosen.late(spans), None
     if late.any():

@@ -11,7 +11,7 @@ from pipecare_gui.analyses.breaks.declaration import SETTINGS, TABLES
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
 from pipecare_gui.analyses.breaks.trust import trust_findings
-from pipecare_gui.analyses.pacing import part_of
+from pipecare_gui.analyses.pacing import creeping, part_of
 from pipecare_gui.analyses.plans.borrowing import Borrowed
 from pipecare_gui.analyses.plans.rows import picked
 from pipecare_gui.analyses.problems import account_of, reading_findings
@@ -21,12 +21,13 @@ from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.arrays import Array, Band, Check
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.design import LEVEL, VINTAGE
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.forecast import MOST_BREAKS
 from pipecare_gui.models.breaks.records import NEVER
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.planning.stock import Wear
 from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.dataset import Dataset
@@ -38,18 +39,21 @@ _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks",
 
 def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
     settings = Borrowed(SETTINGS, plan, own=("years",))
-    study = study_of(dataset, settings, part_of(progress, 0.0, 0.9))
+    study = study_of(dataset, settings, part_of(progress, 0.0, 0.8))
     inputs, network, mains = study.inputs, study.inputs.network, study.inputs.mains
     assert mains is not None
     years = (plan["start"] or int(study.years[0])) + np.arange(plan["years"])
-    progress(0.9, Text("step.forecast"))
+    check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 3 * len(years))
     # The forecast's own warnings must speak of the plan's last year.
     reach = np.arange(study.years[0], max(years[-1], study.years[0]) + 1)
-    study = replace(study, years=reach, totals=study.forecast.totals(len(reach)))
-    progress(0.95, Text("step.forecast"))
+    study = replace(study, years=reach, totals=study.forecast.totals(len(reach), check))
     own = np.flatnonzero(study.current)
     ranking = rank(study, mains, settings["consequence"])
-    columns = picked(ranking_grid(study, mains, ranking).columns, np.argsort(ranking.order))
+    wanted = (
+        each for each in ranking_grid(study, mains, ranking, check).columns if each.key in (*_DESCRIBING, "reason")
+    )
+    columns = picked(wanted, np.argsort(ranking.order))
+    check()
     reasons = next(column.values for column in columns if column.key == "reason")
 
     by_material = inputs.by == "material" or inputs.by in mains.headers("material")
@@ -71,6 +75,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
         "new_material": "same" if laid_as is None else inputs.groups[laid_as].name,
     }
     place = years - reach[0]
+    check()
     return Outlook(
         "mains",
         years,
@@ -81,7 +86,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
         network.diameter_mm[own],
         np.ones(len(own)) if ranking.weights is None else ranking.weights[own],
         network.removed[own] == NEVER,
-        _old_wear(study, own, years, shifts, rng),
+        _old_wear(study, own, years, shifts, rng, check),
         _new_wear(study, own, len(years), laid_as, shifts),
         lag=0.5,
         per_harm=1.0,
@@ -114,22 +119,27 @@ def _root(covariance: Array) -> Array:
     return vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T
 
 
-def _old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.random.Generator) -> Wear:
+def _old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.random.Generator, check: Check) -> Wear:
     forecast, network = study.forecast, study.inputs.network
-    breaks = np.array([forecast.by_pipe(int(year))[own] for year in years])
+    breaks = np.empty((len(years), len(own)))
+    for at, year in enumerate(years):
+        check()
+        breaks[at] = forecast.by_pipe(int(year))[own]
     usual = breaks.mean(axis=0)
     classes = equal_parts(usual / network.length_km[own], usual)
-    (groups, _), kind = np.unique([network.group[own], classes], axis=1, return_inverse=True)
+    first, kind = distinct(network.group[own], classes)
+    groups = network.group[own][first]
     level, slope = shifts[:, groups].transpose(2, 0, 1)
 
     # What the records have not shown of each main's own frailty, added up over its kind.
     total = np.maximum(np.bincount(kind, usual), 1e-150)
     variance = np.log1p(np.bincount(kind, usual**2 / forecast.shape[own]) / total**2)
     level = level + np.sqrt(variance) * normals(rng, len(groups)) - variance / 2
-    log_ages = np.array([
-        np.bincount(kind, now * forecast.log_ages(int(year))[own]) / np.maximum(np.bincount(kind, now), 1e-300)
-        for year, now in zip(years, breaks, strict=True)
-    ])  # fmt: skip
+    log_ages = np.empty((len(years), len(groups)))
+    for at, year in enumerate(years):
+        check()
+        weighted = np.bincount(kind, breaks[at] * forecast.log_ages(int(year))[own])
+        log_ages[at] = weighted / np.maximum(np.bincount(kind, breaks[at]), 1e-300)
     doubt = np.exp(np.minimum(level + slope * log_ages[:, None, :], np.log(MOST_BREAKS)))
     return Wear(breaks, np.arange(len(own)), np.ones(len(own)), kind, doubt)
 

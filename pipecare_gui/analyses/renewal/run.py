@@ -18,6 +18,7 @@ from pipecare_gui.tables.dataset import Dataset
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     study = make_study(dataset, settings, progress)
     outlook = study.ground.outlook
+    progress(1.0, Text("renewal.step"))
     return Report(
         "renewal",
         Text(f"renewal.title_{outlook.network}"),

@@ -28,6 +28,7 @@ from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.models.distinct import distinct
 from pipecare_gui.planning.stock import Wear
 from pipecare_gui.report.model import Column, Finding
 from pipecare_gui.tables.dataset import Dataset
@@ -50,6 +51,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     by_material = bool((keys[spans.group] == keys_of(spans.material, True, "sewer")).mean() > 0.9)
     laid_as = successor(plan, study.groups, by_material, (spans.group, spans.installed, length), "sewer")
     check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 2 * draw_count(study))
+    check()
     old = _old_wear(study, years, length, check)
     weight, weighing = _weights(spans.consequence, plan["consequence"])
     bad = Finding("bad", "data", Text("renewal_basis.bad", grade=study.grades[study.action]))
@@ -113,9 +115,10 @@ def _doubt(chances: _Chances, summing: sparse.csr_array, times: int, draws: int,
 
 def _old_wear(study: grades.Study, years: Array, length: Array, check: Check) -> Wear:
     curves = np.ascontiguousarray(study.risk(years).T)
+    check()
     usual = curves.mean(axis=0, dtype=float)
     classes = np.where(study.needs_action, -1, equal_parts(usual, usual * length))
-    kind = np.unique([np.minimum(study.spans.group, _MOST_GROUPS), classes], axis=1, return_inverse=True)[1]
+    kind = distinct(np.minimum(study.spans.group, _MOST_GROUPS), classes)[1]
 
     def chances(times: Array, draw: int) -> Array:
         return study.risk(years[0] + times, draw)
@@ -130,6 +133,7 @@ def _new_wear(study: grades.Study, years: int, length: Array, laid_as: int | Non
     row = group if laid_as is None else np.zeros(len(group), dtype=np.int64)
     weights = length if laid_as is None else length * (group == laid_as)
     summing = _summing(row, weights / np.maximum(np.bincount(row, weights), 1e-300)[row])
+    check()
     curves = (summing @ study.new_risk(np.arange(years + 1))).T
     doubt = _doubt(study.new_risk, summing, years + 1, draw_count(study), check)
     return Wear(curves, row, length, np.arange(curves.shape[1]), doubt)

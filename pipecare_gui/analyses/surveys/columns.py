@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.surveys.wording import UNRANKED, Defect, bare, defect_named, split_rank
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.vocabulary import plain
 
@@ -50,5 +50,5 @@ def is_named(defect: Defect, name: str) -> bool:
 def distinct_cells(table: Table, column: int, rows: NDArray[Any] | None = None) -> tuple[NDArray[Any], list[str]]:
     """A column's different cells as they are written, and each row's place among them."""
     rows = table.frame.index.to_numpy(dtype=np.int64) if rows is None else rows
-    places, cells = pd.factorize(table.read(column, rows, "raw"))
+    places, cells = factorize(table.read(column, rows, "raw"))
     return places, list(cells)

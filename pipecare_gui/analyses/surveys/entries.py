@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.surveys.columns import defect_columns, distinct_cells
@@ -14,6 +14,7 @@ from pipecare_gui.analyses.surveys.wording import UNRANKED, Defect, Mark, mark_o
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import plain
 
@@ -44,14 +45,14 @@ def read_entries(
     dataset: Dataset, rows: Stack, chosen: Sequence[str] = (), mark: Mark | None = None, progress: Progress = silent
 ) -> Entries:
     """Notes the cells that cannot be read, and leaves no row out. `chosen` names more columns than have the role."""
-    columns = []
+    columns, check = [], partial(progress, 0.2, Text("step.preparing"))
     for index, table in enumerate(rows.tables):
         own = np.flatnonzero(rows["table"] == index)
         for column in defect_columns(table, chosen):
-            progress(0.2, Text("step.preparing"))
+            check()
             columns.append((own, table.headers[column.at], column, *distinct_cells(table, column.at, rows["row"][own])))
     mark = _defect_mark(rows, [(own, places, cells) for own, _, _, places, cells in columns], mark)
-    listed = read_list(dataset, rows)
+    listed = read_list(dataset, rows, check)
 
     defects: dict[str, Defect] = {}
     for defect in (*(column.defect for _, _, column, _, _ in columns), *(listed.defects if listed else ())):
@@ -60,7 +61,7 @@ def read_entries(
     counts = np.zeros((len(rows), len(defects), 4), dtype=np.int32)
     recorded, unreadable = np.zeros((2, len(rows), len(defects)), dtype=bool)
     for own, header, column, places, cells in columns:
-        progress(0.2, Text("step.preparing"))
+        check()
         at, (parsed, failed) = place_of[column.defect.key], _parse(cells, column.rank, mark)
         counts[own, at] += parsed[places]
         recorded[own, at] = True
@@ -79,7 +80,7 @@ def not_inspected(rows: Stack, entries: Entries) -> tuple[NDArray[Any], NDArray[
     blank, written = ~entries.any_found, rows.read("grade", "raw")
     refused = np.zeros(len(rows), dtype=bool)
     if written is not None:
-        places, cells = pd.factorize(written)
+        places, cells = factorize(written)
         refused = np.array([plain(cell) in survey_words("not_surveyed") for cell in cells], dtype=bool)[places]
     return (rows["renewed"] > 0) & blank & (rows["grade"] == ""), refused & blank
 

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.surveys.wording import UNRANKED, Defect, defects_in, parse_entry, says_sound
 from pipecare_gui.core.errors import UserError
+from pipecare_gui.models.arrays import Check
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.lookup import factorize, places_in
 from pipecare_gui.tables.stack import Stack
 
 # Names past this many are remarks, not kinds of defect.
@@ -28,7 +30,7 @@ class Listed:
     undated: NDArray[Any]  # by inspection and defect: an entry with no date may belong here, or to a later inspection
 
 
-def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
+def read_list(dataset: Dataset, rows: Stack, check: Check) -> Listed | None:
     if not (tables := dataset.filled("defect_list")):
         return None
     stack = Stack("defect_list", tables)
@@ -38,10 +40,16 @@ def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
         each for each in stack.problems if each.column != columns.get(id(each.sheet)) or not says_sound(each.value)
     ]
     stack["key"] = match_keys(id_keys(stack["pipe_id"]), rows["key"])
+    check()
     stack.leave_out(stack.repeats("key", "defect", "rank", "inspected"), "pipe_id", "listed_twice")
     listed = len(stack)
-    stack.leave_out(~pd.Index(stack["key"]).isin(rows["key"]), "pipe_id", "span_not_surveyed")
-    stack["inspection"] = _inspections(stack, rows)
+    check()
+    # An id is known by the first inspection that has it.
+    stack["id"], ids = places_in(stack["key"], rows["key"]), places_in(rows["key"], rows["key"])
+    stack.leave_out(stack["id"] < 0, "pipe_id", "span_not_surveyed")
+    check()
+    stack["inspection"] = _inspections(stack, rows, ids)
+    check()
     stack.leave_out(stack["inspection"] < 0, "inspected", "no_survey_that_year")
     if listed and not len(stack):
         last = stack.problems[-1]
@@ -50,7 +58,7 @@ def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
             cause=last.cause,
         )  # fmt: skip
 
-    places, cells = pd.factorize(stack["defect"])
+    places, cells = factorize(stack["defect"])
     named = [defects_in(cell) for cell in cells]
     defects = _commonest(named, np.bincount(places, minlength=len(cells)))
     numbers = {defect.key: at for at, defect in enumerate(defects)}
@@ -60,6 +68,7 @@ def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
     counts = np.zeros((len(rows), len(defects), 4), dtype=np.int32)
     on_row = np.zeros((len(stack), len(defects)), dtype=bool)
     for place, own in pd.Series(places).groupby(places).indices.items():
+        check()
         for defect, rank in named[place]:
             if (at := numbers.get(defect.key)) is not None:
                 # A rank written beside the name comes before the row's.
@@ -69,16 +78,18 @@ def read_list(dataset: Dataset, rows: Stack) -> Listed | None:
 
     undated = np.zeros((len(rows), len(defects)), dtype=bool)
     for at in range(len(defects)):
-        keys = stack["key"][on_row[:, at] & np.isnan(stack["inspected"])]
-        undated[:, at] = pd.Index(rows["key"]).isin(keys) & ~counts[:, at].any(axis=1)
+        check()
+        undated[:, at] = np.isin(ids, stack["id"][on_row[:, at] & np.isnan(stack["inspected"])]) & ~counts[:, at].any(
+            axis=1
+        )
     return Listed(stack, defects, counts, _covered(stack, rows), undated)
 
 
-def _inspections(stack: Stack, rows: Stack) -> NDArray[Any]:
+def _inspections(stack: Stack, rows: Stack, ids: NDArray[Any]) -> NDArray[Any]:
     """The span's inspection that is nearest in date, at most a year off for a 年度. With no date, its latest."""
-    entries = pd.DataFrame({"key": stack["key"], "listed": stack["inspected"], "entry": np.arange(len(stack))})
-    spans = pd.DataFrame({"key": rows["key"], "date": rows["inspected"], "age": rows["age"]}).reset_index()
-    pairs = entries.merge(spans, on="key")
+    entries = pd.DataFrame({"id": stack["id"], "listed": stack["inspected"], "entry": np.arange(len(stack))})
+    spans = pd.DataFrame({"id": ids, "date": rows["inspected"], "age": rows["age"]}).reset_index()
+    pairs = entries.merge(spans, on="id")
     pairs["off"] = (pairs["listed"] - pairs["date"]).abs()
     pairs = pairs[~((pairs["listed"] // 10_000 - pairs["date"] // 10_000).abs() > 1)]
     best = pairs.sort_values(["off", "date", "age"], ascending=[True, False, False]).drop_duplicates("entry")
@@ -105,7 +116,7 @@ def _commonest(named: Sequence[Sequence[tuple[Defect, int]]], rows: NDArray[Any]
 
 def _ranks(stack: Stack) -> NDArray[Any]:
     """Each row's count of each rank. A row whose rank cannot be read is still a defect."""
-    places, cells = pd.factorize(stack["rank"])
+    places, cells = factorize(stack["rank"])
     ranked, failed = np.zeros((len(cells), 4), dtype=np.int32), np.zeros(len(cells), dtype=bool)
     for at, cell in enumerate(cells):
         try:

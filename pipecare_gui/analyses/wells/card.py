@@ -5,6 +5,7 @@ import numpy as np
 from pipecare_gui.analyses.wells.answer import instruction, present_advice
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text, Words
+from pipecare_gui.models.arrays import Check
 from pipecare_gui.models.wells.plan import Plan, amount_at
 from pipecare_gui.report.model import Column, Grid
 
@@ -14,10 +15,11 @@ MOST_INSPECTIONS = 10
 _LOWER = np.array([0.45, 0.9])
 
 
-def card_grid(study: Study) -> Grid:
+def card_grid(study: Study, check: Check) -> Grid:
     rows: list[tuple[Words, Words, Words, float]] = []
     starts = []
     for well, plan in study.planned:
+        check()
         starts.append(len(rows))
         rows += [(well.name, *row) for row in _rows(study, well, plan)]
     names, times, orders, costs = zip(*rows, strict=True)

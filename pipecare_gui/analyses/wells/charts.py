@@ -7,7 +7,7 @@ import numpy as np
 from pipecare_gui.analyses.wells.answer import cost_by_inspections
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.wells.control import amounts
 from pipecare_gui.models.wells.plan import Plan
 from pipecare_gui.report.model import Chart, Series, look
@@ -18,7 +18,7 @@ WELLS_IN_FULL, HISTORIES = 3, 20
 MOST_LINES, POINTS_A_LINE, MOST_TESTS = 9, 16, 400
 
 
-def all_charts(study: Study) -> list[Chart]:
+def all_charts(study: Study, check: Check) -> list[Chart]:
     charts = []
     if len(study.planned) > 1:
         everything = Text("wells_say.all_wells")
@@ -28,6 +28,7 @@ def all_charts(study: Study) -> list[Chart]:
             _inspections(study, everything, cost_by_inspections(study)),
         ]
     for rank, well in enumerate(study.ranked):
+        check()
         own = [_history(study, well)]
         if plan := well.plan:
             own += _by_health(study, well, plan) if plan.advice else []

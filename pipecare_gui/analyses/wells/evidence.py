@@ -1,6 +1,7 @@
 """All that is learnt from the log. No setting bears on it, so it is kept while the user types."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -50,11 +51,12 @@ def evidence_of(dataset: Dataset, progress: Progress) -> Evidence | None:
 def _learn(tables: list[Table], progress: Progress) -> Evidence:
     stack = Stack("well_log", tables)
     read_rows(stack)
-    wells = histories(stack)
+    wells = histories(stack, partial(progress, 0.0, Text("step.preparing")))
     logs, fitting, testing = [well.log for well in wells], Text("step.fitting_wells"), Text("step.testing_wells")
     fit = fit_wells(logs, lambda done: progress(FITTED * done, fitting))
     test = back_test(logs, FEWEST_HIDDEN, lambda done: progress(FITTED + (TESTED - FITTED) * done, testing))
     cleanings = measure_cleanings(logs, fit)
+    progress(TESTED, testing)
     money, cleans = stack["money"], stack["is_cleaning"]
     logged = Logged(_middle(money[~cleans]), _middle(money[cleans]), _middle(cleanings.after - cleanings.before))
     return Evidence(stack, wells, fit, cleanings, fit_recovery(cleanings, len(wells)), test, logged)

@@ -6,15 +6,19 @@ import numpy as np
 
 from pipecare_gui.analyses.wells.charts import plan_years
 from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.models.arrays import Check
 from pipecare_gui.models.wells.plan import Plan, amount_at
 
 TYPED_WELL_ID = "1"
 
 
-def figures(study: Study) -> dict[str, Any]:
+def figures(study: Study, check: Check) -> dict[str, Any]:
     test = study.evidence and study.evidence.back_test
     ranks = {id(well): rank for rank, well in enumerate(study.ranked, 1)}
-    spending = []
+    wells, spending = [], []
+    for well in study.wells:
+        check()
+        wells.append(_well_figures(study, well) | {"rank": ranks[id(well)]})
     if study.planned:
         years, shown = plan_years(study)
         parts = {
@@ -26,7 +30,7 @@ def figures(study: Study) -> dict[str, Any]:
         ]
     return {
         "start": study.start,
-        "wells": [_well_figures(study, well) | {"rank": ranks[id(well)]} for well in study.wells],
+        "wells": wells,
         "spending": spending,
         "back_test": test and {
             "tests": len(test.seen), "in_range": test.held, "mean_error": test.error,
@@ -67,12 +71,14 @@ def _rule(study: Study, well: Well, plan: Plan) -> list[dict[str, Any]]:
     limit, steps = study.terms.limit, np.arange(1, 101) / 100
     health = np.array([limit, *steps[steps > limit + 1e-9]])
     amounts = amount_at(plan.ladder, plan.rule.targets, health, float(well.recovery.value)).round(5)
+    # Hundreds of wells make so many pairs that, as lists, they would slow every pass of the garbage collector.
+    healths = health.tolist()
     return [
         {
             "year": study.year(number),
             "after_years": study.after_years(number),
             "clean_below": advice.below,
-            "amounts": np.column_stack([health, amounts[number]]).tolist(),
+            "amounts": list(zip(healths, amounts[number].tolist(), strict=True)),
         }
         for number, advice in enumerate(plan.advice, 1)
     ]

@@ -10,15 +10,16 @@ from pipecare_gui.analyses.wells.card import card_grid
 from pipecare_gui.analyses.wells.charts import RULES, plan_years
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text, Words
+from pipecare_gui.models.arrays import Check
 from pipecare_gui.report.model import Column, Grid, range_columns
 
 Signs = dict[Words, dict[str, Text]]
 
 
-def all_grids(study: Study, signs: Signs) -> list[Grid]:
+def all_grids(study: Study, signs: Signs, check: Check) -> list[Grid]:
     grids = [_wells(study, signs)]
     if study.planned:
-        grids += [card_grid(study), _spending(study), _rules(study), _what_if(study)]
+        grids += [card_grid(study, check), _spending(study), _rules(study), _what_if(study)]
     return [*grids, _forecast(study), _model(study)]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipecare_gui.analyses.wells.rows import AFTER, BEFORE
 from pipecare_gui.core.text import Words
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.wells.logs import WellLog
 from pipecare_gui.tables.stack import Stack
 
@@ -36,10 +36,13 @@ class History:
         return float(self.log.health[-1])
 
 
-def histories(stack: Stack) -> list[History]:
+def histories(stack: Stack, check: Check = lambda: None) -> list[History]:
     """In the order of the log."""
-    places = pd.Series(stack["well"]).groupby(stack["well"], sort=False).indices
-    return [_history({name: stack[name][places[well]] for name in _COLUMNS}) for well in pd.unique(stack["well"])]
+    places, wells = pd.Series(stack["well"]).groupby(stack["well"], sort=False).indices, []
+    for well in pd.unique(stack["well"]):
+        check()
+        wells.append(_history({name: stack[name][places[well]] for name in _COLUMNS}))
+    return wells
 
 
 def _history(rows: Rows) -> History:

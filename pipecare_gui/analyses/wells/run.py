@@ -1,5 +1,6 @@
 """The well plan, from a log or from the form alone to a Report."""
 
+from functools import partial
 from typing import Any
 
 from pipecare_gui.analyses.problems import problem_grid, reading_findings, source_lines
@@ -25,17 +26,18 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     if evidence is None and dataset.tables and not settings.given("health"):
         raise UserError("error.no_well_log", files=[path.name for path in dataset.paths])
     study = make_study(evidence, settings, progress)
-    progress(0.95, Text("step.forecast"))
+    check = partial(progress, 0.95, Text("step.forecast"))
+    check()
     used, problems = (evidence.stack.tables, evidence.stack.problems) if evidence else ([], [])
     signs = all_signs(study)
+    check()
     findings = [
         *answer_findings(study),
         *trust_findings(study, settings),
         *sign_findings(study, signs),
         *reading_findings(dataset, used, problems, TABLES),
     ]
-    charts, grids = all_charts(study), all_grids(study, signs)
-    progress(0.98, Text("step.forecast"))
+    charts, grids = all_charts(study, check), all_grids(study, signs, check)
     return Report(
         "wells",
         Text("wells_say.title"),
@@ -46,7 +48,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         settings.used(_found_settings(study)),
         source_lines(used) or [Text("wells_basis.form")],
         dataset.paths,
-        figures(study),
+        figures(study, check),
     )
 
 

@@ -20,7 +20,7 @@ _WARNINGS = ("static_level", "odd_test", "stale_test", "suspect_first_test")
 def breaks_in(fit: Fit, at: int, well: Well) -> tuple[list[int], list[int]]:
     """The tests that the model cannot explain: those that rose, and those that fell."""
     cycles, health = fit.cycles, well.history.log.health
-    own = np.flatnonzero(np.repeat(cycles.well, np.diff(cycles.bounds)) == at)
+    own = range(*cycles.bounds[np.searchsorted(cycles.well, [at, at + 1])])
     pairs = [(cycles.test[each - 1], cycles.test[each]) for each in own if fit.break_chance[each] > 0.5]
     rose = [test for earlier, test in pairs if health[test] > NOTABLE_CHANGE * health[earlier]]
     return rose, [test for earlier, test in pairs if health[test] < health[earlier] / 2]

@@ -29,6 +29,10 @@ class Design:
     def terms(self, theta: Array) -> Array:
         return theta[self.columns] * self.values
 
+    def log_rates(self, theta: Array) -> Array:
+        """The sum of each main's terms."""
+        return np.asarray(np.einsum("ij,ij->i", theta.take(self.columns), self.values))
+
     def transposed(self, weights: Array, size: int) -> Array:
         """The weighted sum of the mains' rows."""
         return np.bincount(self.columns.ravel(), (self.values * weights[:, None]).ravel(), size)

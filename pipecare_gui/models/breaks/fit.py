@@ -15,8 +15,10 @@ class PipeHistory:
     """What each main's own record says of it."""
 
     breaks: Array
-    means: Array  # expected breaks by pipe and year, before the pipe's own factor
-    log_ages: Array
+    expected: Array  # before the main's own factor
+    by_age: Array  # the same, with each year weighted by its log age
+    scale: Array  # times its cohort's `profile`, the main's expected breaks in each year
+    profile: Array
 
 
 @dataclass(frozen=True)

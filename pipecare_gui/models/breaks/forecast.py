@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, pdtr
 
-from pipecare_gui.models.arrays import TAIL, Z90, Array, Band
+from pipecare_gui.models.arrays import TAIL, Z90, Array, Band, Check
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.records import Network
@@ -28,17 +28,18 @@ class PipeOutlook:
 class Forecast:
     def __init__(self, fit: Fit, network: Network, first_year: int) -> None:
         self.fit, self.network, self.first_year = fit, network, first_year
-        self.slope = fit.mean[2 * network.group + 1]
+        self._cohorts, self._cohort = cohorts, _ = network.cohorts
+        self._slope = fit.mean[2 * cohorts.group + 1]
         self.past_breaks = fit.history.breaks if fit.history else np.zeros(len(network))
-        self.past_expected = fit.history.means.sum(axis=1) if fit.history else np.zeros(len(network))
+        self.past_expected = fit.history.expected if fit.history else np.zeros(len(network))
         self.shape = fit.pipe_shape + self.past_breaks
         self.own_factor = self.shape / (fit.pipe_shape + self.past_expected)
-        self._rate_at_40 = np.exp(fit.design.terms(fit.mean).sum(axis=1)) * self.own_factor
-        self._held_log_age = log_age(np.maximum(first_year - network.installed, self._youngest_ages()[network.group]))
+        self._rate_at_40 = np.exp(fit.design.log_rates(fit.mean)) * self.own_factor
+        self._held_log_age = log_age(np.maximum(first_year - cohorts.installed, self._youngest_ages()[cohorts.group]))
 
     def _youngest_ages(self) -> Array:
         """The age below which each group has 5% of its length. A falling curve is not followed further back."""
-        network, youngest = self.network, np.zeros(len(self.fit.curves))
+        network, youngest = self._cohorts, np.zeros(len(self.fit.curves))
         for group in np.unique(network.group):
             own = (network.group == group) & (network.installed < self.first_year)
             if own.any():
@@ -46,20 +47,27 @@ class Forecast:
                 youngest[group] = np.quantile(ages, 0.05, weights=network.length_km[own], method="inverted_cdf")
         return youngest
 
-    def log_ages(self, year: int) -> Array:
+    def _log_ages(self, year: int) -> Array:
         """Pipes do not heal: where b is negative, each main keeps the rate of the first forecast year."""
-        return np.where(self.slope < 0, self._held_log_age, log_age(year - self.network.installed))
+        return np.where(self._slope < 0, self._held_log_age, log_age(year - self._cohorts.installed))
+
+    def log_ages(self, year: int) -> Array:
+        return self._log_ages(year)[self._cohort]
 
     def rate_in_service(self, year: int) -> Array:
         """Breaks per km-year of each main, were it in the ground all year."""
-        return self._rate_at_40 * np.exp(self.slope * self.log_ages(year))
+        return self._rate_at_40 * np.exp(self._slope * self._log_ages(year))[self._cohort]
 
     def by_pipe(self, year: int) -> Array:
-        return self.rate_in_service(year) * self.network.length_km * self.network.service(np.array([year]))[:, 0]
+        service = self._cohorts.service(np.array([year]))[:, 0]
+        return self.rate_in_service(year) * self.network.length_km * service[self._cohort]
 
-    def totals(self, years: int) -> Band:
+    def totals(self, years: int, check: Check = lambda: None) -> Band:
         """Breaks in each year. The range is for the count that will be seen, hard winters and chance included."""
-        rows = [self._total(year) for year in range(self.first_year, self.first_year + years)]
+        rows = []
+        for year in range(self.first_year, self.first_year + years):
+            check()
+            rows.append(self._total(year))
         return Band(*np.array(rows).T)
 
     def _total(self, year: int) -> tuple[float, float, float]:
@@ -86,8 +94,8 @@ class Forecast:
         slopes = fit.design.transposed(shares - pull * self.past_expected, size)
         by_age = shares * log_ages
         if fit.history:
-            by_age -= pull * np.einsum("it,it->i", fit.history.means, fit.history.log_ages)
-            slopes[fit.design.size :] -= pull @ fit.history.means
+            by_age -= pull * fit.history.by_age
+            slopes[fit.design.size :] -= np.bincount(self._cohort, pull * fit.history.scale) @ fit.history.profile
         return slopes + np.bincount(2 * self.network.group + 1, by_age, size)
 
     def pipes(self) -> PipeOutlook:

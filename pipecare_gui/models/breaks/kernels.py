@@ -12,54 +12,53 @@ from pipecare_gui.models.jit import kernel
 
 @kernel
 def pipe_information(
-    mu: Array,
-    x: Array,
-    group: Array,
-    columns: Array,
-    values: Array,
-    first_year_column: int,
-    n: Array,
-    k: float,
-    gradient: Array,
-    hessian: Array,
-) -> None:
+    scale: Array, cohort: Array, n: Array, columns: Array, values: Array, profile: Array, x: Array, group: Array,
+    first_year_column: int, k: float, sums: Array, gradient: Array, hessian: Array,
+) -> None:  # fmt: skip
     """Add the derivatives of sum_i (k + n_i) ln(k + M_i), with M_i = sum_t mu_it.
 
     That is what remains of the negative log-likelihood when each pipe's gamma(k, k) factor is integrated out.
-    ln mu_it is linear in theta: `values` at `columns`, x_it at the group's slope, and 1 at year t.
+    mu_it is the pipe's `scale` times its cohort's `profile`, and its logarithm is linear in theta: `values` at
+    `columns`, the cohort's x_t at its group's slope, and 1 at year t. `sums` is four zeros for each cohort.
     Each off-diagonal pair is added on one side only, so the caller mirrors the Hessian.
     """
-    pipes, years = mu.shape
-    terms = columns.shape[1]
-    for i in range(pipes):
-        m = mx = mxx = 0.0
+    cohorts, years = profile.shape
+    for c in range(cohorts):
         for t in range(years):
-            m += mu[i, t]
-            mx += mu[i, t] * x[i, t]
-            mxx += mu[i, t] * x[i, t] * x[i, t]
+            sums[c, 0] += profile[c, t]
+            sums[c, 1] += profile[c, t] * x[c, t]
+    for i in range(len(scale)):
+        c = cohort[i]
+        m, mx, slope = scale[i] * sums[c, 0], scale[i] * sums[c, 1], 2 * group[c] + 1
         if m == 0.0:
             continue
         w = (k + n[i]) / (k + m)
         q = w / (k + m)
-        slope = 2 * group[i] + 1
-        gradient[slope] += w * mx
-        hessian[slope, slope] += w * mxx - q * mx * mx
-        for j in range(terms):
+        sums[c, 2] += w * scale[i]
+        sums[c, 3] += q * scale[i] * scale[i]
+        for j in range(columns.shape[1]):
             column = columns[i, j]
             gradient[column] += w * m * values[i, j]
             weight = (w - q * m) * values[i, j]
             hessian[column, slope] += weight * mx
             for other in range(j + 1):
                 hessian[column, columns[i, other]] += weight * m * values[i, other]
+            weight *= scale[i]
+            by_year = hessian[column, first_year_column:]
             for t in range(years):
-                hessian[column, first_year_column + t] += weight * mu[i, t]
+                by_year[t] += weight * profile[c, t]
+    for c in range(cohorts):
+        mx, w, q, slope = sums[c, 1], sums[c, 2], sums[c, 3], 2 * group[c] + 1
+        gradient[slope] += w * mx
+        hessian[slope, slope] -= q * mx * mx
         for t in range(years):
-            year = first_year_column + t
-            gradient[year] += w * mu[i, t]
-            hessian[slope, year] += mu[i, t] * (w * x[i, t] - q * mx)
-            hessian[year, year] += w * mu[i, t]
+            year, mu = first_year_column + t, profile[c, t]
+            gradient[year] += w * mu
+            hessian[slope, slope] += w * mu * x[c, t] * x[c, t]
+            hessian[slope, year] += mu * (w * x[c, t] - q * mx)
+            hessian[year, year] += w * mu
             for s in range(t + 1):
-                hessian[year, first_year_column + s] -= q * mu[i, t] * mu[i, s]
+                hessian[year, first_year_column + s] -= q * mu * profile[c, s]
 
 
 @kernel

@@ -1,8 +1,10 @@
 """A normal approximation to the posterior, with the spreads of the pooled terms learnt from the data."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lu_factor, lu_solve
 from scipy.special import gammaln
 
 from pipecare_gui.models.arrays import Array, Check
@@ -14,41 +16,74 @@ SPREADS = (np.arange(40) + 0.5) * 0.04
 
 
 @dataclass(frozen=True)
+class Prior:
+    """theta = centre + root z, with z standard normal. The root is the block `curves`, and then a diagonal.
+
+    Working in z needs no inverse of the prior covariance, so a standard deviation of a curve may be 0.
+    """
+
+    centre: Array
+    curves: Array
+    deviations: Array  # of the other parameters
+
+    def times(self, z: Array) -> Array:
+        """root z."""
+        own = self.curves.shape[1]
+        return np.concatenate([self.curves @ z[:own], self.deviations * z[own:]])
+
+    def behind(self, rows: Array) -> Array:
+        """rows root."""
+        own = len(self.curves)
+        return np.concatenate([rows[..., :own] @ self.curves, rows[..., own:] * self.deviations], axis=-1)
+
+    def nearest(self, theta: Array) -> Array:
+        """The z that comes closest to giving it."""
+        own, away = len(self.curves), theta - self.centre
+        return np.concatenate([np.linalg.lstsq(self.curves, away[:own], rcond=1e-6)[0], away[own:] / self.deviations])
+
+
+@dataclass(frozen=True)
 class Posterior:
     mean: Array
-    covariance: Array
     expected: Array
     converged: bool
+    prior: Prior
+    factor: tuple[Array, Array]  # of the precision of z. Rounding can leave it short of positive, so not Cholesky's
+
+    def covariance_of(self, slopes: Array) -> Array:
+        """Of `slopes` theta."""
+        rows = self.prior.behind(slopes)
+        return np.asarray(rows @ lu_solve(self.factor, rows.T, check_finite=False))
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self.covariance_of(np.eye(len(self.mean)))
 
 
-def find_mode(
-    likelihood: Likelihood, centre: Array, root: Array, shape: float, start: Array, check: Check
-) -> Posterior:
-    """Newton's method under the prior theta = centre + root z, with z standard normal.
-
-    Working in z needs no inverse of the prior covariance, so a standard deviation may be 0.
-    """
-    identity = np.eye(root.shape[1])
-    z = np.linalg.solve(root.T @ root + 1e-10 * identity, root.T @ (start - centre))
-    here = likelihood(centre + root @ z, shape)
+def find_mode(likelihood: Likelihood, prior: Prior, shape: float, start: Array, check: Check) -> Posterior:
+    """Newton's method."""
+    z = prior.nearest(start)
+    here = likelihood(prior.centre + prior.times(z), shape)
     converged = False
     for _ in range(MOST_STEPS):
         check()
-        precision = root.T @ here.information @ root + identity
-        gradient = root.T @ here.gradient + z
-        step = np.linalg.solve(precision, gradient)
+        precision = prior.behind(prior.behind(here.information).T)
+        precision[np.diag_indices(len(z))] += 1
+        factor, gradient = lu_factor(precision, check_finite=False), prior.behind(here.gradient) + z
+        step = lu_solve(factor, gradient, check_finite=False)
         if converged := bool(gradient @ step < 1e-7):
             break
-        step *= min(1.0, LONGEST_STEP / np.abs(root @ step).max())
+        step *= min(1.0, LONGEST_STEP / np.abs(prior.times(step)).max())
         for _ in range(30):
-            there = likelihood(centre + root @ (z - step), shape)
+            there = likelihood(prior.centre + prior.times(z - step), shape)
             if there.loss + (z - step) @ (z - step) / 2 <= here.loss + z @ z / 2:
                 break
             step /= 2
+            check()
         else:
             break
         z, here = z - step, there
-    return Posterior(centre + root @ z, root @ np.linalg.solve(precision, root.T), here.expected, converged)
+    return Posterior(prior.centre + prior.times(z), here.expected, converged, prior, factor)
 
 
 def spread_weights(offsets: Array, covariance: Array, spread: float, prior_scale: float) -> Array:

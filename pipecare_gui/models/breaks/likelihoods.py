@@ -8,6 +8,7 @@ from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.breaks import kernels
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.design import Design
+from pipecare_gui.models.breaks.fit import PipeHistory
 from pipecare_gui.models.breaks.records import CountRecords, Network, PipeRecords
 
 
@@ -31,37 +32,41 @@ def _gamma_loss(observed: Array, expected: Array, shape: float) -> float:
 
 class PipeLikelihood:
     def __init__(self, network: Network, records: PipeRecords, design: Design) -> None:
-        self.design, self.group = design, network.group
+        self.design, self.length_km = design, network.length_km
         self.size = design.size + len(records.years)
-        self.exposure = records.exposure_km(network)
-        self.log_ages = log_age(network.ages(records.years))
+        cohorts, self.cohort = network.cohorts
+        # These three are by cohort.
+        self.group, self.log_ages = cohorts.group, log_age(cohorts.ages(records.years))
+        self.recorded = cohorts.service(records.years) * records.coverage
         self.observed = np.bincount(records.break_pipe, minlength=len(network)).astype(float)
-
         # The breaks enter only through the sum of their design rows.
-        pipe, column = records.break_pipe, records.break_year - records.years[0]
+        broken, column = self.cohort[records.break_pipe], records.break_year - records.years[0]
         self.statistic = design.transposed(self.observed, self.size)
-        self.statistic += np.bincount(2 * self.group[pipe] + 1, self.log_ages[pipe, column], self.size)
+        self.statistic += np.bincount(2 * self.group[broken] + 1, self.log_ages[broken, column], self.size)
         self.statistic += np.bincount(design.size + column, minlength=self.size)
 
-    def means(self, theta: Array) -> Array:
-        """Expected breaks by pipe and year, before the pipe's own factor."""
-        means = self.log_ages * theta[2 * self.group + 1][:, None]
-        means += self.design.terms(theta).sum(axis=1)[:, None]
-        means += theta[self.design.size :]
-        np.exp(means, out=means)
-        means *= self.exposure
-        return means
+    def _factors(self, theta: Array) -> tuple[Array, Array]:
+        """Of each main, and of each cohort in each year. Their product is the breaks expected from the curves."""
+        by_year = self.log_ages * theta[2 * self.group + 1][:, None] + theta[self.design.size :]
+        return self.length_km * np.exp(self.design.log_rates(theta)), self.recorded * np.exp(by_year)
+
+    def history(self, theta: Array) -> PipeHistory:
+        scale, profile = self._factors(theta)
+        expected, by_age = (scale * each.sum(axis=1)[self.cohort] for each in (profile, profile * self.log_ages))
+        return PipeHistory(self.observed, expected, by_age, scale, profile)
 
     def __call__(self, theta: Array, shape: float) -> Evaluation:
-        means, design = self.means(theta), self.design
+        (scale, profile), design = self._factors(theta), self.design
         gradient, half = -self.statistic, np.zeros((self.size, self.size))
         kernels.pipe_information(
-            means, self.log_ages, self.group, design.columns, design.values, design.size, self.observed, shape,
-            gradient, half,
+            scale, self.cohort, self.observed, design.columns, design.values, profile, self.log_ages, self.group,
+            design.size, shape, np.zeros((len(profile), 4)), gradient, half,
         )  # fmt: skip
-        expected = means.sum(axis=1)
+        expected = scale * profile.sum(axis=1)[self.cohort]
         loss = _gamma_loss(self.observed, expected, shape) - self.statistic @ theta
-        return Evaluation(loss, gradient, half + half.T - np.diag(np.diag(half)), expected)
+        information = half + half.T
+        np.fill_diagonal(information, half.diagonal())
+        return Evaluation(loss, gradient, information, expected)
 
 
 class CountLikelihood:

@@ -8,8 +8,8 @@ import numpy as np
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.models.breaks.design import Design, curves_only, with_pipe_terms
-from pipecare_gui.models.breaks.fit import USUAL_PIPE_SHAPE, Fit, PipeHistory, Update
-from pipecare_gui.models.breaks.laplace import SPREADS, Posterior, find_mode, gamma_shape, spread_weights
+from pipecare_gui.models.breaks.fit import USUAL_PIPE_SHAPE, Fit, Update
+from pipecare_gui.models.breaks.laplace import SPREADS, Posterior, Prior, find_mode, gamma_shape, spread_weights
 from pipecare_gui.models.breaks.likelihoods import CountLikelihood, Likelihood, PipeLikelihood
 from pipecare_gui.models.breaks.records import Network, PipeRecords, Records
 
@@ -51,8 +51,8 @@ class PoissonModel:
         theta = fit.mean
         for year in reversed(years[:-1]):
             likelihood = self._likelihood(records.until(year), fit.design)
-            centre, root = self._prior(fit.design, likelihood.size, spreads)
-            posterior = find_mode(likelihood, centre, root, spreads.shape, theta[: likelihood.size], self.check)
+            prior = self._prior(fit.design, likelihood.size, spreads)
+            posterior = find_mode(likelihood, prior, spreads.shape, theta[: likelihood.size], self.check)
             updates.append(Update(year, self._curves(likelihood, posterior)))
             theta = posterior.mean
         return fit, updates[::-1]
@@ -68,17 +68,18 @@ class PoissonModel:
         theta = None
         for _ in range(MOST_ROUNDS):
             spreads = learnt
-            centre, root = self._prior(design, likelihood.size, spreads)
-            start = centre if theta is None else theta
-            posterior = find_mode(likelihood, centre, root, spreads.shape, start, self.check)
+            prior = self._prior(design, likelihood.size, spreads)
+            start = prior.centre if theta is None else theta
+            posterior = find_mode(likelihood, prior, spreads.shape, start, self.check)
             theta = posterior.mean
             blocks = [(block, now, CLASS_SCALE) for block, now in zip(design.pooled, spreads.classes, strict=True)]
             blocks.append((slice(design.size, None), spreads.years, YEAR_SCALE))
             weights = [
-                spread_weights((theta - centre)[block], posterior.covariance[block, block], now, scale)
+                spread_weights((theta - prior.centre)[block], posterior.covariance[block, block], now, scale)
                 for block, now, scale in blocks
             ]
             *classes, years = (float(np.sqrt(each @ SPREADS**2)) for each in weights)
+            self.check()
             shape = usual_shape
             if usual_shape != NO_FACTOR:
                 shape = gamma_shape(likelihood.observed, posterior.expected, usual_shape, SHAPE_LOG_SD)
@@ -88,7 +89,7 @@ class PoissonModel:
 
         history, pipe_shape = None, USUAL_PIPE_SHAPE
         if isinstance(likelihood, PipeLikelihood):
-            history = PipeHistory(likelihood.observed, likelihood.means(posterior.mean), likelihood.log_ages)
+            history = likelihood.history(posterior.mean)
             pipe_shape = spreads.shape
         curves = self._curves(likelihood, posterior)
         return Fit(
@@ -101,35 +102,35 @@ class PoissonModel:
             return PipeLikelihood(self.network, records, design)
         return CountLikelihood(records, design)
 
-    def _prior(self, design: Design, size: int, spreads: _Spreads) -> tuple[Array, Array]:
-        """The prior's mean and a root of its covariance. Taken alone, each group's prior is exactly its reference."""
+    def _prior(self, design: Design, size: int, spreads: _Spreads) -> Prior:
+        """Taken alone, each group's prior is exactly its reference."""
         centre, deviations = np.zeros(size), np.zeros(size)
         deviations[design.fixed] = COVARIATE_SD
         for block, spread in zip(design.pooled, spreads.classes, strict=True):
             deviations[block] = spread
         # A year's factor averages 1, so that the curve is the mean over years.
         centre[design.size :], deviations[design.size :] = -(spreads.years**2) / 2, spreads.years
-        root = np.column_stack([np.diag(deviations), np.zeros((size, 2))])
+        root = np.zeros((2 * len(self.reference), 2 * len(self.reference) + 2))
         for group, curve in enumerate(self.reference):
             own = slice(2 * group, 2 * group + 2)
             centre[own] = curve.mean
             root[own, own] = np.sqrt(1 - COMMON_SHARE) * curve.root
-            root[own, size:] = np.sqrt(COMMON_SHARE) * curve.root
-        return centre, root
+            root[own, -2:] = np.sqrt(COMMON_SHARE) * curve.root
+        return Prior(centre, root, deviations[len(root) :])
 
     def _curves(self, likelihood: Likelihood, posterior: Posterior) -> tuple[Curve, ...]:
         """Each group's curve, averaged over the diameters, lengths, vintages and areas of its recorded pipe."""
-        theta, curves = posterior.mean, []
+        theta, groups, group = posterior.mean, len(self.reference), self.network.group
+        means, slopes = theta[: 2 * groups].copy(), np.eye(2 * groups, len(theta))
         if isinstance(likelihood, PipeLikelihood):
-            factors = np.exp(likelihood.design.terms(theta)[:, 1:].sum(axis=1))
-        for group in range(len(self.reference)):
-            mean = theta[2 * group : 2 * group + 2].copy()
-            slopes = np.zeros((2, len(theta)))
-            slopes[0, 2 * group] = slopes[1, 2 * group + 1] = 1.0
-            if isinstance(likelihood, PipeLikelihood):
-                expected = posterior.expected * (self.network.group == group)
-                if expected.sum() > 0:
-                    mean[0] += np.log(expected.sum() / (expected / factors).sum())
-                    slopes[0] = likelihood.design.transposed(expected / expected.sum(), len(theta))
-            curves.append(Curve.from_level(mean, slopes @ posterior.covariance @ slopes.T))
-        return tuple(curves)
+            design, expected = likelihood.design, posterior.expected
+            factors = np.exp(design.log_rates(theta) - theta[2 * group])
+            totals, plain = (np.bincount(group, each, groups) for each in (expected, expected / factors))
+            cells = design.columns + len(theta) * group[:, None]
+            rows = np.bincount(cells.ravel(), (design.values * expected[:, None]).ravel(), groups * len(theta))
+            seen = np.flatnonzero(totals > 0)
+            means[2 * seen] += np.log(totals[seen] / plain[seen])
+            slopes[2 * seen] = rows.reshape(groups, -1)[seen] / totals[seen, None]
+        covariance = posterior.covariance_of(slopes)
+        pairs = (slice(at, at + 2) for at in range(0, 2 * groups, 2))
+        return tuple(Curve.from_level(means[own], covariance[own, own]) for own in pairs)

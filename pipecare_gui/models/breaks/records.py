@@ -1,10 +1,12 @@
 """What the break models are given."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.distinct import distinct
 
 NEVER = 9999
 
@@ -22,6 +24,16 @@ class Network:
 
     def __len__(self) -> int:
         return len(self.group)
+
+    @cached_property
+    def cohorts(self) -> tuple["Network", Array]:
+        """Mains of one group that were laid and removed in the same years, as one main each; and each main's place.
+
+        Whatever changes with the year is the same for a whole cohort, so it need not be worked out for every main.
+        """
+        rows, place = distinct(self.group, self.installed, self.removed)
+        km, no_diameter = np.bincount(place, self.length_km), np.full(len(rows), np.nan)
+        return Network(self.group[rows], self.installed[rows], self.removed[rows], km, no_diameter), place
 
     def ages(self, years: Array) -> Array:
         return years[None, :] - self.installed[:, None]
@@ -52,7 +64,8 @@ class PipeRecords:
 
     def counts(self, network: Network, band_years: int = 1) -> "CountRecords":
         """The same breaks, counted by year, group and age class."""
-        exposure = self.exposure_km(network)
+        network, cohort = network.cohorts
+        exposure, broken = self.exposure_km(network), cohort[self.break_pipe]
         pipe, column = np.nonzero(exposure)
         age = self.years[column] - network.installed[pipe]
         shape = (len(self.years), int(network.group.max()) + 1, int(age.max(initial=0)) + 1)
@@ -60,8 +73,8 @@ class PipeRecords:
             np.ravel_multi_index((column, network.group[pipe], age), shape), exposure[pipe, column], np.prod(shape)
         ).reshape(shape)
         cell_breaks = np.zeros(shape)
-        break_age = self.break_year - network.installed[self.break_pipe]
-        np.add.at(cell_breaks, (self.break_year - self.years[0], network.group[self.break_pipe], break_age), 1)
+        break_age = self.break_year - network.installed[broken]
+        np.add.at(cell_breaks, (self.break_year - self.years[0], network.group[broken], break_age), 1)
 
         cells = column, group, age = np.nonzero(cell_km)
         classes = np.ravel_multi_index((column, group, age // band_years), shape)
@@ -93,12 +106,12 @@ class CountRecords:
     @classmethod
     def from_totals(cls, network: Network, year: Array, breaks: Array, covers: Array) -> "CountRecords":
         """`covers[row]` marks the mains that a total is for."""
-        cohorts, cohort = np.unique(np.column_stack([network.group, network.installed]), axis=0, return_inverse=True)
+        first, cohort = distinct(network.group, network.installed)
         km = network.service(year).T * covers * network.length_km
-        cohort_km = np.array([np.bincount(cohort, each, len(cohorts)) for each in km]).reshape(len(year), len(cohorts))
+        cohort_km = np.array([np.bincount(cohort, each, len(first)) for each in km]).reshape(len(year), len(first))
         row, cell = np.nonzero(cohort_km)
-        ages = (year[row] - cohorts[cell, 1]).astype(float)
-        return cls(year, breaks, row, cohorts[cell, 0], ages, cohort_km[row, cell], totals=True)
+        ages = (year[row] - network.installed[first[cell]]).astype(float)
+        return cls(year, breaks, row, network.group[first[cell]], ages, cohort_km[row, cell], totals=True)
 
     @property
     def years(self) -> Array:
