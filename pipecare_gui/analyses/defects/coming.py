@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import GroupStudy
+from pipecare_gui.analyses.ledgers import out_of_service
 from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
@@ -69,7 +70,7 @@ def look_ahead(
     progress(0.8, Text("step.forecast"))
     other_age, other_group, beyond = np.zeros(0), np.zeros(0, dtype=np.int64), 0
     if ledger is not None and ((place := rows["place"][last]) >= 0).mean() >= _GOOD_JOIN:
-        laid, gone = ledger["installed"] // 10_000, ledger["removed"] > 0
+        laid, gone = ledger["installed"] // 10_000, (ledger["removed"] > 0) | out_of_service(ledger["status"])
         standing &= (place < 0) | ~(gone[place] | (laid[place] > year[last]))
         others = ~gone & (places_in(ledger["key"], inputs.renewed_keys) < 0)
         others[place[standing & (place >= 0)]] = False

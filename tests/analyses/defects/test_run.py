@@ -166,3 +166,18 @@ def test_the_window(desk):
     desk.window.tabs.show_page(desk.window.tabs.risks["defects"])
     desk.settle()
     assert "Without repairs" in desk.text()
+
+
+def test_spans_that_are_out_of_service_are_not_forecast(tmp_path):
+    rng = np.random.default_rng(4)
+    laid, onset = rng.integers(1960, 2015, 400), 45 * rng.weibull(2, 400)
+    ledger = [[f"K{at}", int(year), 30, "HP", "廃止" if at % 4 == 0 else "供用中"] for at, year in enumerate(laid)]
+    rows = [[f"K{at}", 2020, "b" if onset[at] <= 2020 - laid[at] else ""] for at in range(300)]
+    path = write_xlsx(
+        tmp_path / "town.xlsx", ledger=[["pipe_id", "installed", "length_m", "material", "status"], *ledger],
+        survey=[["pipe_id", "inspected", "クラック"], *rows],
+    )  # fmt: skip
+    answer = result("defects", path)
+    (basis,) = findings(answer, "forecast_basis")
+    assert "225" in basis and "75 more" in basis
+    assert defects(answer)["クラック"]["pipes"] == 300
