@@ -76,7 +76,7 @@ def _open(paths: Sequence[Path], options: argparse.Namespace, language: str) -> 
 
     project, notes = open_files(paths, _pairs("--column", options.column))
     for note in notes:
-        print(render(note, language), file=sys.stderr)
+        print(render(note, language, console=True), file=sys.stderr)
     return project
 
 
@@ -203,7 +203,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.lang = early.lang
         return _COMMANDS[command](options, language)
     except UserError as error:
-        print(render(error.text, language), file=sys.stderr)
+        print(render(error.text, language, console=True), file=sys.stderr)
         return REFUSED
     except KeyboardInterrupt:
         return INTERRUPTED

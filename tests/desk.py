@@ -22,12 +22,17 @@ class Desk:
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: not self.workspace.worker.busy, timeout=300_000)
+        self.qtbot.waitUntil(lambda: self.workspace.is_at_rest, timeout=300_000)
         QApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
+    def drawn(self):
+        while self.workspace.stages.busy:
+            QApplication.processEvents()
+
     def find(self, name, kind=QWidget):
         """The control of that name that is in view."""
+        self.drawn()
         (found,) = [each for each in self.window.findChildren(kind, name) if each.isVisible()]
         return found
 
@@ -73,6 +78,7 @@ class Desk:
 
     def text(self):
         """All the sentences in view."""
+        self.drawn()
         return "\n".join(each.text() for each in self.window.findChildren(QLabel) if each.isVisible())
 
     def message(self):

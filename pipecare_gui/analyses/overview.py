@@ -97,4 +97,4 @@ def overview_text(dataset: Dataset, language: str) -> str:
         lines.append("")
     if merges := _merges(dataset):
         lines += [*(render(Text("overview.merged", names=names), language) for names in merges), ""]
-    return "\n".join([*lines, *(render(text, language) for _, text in questions(dataset))])
+    return "\n".join([*lines, *(render(text, language, console=True) for _, text in questions(dataset))])

@@ -19,7 +19,7 @@ class UserError(Exception):
         super().__init__(key)
 
     def __str__(self) -> str:
-        return render(self.text, "en")
+        return render(self.text, "en", console=True)
 
 
 def log_unexpected(error: BaseException) -> Text:

@@ -4,6 +4,7 @@ The catalogue is resources/translations/*.toml, with both languages side by side
 
     {count:n}               a rounded figure with thousands separators
     {count:|main|mains}     the singular or the plural
+    ⟦ (records_to)⟧         words that only the command line shows, such as a setting's key
 
 A parameter may itself be a Text, or a list, which is joined in the language's own way.
 """
@@ -11,6 +12,7 @@ A parameter may itself be a Text, or a list, which is joined in the language's o
 import locale
 import math
 import os
+import re
 import string
 import sys
 import tomllib
@@ -21,6 +23,7 @@ from pipecare_gui.core.paths import RESOURCES
 
 LANGUAGES = ("ja", "en")
 _AS_SAVED = "common.as_saved"
+_FOR_THE_CONSOLE = re.compile("⟦(.*?)⟧")
 
 
 class Text:
@@ -68,12 +71,12 @@ def figure(value: float) -> str:
 
 
 class _Formatter(string.Formatter):
-    def __init__(self, language: str) -> None:
-        self.language = language
+    def __init__(self, language: str, console: bool) -> None:
+        self.language, self.console = language, console
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Text):
-            return render(value, self.language)
+            return render(value, self.language, self.console)
         if isinstance(value, list | tuple):
             separator = format_spec or catalogue()["common.separator"][self.language]
             return separator.join(self.format_field(item, "") for item in value)
@@ -85,10 +88,13 @@ class _Formatter(string.Formatter):
         return format(value, format_spec)
 
 
-def render(words: Words, language: str) -> str:
+def render(words: Words, language: str, console: bool = False) -> str:
     if isinstance(words, str):
         return words
-    return _Formatter(language).vformat(catalogue()[words.key][language], (), words.params)
+    template = catalogue()[words.key][language]
+    if "⟦" in template:
+        template = _FOR_THE_CONSOLE.sub(r"\1" if console else "", template)
+    return _Formatter(language, console).vformat(template, (), words.params)
 
 
 def system_language() -> str:

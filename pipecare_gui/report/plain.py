@@ -14,7 +14,7 @@ def to_json(report: Report, language: str, pipes: bool = False) -> str:
         "version": report.version,
         **_defined(report.figures),
         "findings": [
-            {"code": each.code, "level": each.level, "text": render(each.advised, language)}
+            {"code": each.code, "level": each.level, "text": render(each.advised, language, console=True)}
             for topic in TOPICS
             for each in report.about(topic)
         ],
@@ -45,6 +45,7 @@ def to_text(report: Report, language: str) -> str:
         if findings := report.about(topic):
             lines += ["", render(Text(f"topic.{topic}"), language)]
             lines += [
-                f"{'!' if each.level == 'warning' else '-'} {render(each.advised, language)}" for each in findings
+                f"{'!' if each.level == 'warning' else '-'} {render(each.advised, language, console=True)}"
+                for each in findings
             ]
     return "\n".join(lines)

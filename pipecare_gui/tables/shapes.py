@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pipecare_gui.tables.columns import is_fault
 from pipecare_gui.tables.dates import years_in
 from pipecare_gui.tables.grades import SEVERAL
-from pipecare_gui.tables.grid import Sheet, cells_where, require_size
+from pipecare_gui.tables.grid import Sheet, cells_where, in_pieces, require_size
 from pipecare_gui.tables.headers import Header, headers_of
 from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.vocabulary import cell_text, plain, words
@@ -94,7 +94,8 @@ def _repeats_of_the_top(sheet: Sheet, header_row: int, depth: int, rows: NDArray
     found = [rows[:0]]
     for top in np.flatnonzero(sheet.filled[: header_row + 1])[-depth - _TITLE_ROWS :]:
         own = np.flatnonzero(sheet.cells[top] != "")
-        alike = rows[sheet.cells[rows, own[0]] == sheet.cells[top, own[0]]]
+        starts_alike = [piece[:, own[0]] == sheet.cells[top, own[0]] for piece in in_pieces(sheet.cells)]
+        alike = rows[np.concatenate(starts_alike)[rows]]
         alike = alike[sheet.filled[alike] <= len(own) + 1]
         same = (sheet.cells[alike[:, None], own] == sheet.cells[top, own]).sum(axis=1)
         is_header = top > header_row - depth

@@ -1,6 +1,7 @@
 """A choice of charts, with the one chosen."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
@@ -11,6 +12,7 @@ from pipecare_gui.report.model import Chart
 from pipecare_gui.ui.brief.chart import chart_picture
 from pipecare_gui.ui.dial import DialPanel
 from pipecare_gui.ui.plot import Plot
+from pipecare_gui.ui.stages import Later
 from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label
 from pipecare_gui.ui.workspace import Workspace
 
@@ -25,6 +27,9 @@ class ChartView(QWidget):
         self.charts: list[Chart] = []
         self.dial: DialPanel | None = None
         self._slot, self._below, self._note = Slot(), Slot(), label(look="note")
+        # What the dial reads where it was dragged to. Its place is beside the chart, which must not move in a drag.
+        self.trial = label(look="warning")
+        self.trial.hide()
         self.subjects = DropDown("subject_choice", workspace.word("window.subject_choice"))
         self.subjects.setMinimumContentsLength(12)
         self.subjects.addItems(list(dict.fromkeys(subject for subject, _ in self._all if subject)))
@@ -52,16 +57,27 @@ class ChartView(QWidget):
 
     def _show(self, index: int) -> None:
         chart = self.charts[index]
-        self.plot = Plot(chart, self.workspace)
-        self._slot.fill(self.plot)
-        if chart.dial:
-            level = self.dial.number.value() if self.dial else chart.dial.y
-            self.dial = DialPanel(self.plot, chart.dial, level, self._use)
-            self._below.fill(self.dial)
+        self._slot.fill(Later(self.workspace.stages, partial(self._draw, chart)))
+        self.trial.hide()
         self._below.setVisible(chart.dial is not None)
         self.subjects.setVisible(bool(chart.subject) and self.subjects.count() > 1)
         self._note.setText(self.workspace.say(chart.note))
         self._note.setVisible(bool(chart.note))
+
+    def _draw(self, chart: Chart, slot: Slot) -> Iterator[None]:
+        self.plot = plot = Plot(chart, self.workspace, slot)
+        yield
+        yield from plot.draw()
+        if chart.dial:
+            level = self.dial.number.value() if self.dial else chart.dial.y
+            self.dial = DialPanel(plot, chart.dial, level, self._use, self._show_trial)
+            self._below.fill(self.dial)
+            yield
+        slot.fill(plot)
+
+    def _show_trial(self, text: str) -> None:
+        self.trial.setText(text)
+        self.trial.setVisible(bool(text) and self.trial.parent() is not None)
 
     def _use(self, key: str, text: str) -> None:
         self.workspace.run_with(self._analysis, key, text)

@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
 
-from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.overview import table_status
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
@@ -16,12 +15,11 @@ from pipecare_gui.tables.grid import Sheet
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.data_materials import MaterialsDialog
 from pipecare_gui.ui.data_table import TablePanel
-from pipecare_gui.ui.questions import Questions
 from pipecare_gui.ui.widgets import box, button, label, page
 
 
 class FilesPage(QWidget):
-    def __init__(self, commands: Commands, paste: Callable[[], None], go_on: Callable[[Analysis], None]) -> None:
+    def __init__(self, commands: Commands, paste: Callable[[], None], below: QWidget) -> None:
         super().__init__()
         self.setObjectName("page")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -59,7 +57,6 @@ class FilesPage(QWidget):
         splitter.addWidget(self.panel)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([310, 1000])
-        below = Questions(workspace, go_on)
         self.setLayout(box("column", splitter, below, margin=6, grow=splitter))
 
     def refresh(self) -> None:
@@ -93,7 +90,7 @@ class FilesPage(QWidget):
         )
 
     def _show_table(self, row: int) -> None:
-        if row >= 0:
+        if 0 <= row < len(self.workspace.dataset.tables):
             self.panel.fill(self.workspace.dataset.tables[row])
 
     def _export_problems(self) -> None:

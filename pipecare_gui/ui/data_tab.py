@@ -1,6 +1,7 @@
 """The Data tab: a place to drop files, and then what was found in them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
@@ -11,6 +12,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.tables import memory
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.questions import Questions
 from pipecare_gui.ui.widgets import box, button, notice_page, page
 
 if TYPE_CHECKING:
@@ -18,9 +20,10 @@ if TYPE_CHECKING:
 
 
 class DataTab(QStackedWidget):
-    def __init__(self, commands: Commands, go_on: Callable[[Analysis], None]) -> None:
+    def __init__(self, commands: Commands, run: Callable[[Analysis], None], run_all: Callable[[], None]) -> None:
         super().__init__()
-        self.commands, self.workspace, self._go_on = commands, commands.workspace, go_on
+        self.commands, self.workspace = commands, commands.workspace
+        self._questions = partial(Questions, self.workspace, run, run_all)
         word = self.workspace.word
         self.files: FilesPage | None = None
         welcome = notice_page(
@@ -41,16 +44,22 @@ class DataTab(QStackedWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        has_tables = bool(self.workspace.dataset.tables)
-        if has_tables and self.files is None:
+        self.workspace.stages.add(self, self._refreshing())
+
+    def _refreshing(self) -> Iterator[None]:
+        if self.workspace.dataset.tables and self.files is None:
             # Imported and built late, so that the window appears sooner.
             from pipecare_gui.ui.data_files import FilesPage
 
-            self.addWidget(files := FilesPage(self.commands, self._paste, self._go_on))
-            self.files = files
-        self.setCurrentIndex(int(has_tables))
+            yield
+            self.files = files = FilesPage(self.commands, self._paste, self._questions())
+            yield
+            self.addWidget(files)
+            yield
         if self.files is not None:
             self.files.refresh()
+            yield
+        self.setCurrentIndex(int(bool(self.workspace.dataset.tables)))
 
     def _paste(self) -> None:
         text, name = QGuiApplication.clipboard().text(), self.workspace.word("data_tab.pasted")

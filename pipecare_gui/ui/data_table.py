@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt
 from PySide6.QtWidgets import QLayout, QSpinBox, QSplitter, QWidget
 
 from pipecare_gui.analyses.overview import table_remarks
-from pipecare_gui.analyses.problems import grid_of
+from pipecare_gui.analyses.problems import count_causes, grid_of
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables import memory
 from pipecare_gui.tables.dataset import Dataset
@@ -20,11 +20,13 @@ from pipecare_gui.tables.schema import KINDS, REPEATABLE
 from pipecare_gui.tables.table import Edits, Table
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.preview import Preview
+from pipecare_gui.ui.stages import Later
 from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, page
 from pipecare_gui.ui.workspace import Workspace
 
 # The exported list has them all.
 MOST_PROBLEMS_SHOWN = 500
+_CAUSES_NAMED = 2
 
 
 class TablePanel(QWidget):
@@ -41,8 +43,6 @@ class TablePanel(QWidget):
         self.preview = Preview(workspace, self._choose_role, self._correct)
         self.preview.view.selectionModel().currentChanged.connect(self._show_tools)
         self._notes, self._listed = Slot(), Slot()
-        self._list_later = QTimer(self, singleShot=True)
-        self._list_later.timeout.connect(self._list_problems)
 
         self._correct_button = button(word("data_tab.correct"), "correct_cell", self.preview.edit_current)
         self._leave_button = button(word("data_tab.leave_out"), "leave_out", self._toggle_rows)
@@ -109,7 +109,7 @@ class TablePanel(QWidget):
         self._show_tools()
         self._clean.setVisible(table.kind is not None and not self.problems)
         self._listed.setVisible(bool(self.problems))
-        self._list_later.start(0)
+        self._list_problems()
 
     def clear(self) -> None:
         """So that a closed file's cells are not kept in memory."""
@@ -130,7 +130,6 @@ class TablePanel(QWidget):
         name = focus.objectName() if focus is not None and focus.hasFocus() else ""
         self._notes.fill(content := page(box("column", *notes)))
         self._notes.setVisible(bool(notes))
-        content.show()
         if name and (again := content.findChild(QWidget, name)):
             again.setFocus()
 
@@ -152,13 +151,12 @@ class TablePanel(QWidget):
         return box("row", asked, answer, grow=asked)
 
     def _list_problems(self) -> None:
-        self._listed.fill(content := self._problem_list() if self.problems else QWidget())
-        content.show()
+        self._listed.fill(Later.of(self.workspace.stages, self._problem_list) if self.problems else QWidget())
 
     def _problem_list(self) -> QWidget:
         shown = self.problems[:MOST_PROBLEMS_SHOWN]
         grid = grid_of(shown)
-        note = Text("data.problems", count=len(self.problems))
+        note = Text("data.problems", causes=count_causes(self.problems)[:_CAUSES_NAMED], count=len(self.problems))
         if len(shown) < len(self.problems):
             note = Text("data_tab.sentences", parts=[note, Text("data_tab.first_only", count=len(shown))])
         problems = GridView(replace(grid, columns=grid.columns[1:], note=note), self.workspace)

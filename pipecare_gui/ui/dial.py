@@ -13,9 +13,6 @@ from pipecare_gui.report.model import Dial, Series
 from pipecare_gui.ui.plot import Plot
 from pipecare_gui.ui.widgets import box, button, label
 
-# More readings than this run on, so that the chart keeps its room.
-_MOST_LINES = 3
-
 
 def _crossing(x: NDArray[np.float64], y: NDArray[np.float64] | None, level: float) -> float:
     """Where a rising curve reaches the level; its last x if it never does."""
@@ -33,9 +30,11 @@ def reading(dial: Dial, series: Series, level: float) -> Text:
 class DialPanel(QWidget):
     """The number box does from the keyboard what dragging does."""
 
-    def __init__(self, plot: Plot, dial: Dial, level: float, use: Callable[[str, str], None]) -> None:
+    def __init__(
+        self, plot: Plot, dial: Dial, level: float, use: Callable[[str, str], None], tell: Callable[[str], None]
+    ) -> None:
         super().__init__()
-        self.plot, self.dial = plot, dial
+        self.plot, self.dial, self._tell = plot, dial, tell
         top, say = plot.chart.y_top(), plot.workspace.say
         decimals = 1 if round(level, 1) == round(level, 2) else 2
         self.number = QDoubleSpinBox(decimals=decimals, minimum=0.1, maximum=top, singleStep=0.5)
@@ -52,21 +51,22 @@ class DialPanel(QWidget):
         self.line.setCursor(Qt.CursorShape.SizeVerCursor)
         self.line.setZValue(10)
         plot.addItem(self.line)
-        self.readings = label(look="answer")
         self.line.sigDragged.connect(lambda: self.number.setValue(self.line.value()))
-        self.number.valueChanged.connect(self._read)
-        self.number.setValue(level)
-        self._read(self.number.value())
-        apply = button(
+        self._apply = button(
             plot.workspace.word("window.use_dial"),
             "use_dial",
             lambda: use(dial.setting, f"{self.number.value() / dial.y_per_unit:.6g}"),
         )
-        row = box("row", label(say(dial.name), wrap=False), self.number, apply, None)
-        self.setLayout(box("column", row, self.readings))
+        hint = label(plot.workspace.word("window.drag_hint"), "note")
+        self.setLayout(box("row", label(say(dial.name), wrap=False), self.number, self._apply, hint, grow=hint))
+        self.number.setValue(level)
+        self.number.valueChanged.connect(self._read)
+        self._read(self.number.value())
 
     def _read(self, level: float) -> None:
         self.line.setValue(level)
-        lines = [reading(self.dial, series, level) for series in self.plot.chart.legend()]
-        between = "\n" if len(lines) <= _MOST_LINES else "  /  "
-        self.readings.setText(between.join(map(self.plot.workspace.say, lines)))
+        is_trial = round(level, 2) != round(self.dial.y, 2)
+        self._apply.setEnabled(is_trial)
+        lines = [Text("window.trial", name=self.dial.name, level=level)]
+        lines += [reading(self.dial, series, level) for series in self.plot.chart.legend()]
+        self._tell("\n".join(map(self.plot.workspace.say, lines)) if is_trial else "")

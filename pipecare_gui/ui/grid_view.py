@@ -1,5 +1,6 @@
 """A Grid on the screen: sortable, searchable, and drawn only where it is seen."""
 
+import heapq
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,7 @@ from shiboken6 import isValid
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.vocabulary import plain
 from pipecare_gui.ui.widgets import box, label, tip
 from pipecare_gui.ui.workspace import Workspace
@@ -22,6 +24,10 @@ ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 _SEARCH_FROM_ROWS = 50
 _IN_WORKER_FROM_ROWS = 5000
+_RUN = 16_000
+# As plain numbers, which are quicker to compare. Qt asks for many roles of every cell that it draws.
+_SHOWN, _TIP, _ALIGNED = int(Role.DisplayRole), int(Role.ToolTipRole), int(Role.TextAlignmentRole)
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class GridModel(QAbstractTableModel):
@@ -37,19 +43,21 @@ class GridModel(QAbstractTableModel):
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.grid.columns)
 
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = _SHOWN) -> Any:
+        if role != _SHOWN and role != _ALIGNED and role != _TIP:
+            return None
         column = self.grid.columns[index.column()]
-        if role == Role.TextAlignmentRole and column.format is not None:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == Role.DisplayRole:
+        if role == _ALIGNED and column.format is not None:
+            return _RIGHT
+        if role == _SHOWN:
             return column.shown(self.rows[index.row()], self.language)
-        if role == Role.ToolTipRole and column.format is None:
+        if role == _TIP and column.format is None:
             text = column.shown(self.rows[index.row()], self.language)
             return tip(text) if text else None
         return None
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _SHOWN) -> Any:
+        if role == _SHOWN and orientation == Qt.Orientation.Horizontal:
             return render(self.grid.columns[section].label, self.language)
         return None
 
@@ -77,10 +85,17 @@ class GridModel(QAbstractTableModel):
 
 
 def _sorted(column: Column, language: str, rising: bool) -> NDArray[Any]:
-    keys = np.asarray(column.values if column.format is not None else column.cells(language))
-    if column.format is None:
-        keys = np.unique(keys, return_inverse=True)[1]
+    keys = np.asarray(column.values) if column.format is not None else _ranks(column.cells(language))
     return np.argsort(keys if rising else -keys, kind="stable")
+
+
+def _ranks(cells: list[str]) -> NDArray[Any]:
+    """Sorted in runs that are then merged, since one sort of them all would hold up the window."""
+    codes, distinct = factorize(np.fromiter(cells, object, len(cells)))
+    texts = distinct.tolist()
+    runs = [sorted(texts[start : start + _RUN]) for start in range(0, len(texts), _RUN)]
+    places = {text: place for place, text in enumerate(heapq.merge(*runs))}
+    return np.array([places[text] for text in texts], dtype=np.int64)[codes]
 
 
 def _matching(grid: Grid, language: str, text: str, progress: Progress) -> NDArray[Any]:
@@ -112,13 +127,15 @@ class GridView(QWidget):
         super().__init__()
         self.setObjectName(f"grid_{grid.key}")
         self.view = view = table_view()
+        view.setObjectName("grid")
         self.model = GridModel(grid, workspace, self)
+        # Hidden first, or it would measure its sections.
+        view.verticalHeader().hide()
         view.setModel(self.model)
         # With the view's own selection, the header would visit every row after Ctrl+A.
         view.horizontalHeader().setSelectionModel(QItemSelectionModel(self.model, self))
         view.setAccessibleName(workspace.say(grid.title))
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        view.verticalHeader().hide()
         self._measured = False
         view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         view.setSortingEnabled(True)
@@ -146,7 +163,7 @@ class GridView(QWidget):
             widest = max(
                 [*(metrics.horizontalAdvance(line) + 12 for line in lines), *map(metrics.horizontalAdvance, cells)]
             )
-            view.setColumnWidth(at, min(widest + 14, 640))
+            view.setColumnWidth(at, min(widest + 22, 640))
 
     def _copy(self) -> None:
         rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())

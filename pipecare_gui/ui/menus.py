@@ -4,20 +4,21 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QIcon, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QSizePolicy, QStyle, QWidget
 
+from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.preferences import recent_projects
 from pipecare_gui.ui.widgets import tip
 
 _Icon = QStyle.StandardPixmap
-_TOOLBAR = {
+_TOOLBAR: dict[str, QStyle.StandardPixmap | None] = {
     "open": _Icon.SP_DialogOpenButton,
     "save": _Icon.SP_DialogSaveButton,
     "add_year": _Icon.SP_FileDialogNewFolder,
-    "export": _Icon.SP_FileDialogListView,
-    "brief": _Icon.SP_FileIcon,
+    "export": None,
+    "brief": None,
     "guide": _Icon.SP_MessageBoxQuestion,
 }
 _MENUS = {
@@ -72,7 +73,8 @@ class Menus:
                 gap = QWidget()
                 gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
                 toolbar.addWidget(gap)
-            self.actions[name].setIcon(window.style().standardIcon(icon))
+            own = RESOURCES / "icons" / f"{name}.svg"
+            self.actions[name].setIcon(QIcon(str(own)) if icon is None else window.style().standardIcon(icon))
             toolbar.addAction(self.actions[name])
 
     def word(self) -> None:

@@ -1,6 +1,6 @@
 """The page on which a question is run, and its page on the Risk tab."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -11,11 +11,12 @@ from pipecare_gui.report.model import Report
 from pipecare_gui.ui.commands import Commands
 from pipecare_gui.ui.report_view import model_view, risk_view
 from pipecare_gui.ui.settings_form import SettingsForm
-from pipecare_gui.ui.widgets import Slot, box, button, label, notice_page
+from pipecare_gui.ui.widgets import Slot, box, button, label, link, notice_page, tip
 
 
 def _choosers(view: QWidget) -> list[QTabWidget | QComboBox]:
-    return [*view.findChildren(QTabWidget), *view.findChildren(QComboBox, "chart_choice")]
+    lists = [each for name in ("chart_choice", "table_choice") for each in view.findChildren(QComboBox, name)]
+    return [*view.findChildren(QTabWidget), *lists]
 
 
 class ResultPage(QWidget):
@@ -28,6 +29,7 @@ class ResultPage(QWidget):
         self.analysis, self.commands, self.workspace, self.go_back = analysis, commands, commands.workspace, go_back
         self.body, self.stale = Slot(), label(self.workspace.word("window.out_of_date"), "warning")
         self.drawn: object = self
+        self.workspace.stages.finished.connect(self._thaw)
 
     def listen(self) -> None:
         self.workspace.on_any_change(self.refresh)
@@ -40,14 +42,26 @@ class ResultPage(QWidget):
         # A page that is out of sight is drawn when it is next shown.
         if state is not self.drawn and self.isVisible():
             self.drawn = state
-            self.draw(self.filled(report) if report else self.empty())
+            self.draw()
 
-    def draw(self, view: QWidget) -> None:
+    def draw(self) -> None:
+        # The old picture stays until the new one is whole, so that the page does not flicker as a slider moves.
+        self.body.setUpdatesEnabled(self.body.content is None)
+        self.workspace.stages.add(self, self._drawing())
+
+    def _drawing(self) -> Iterator[None]:
         """The table or the chart that was in view stays in view."""
+        report = self.workspace.report(self.analysis)
+        view = self.filled(report) if report else self.empty()
         for before, now in zip(_choosers(self.body), _choosers(view), strict=False):
             if type(before) is type(now) and before.count() == now.count():
                 now.setCurrentIndex(before.currentIndex())
+        yield
         self.body.fill(view)
+
+    def _thaw(self) -> None:
+        if not self.body.updatesEnabled():
+            self.body.setUpdatesEnabled(True)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -65,7 +79,9 @@ class QuestionPage(ResultPage):
         word = self.workspace.word
         self.form = SettingsForm(analysis, commands)
         self.run = button(word("models.run"), f"run_{analysis.name}", lambda: self.workspace.run(analysis), True)
-        self.save_curves = button(word("models.save_curves"), "save_curves", lambda: commands.save_curves(analysis))
+        self.save_curves = link(word("models.save_curves"), "save_curves", lambda: commands.save_curves(analysis))
+        self.save_curves.setToolTip(tip(word("models.curves_tip")))
+        self._onward: list[tuple[QWidget, Callable[[], bool]]] = []
         self.fold = button(word("models.settings"), "settings", lambda: None)
         self.fold.setCheckable(True)
         self.fold.toggled.connect(self.form.setVisible)
@@ -73,9 +89,16 @@ class QuestionPage(ResultPage):
         question = label(self.workspace.say(analysis.question), "title")
         controls = box("row", self.run, self.fold, self.form.shown, None, self.save_curves)
         controls.setSpacing(10)
+        self._top = box("row", question, grow=question)
         body = box("row", self.form, self.body, grow=self.body)
-        self.setLayout(box("column", question, controls, self.stale, body, margin=8, grow=body))
+        self.setLayout(box("column", self._top, controls, self.stale, body, margin=8, grow=body))
         self.listen()
+
+    def lead_on(self, text: str, name: str, go: Callable[[], None], offered: Callable[[], bool]) -> None:
+        """Offers a next step once there is a result."""
+        self._top.addWidget(step := button(text, name, go))
+        self._onward.append((step, offered))
+        step.hide()
 
     def refresh(self) -> None:
         super().refresh()
@@ -83,6 +106,8 @@ class QuestionPage(ResultPage):
         ready = workspace.can_answer(self.analysis) or not self.analysis.needs_files
         self.run.setEnabled(ready and not workspace.is_reading)
         self.save_curves.setVisible(report is not None and report.curves_file is not None)
+        for step, offered in self._onward:
+            step.setVisible(report is not None and offered())
 
     def empty(self) -> QWidget:
         workspace, word = self.workspace, self.workspace.word
@@ -90,7 +115,9 @@ class QuestionPage(ResultPage):
         if ready:
             return notice_page(word("models.ready"), workspace.say(why))
         return notice_page(
-            word("models.not_ready"), workspace.say(why), button(word("models.to_data"), "to_data", self.go_back)
+            word("models.cannot_answer" if workspace.dataset.tables else "models.not_ready"),
+            workspace.say(why),
+            button(word("models.to_data"), "to_data", self.go_back),
         )
 
     def filled(self, report: Report) -> QWidget:

@@ -1,13 +1,13 @@
 """One Chart, drawn."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtGui import QColor, QFontMetricsF
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from pipecare_gui.core.text import Text, figure
 from pipecare_gui.report.model import COLOURS, Chart, Series
@@ -15,17 +15,27 @@ from pipecare_gui.ui.legend import INK, Legend, line_pen
 from pipecare_gui.ui.widgets import tip
 from pipecare_gui.ui.workspace import Workspace
 
-_HOVER_PIXELS = 40
+_HOVER_PIXELS, _BELOW_THE_AXIS = 40, 44
 
 
 class _Axis(pg.AxisItem):
     def __init__(self, side: str, title: str, years: bool = False) -> None:
         super().__init__(side, pen="#999999", textPen=INK, maxTickLength=4)
-        self.years = years
+        self.years, self._title = years, title
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=1 if side == "bottom" else 0)
         self.setTickDensity(1.0 if side == "bottom" else 1.8)
         self.setLabel(html.escape(title), color=INK)
+
+    def fit_title(self, room: float) -> None:
+        """A title that is longer than the axis takes a second line."""
+        words, metrics = self._title, QFontMetricsF(self.label.font())
+        if metrics.horizontalAdvance(words) > room:
+            middle, gaps = len(words) // 2, [at for at, letter in enumerate(words) if letter in " （"]
+            cut = min(gaps, key=lambda at: abs(at - middle), default=middle)
+            words = f"{words[:cut]}\n{words[cut:].lstrip()}"
+        if (text := html.escape(words).replace("\n", "<br>")) != self.labelText:
+            self.setLabel(text, color=INK)
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.years:
@@ -34,13 +44,14 @@ class _Axis(pg.AxisItem):
 
 
 class Plot(pg.PlotWidget):
-    def __init__(self, chart: Chart, workspace: Workspace) -> None:
+    def __init__(self, chart: Chart, workspace: Workspace, parent: QWidget) -> None:
+        """It is empty until `draw` has been worked through."""
         say = workspace.say
         axes = {
             "bottom": _Axis("bottom", say(chart.x_label), chart.x_is_year),
             "left": _Axis("left", say(chart.y_label)),
         }
-        super().__init__(background="white", axisItems=axes, enableMenu=False)
+        super().__init__(parent, background="white", axisItems=axes, enableMenu=False)
         self.chart, self.workspace = chart, workspace
         self.setAccessibleName(say(chart.title))
         self.setMinimumHeight(170)
@@ -50,20 +61,24 @@ class Plot(pg.PlotWidget):
         item.setMouseEnabled(False, False)
         item.showGrid(True, True, 0.12)
         item.layout.setContentsMargins(4, 6, 16, 0)
-        for series in sorted(chart.series, key=lambda each: each.style != "bar"):
-            self._draw(series)
         self.legend = Legend(chart, workspace.language)
         item.layout.addItem(self.legend, 4, 0, 1, 2)
-        item.geometryChanged.connect(self._fit_width)
+        item.geometryChanged.connect(self._fit)
         xs = np.concatenate([series.x for series in chart.series])
         item.setRange(
             xRange=(xs.min() - 0.5, xs.max() + 0.5), yRange=(-0.02 * chart.y_top(), chart.y_top()), padding=0.01
         )
         self.scene().sigMouseMoved.connect(self._hover)
 
-    def _fit_width(self) -> None:
-        width = self.getPlotItem().geometry().width()
+    def draw(self) -> Iterator[None]:
+        for series in sorted(self.chart.series, key=lambda each: each.style != "bar"):
+            self._draw(series)
+            yield
+
+    def _fit(self) -> None:
+        width, height = self.getPlotItem().geometry().width(), self.getPlotItem().geometry().height()
         self.legend.wrap(max(width - 24, 100))
+        self.getPlotItem().getAxis("left").fit_title(height - self.legend.maximumHeight() - _BELOW_THE_AXIS)
         if self.chart.categories:
             # A name with too little room is cut short, and is whole on hover.
             room, metrics = int((width - 90) / len(self.chart.categories)) - 4, self.fontMetrics()
@@ -96,11 +111,12 @@ class Plot(pg.PlotWidget):
                 pen = pg.mkPen(INK if series.style == "bar" else colour)
                 self.addItem(pg.ErrorBarItem(x=x, y=y, top=high - y, bottom=y - low, pen=pen))
         if series.is_line:
-            self.plot(series.x, y, pen=line_pen(series), antialias=True, connect="finite")
+            self.addItem(pg.PlotCurveItem(series.x, y, pen=line_pen(series), antialias=True, connect="finite"))
         elif series.style != "bar":
             fill = "white" if series.style == "hollow" else colour
             edge = pg.mkPen(colour, width=1.5)
-            self.plot(series.x, y, pen=None, symbol="o", symbolSize=7, symbolBrush=fill, symbolPen=edge, antialias=True)
+            known = np.isfinite(y)
+            self.addItem(pg.ScatterPlotItem(series.x[known], y[known], size=7, brush=fill, pen=edge, antialias=True))
 
     def reading_at(self, position: QPointF) -> str:
         """The values of the point nearest a place in the scene."""

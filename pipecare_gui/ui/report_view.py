@@ -1,29 +1,28 @@
 """A Report on the screen."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from pipecare_gui.core.text import Text
-from pipecare_gui.report.model import TOPICS, Chart, Finding, Report
+from pipecare_gui.report.model import TOPICS, Chart, Grid, Report
+from pipecare_gui.ui.findings_view import sentence, show_findings
 from pipecare_gui.ui.grid_view import GridView
-from pipecare_gui.ui.widgets import box, label, notice_page, page, scrolling
+from pipecare_gui.ui.stages import Later
+from pipecare_gui.ui.widgets import DropDown, Slot, add_shown, box, notice_page, page
 from pipecare_gui.ui.workspace import Workspace
 
-# Any more would push the cautions out of sight.
-FIRST_ANSWERS = 3
+if TYPE_CHECKING:
+    from pipecare_gui.ui.chart_view import ChartView
+
+# More tables than this, and the later ones share a tab.
+_MOST_TABLES = 3
+
+MakeGrid = Callable[[Grid, Workspace], QWidget]
 
 
-def sentences(findings: Iterable[Finding], workspace: Workspace) -> list[QWidget]:
-    return [
-        label(workspace.say(Text("common.warning", text=each.text)), "warning")
-        if each.level == "warning"
-        else label(workspace.say(each.text), "answer" if each.topic == "answer" else "")
-        for each in findings
-    ]
-
-
-def chart_view(charts: Sequence[Chart], report: Report, workspace: Workspace) -> QWidget:
+def chart_view(charts: Sequence[Chart], report: Report, workspace: Workspace) -> "ChartView":
     # pyqtgraph is slow to import, and the first screen does without it.
     from pipecare_gui.ui.chart_view import ChartView
 
@@ -38,30 +37,31 @@ def side_by_side(left: QWidget, right: QWidget, left_share: int) -> QSplitter:
     return splitter
 
 
-def findings_view(findings: Sequence[Finding], workspace: Workspace) -> QWidget:
-    text = box("column", margin=6)
-    answers, trust, data = ([each for each in findings if each.topic == topic] for topic in TOPICS)
-    sections = {"answer": answers[:FIRST_ANSWERS], "trust": trust, "more": answers[FIRST_ANSWERS:], "data": data}
-    for topic, own in sections.items():
-        if own:
-            for widget in (label(workspace.word(f"topic.{topic}"), "heading"), *sentences(own, workspace)):
-                text.addWidget(widget)
-    text.addStretch(1)
-    view = scrolling(page(text))
-    view.setMinimumWidth(220)
-    return view
-
-
-def model_view(report: Report, workspace: Workspace) -> QWidget:
+def model_view(report: Report, workspace: Workspace, make_grid: MakeGrid = GridView) -> QWidget:
     """The sentences, beside the charts and the tables that are not for the Risk tab."""
     details = QTabWidget()
     if charts := [chart for chart in report.charts if chart.place != "risk"]:
         details.addTab(page(box("column", chart_view(charts, report, workspace))), workspace.word("sheet.charts"))
-    for grid in (*report.grids, report.left_out):
-        if grid.place != "risk":
-            details.addTab(GridView(grid, workspace), workspace.say(grid.title))
+    grids = [grid for place in ("model", "detail") for grid in (*report.grids, report.left_out) if grid.place == place]
+    tables = [(Later.of(workspace.stages, partial(make_grid, grid, workspace)), grid) for grid in grids]
+    apart = len(tables) if len(tables) <= _MOST_TABLES + 1 else _MOST_TABLES
+    for table, grid in tables[:apart]:
+        details.addTab(table, workspace.say(grid.title))
+    if tables[apart:]:
+        details.addTab(_choice_of(tables[apart:], workspace), workspace.word("window.more_tables"))
     findings = [each for topic in TOPICS for each in report.about(topic)]
-    return side_by_side(findings_view(findings, workspace), details, 40)
+    words = Later(workspace.stages, partial(show_findings, findings, workspace))
+    words.setMinimumWidth(220)
+    return side_by_side(words, details, 40)
+
+
+def _choice_of(tables: Sequence[tuple[QWidget, Grid]], workspace: Workspace) -> QWidget:
+    choice, stack = DropDown("table_choice", workspace.word("window.more_tables")), QStackedWidget()
+    for table, grid in tables:
+        choice.addItem(workspace.say(grid.title))
+        stack.addWidget(table)
+    choice.currentIndexChanged.connect(stack.setCurrentIndex)
+    return page(box("column", box("row", choice, margin=4), stack, grow=stack))
 
 
 def risk_view(report: Report, workspace: Workspace) -> QWidget:
@@ -70,13 +70,22 @@ def risk_view(report: Report, workspace: Workspace) -> QWidget:
     if not grids:
         return notice_page(workspace.word(f"risk_title.{report.analysis}"), workspace.word("risk.needs_ledger"))
     here = [each for topic in TOPICS for each in report.about(topic) if each.place == "risk"]
+
+    def build(grid: Grid, slot: Slot) -> Iterator[None]:
+        own = [each for each in here if each.beside == grid.key or (not each.beside and grid is grids[0])]
+        view: QWidget = Later.of(workspace.stages, partial(GridView, grid, workspace))
+        if charts := [chart for chart in report.charts if chart.place == "risk" and chart.beside == grid.key]:
+            left = chart_view(charts, report, workspace)
+            view = side_by_side(left, page(box("column", left.trial, view, grow=view)), 55)
+        column = box("column", margin=6)
+        slot.fill(page(column))
+        for each in own:
+            yield
+            add_shown(column, sentence(each, workspace))
+        yield
+        add_shown(column, view, 1)
+
     pages = QTabWidget()
     for grid in grids:
-        own = [each for each in here if each.beside == grid.key or (not each.beside and grid is grids[0])]
-        view: QWidget = GridView(grid, workspace)
-        if charts := [chart for chart in report.charts if chart.place == "risk" and chart.beside == grid.key]:
-            view = side_by_side(chart_view(charts, report, workspace), view, 55)
-        pages.addTab(
-            page(box("column", *sentences(own, workspace), view, margin=6, grow=view)), workspace.say(grid.title)
-        )
+        pages.addTab(Later(workspace.stages, partial(build, grid)), workspace.say(grid.title))
     return pages

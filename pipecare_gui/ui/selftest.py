@@ -94,11 +94,12 @@ def _try_export(window: MainWindow, faults: list[Text]) -> None:
 
 
 def _settle(window: MainWindow, faults: list[Text]) -> None:
-    if window.workspace.worker.busy:
-        loop = QEventLoop()
-        window.workspace.worker.busy_changed.connect(loop.quit)
-        QTimer.singleShot(PATIENCE_MS, loop, loop.quit)
-        loop.exec()
+    loop, clock = QEventLoop(), QTimer(interval=10)
+    clock.timeout.connect(lambda: loop.quit() if window.workspace.is_at_rest else None)
+    clock.start()
+    QTimer.singleShot(PATIENCE_MS, loop, loop.quit)
+    loop.exec()
+    clock.stop()
     for _ in range(5):
         QApplication.processEvents()
     if faults or window.workspace.worker.busy:

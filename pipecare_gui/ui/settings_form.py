@@ -1,5 +1,6 @@
 """A form made from an analysis's declared settings."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from pipecare_gui.analyses.settings import Setting
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.ui.commands import Commands
-from pipecare_gui.ui.widgets import DropDown, box, button, label, page, scrolling, tip
+from pipecare_gui.ui.stages import Later
+from pipecare_gui.ui.widgets import DropDown, Slot, add_shown, box, button, label, page, scrolling, tip
 
 _BROWSE = "<browse>"
 
@@ -39,27 +41,29 @@ class SettingsForm(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         """The folded part is built when it is first opened. All of them would double the time to start."""
         if self.layout() is None:
-            self._build_folded()
+            self.setLayout(box("column", Later(self.workspace.stages, self._build_folded)))
         self._refresh()
 
-    def _build_folded(self) -> None:
+    def _build_folded(self, slot: Slot) -> Iterator[None]:
         say, word = self.workspace.say, self.workspace.word
         folded, section = box("column", margin=8), ""
-        area = scrolling(page(folded))
-        self.setLayout(box("column", area, button(word("models.reset"), "reset", self._reset)))
+        folded.setSpacing(3)
+        area = scrolling(page(box("column", folded, None)))
+        slot.fill(page(box("column", area, button(word("models.reset"), "reset", self._reset))))
         for setting in self.analysis.settings:
             if setting.section == "shown":
                 continue
+            yield
+            caption, field = self._add(setting)
+            entry = box("column", caption, box("row", field, *self._picker(setting, field), grow=field))
+            entry.addWidget(label(say(setting.help), "note"))
+            entry.setSpacing(3)
+            entry.setContentsMargins(0, 0, 0, 6)
             if setting.section != section:
                 section = setting.section
-                folded.addWidget(label(word(f"{setting.scope}_section.{section}"), "heading"))
-            caption, field = self._add(setting)
-            folded.addWidget(caption)
-            folded.addLayout(box("row", field, *self._picker(setting, field), grow=field))
-            folded.addWidget(label(say(setting.help), "note"))
-            folded.addSpacing(6)
-        folded.setSpacing(3)
-        folded.addStretch(1)
+                entry.insertWidget(0, label(word(f"{setting.scope}_section.{section}"), "heading"))
+            add_shown(folded, page(entry))
+        self._refresh()
 
     def _add(self, setting: Setting) -> tuple[QWidget, QLineEdit | DropDown]:
         caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")

@@ -23,7 +23,7 @@ class Tabs(QTabWidget):
         self.questions: dict[str, QuestionPage] = {}
         self.risks: dict[str, RiskPage] = {}
         self._books = {name: QTabWidget() for name in TABS[1:]}
-        self.addTab(DataTab(commands, self.run), workspace.word("tab.data"))
+        self.addTab(DataTab(commands, self.run, self.run_all), workspace.word("tab.data"))
         for name, book in self._books.items():
             book.setObjectName("questions")
             book.setDocumentMode(True)
@@ -38,6 +38,17 @@ class Tabs(QTabWidget):
             if analysis.tab == "models" and analysis.has_risk_page:
                 self.risks[name] = RiskPage(analysis, commands, partial(self.show_page, self.questions[name]))
                 self._books["risk"].addTab(self.risks[name], workspace.say(analysis.short_name))
+        self._lead_on()
+
+    def _lead_on(self) -> None:
+        """From a forecast to its tables on the Risk tab, and to the plans that are made from it."""
+        word, can_answer = self.workspace.word, self.workspace.can_answer
+        for name, risks in self.risks.items():
+            page = self.questions[name]
+            page.lead_on(word("models.to_risk"), "to_risk", partial(self.show_page, risks), lambda: True)
+            for plan in (each for each in ANALYSES.values() if name in each.builds_on):
+                text = word("models.to_plan", name=plan.short_name)
+                page.lead_on(text, f"to_{plan.name}", partial(self.run, plan), partial(can_answer, plan))
 
     def hasHeightForWidth(self) -> bool:
         """Else the window would scroll to give wrapped text all the height that it would like."""
@@ -53,6 +64,13 @@ class Tabs(QTabWidget):
             self._books["risk"].setCurrentWidget(self.risks[analysis.name])
         self.show_page(self.questions[analysis.name])
         self.questions[analysis.name].run.click()
+
+    def run_all(self) -> None:
+        """Every question that the data can answer. The first is shown."""
+        first, *others = filter(self.workspace.can_answer, ANALYSES.values())
+        self.run(first)
+        for analysis in others:
+            self.workspace.run(analysis)
 
     def run_current(self) -> None:
         """The question in view. From the Data tab, the first that the data can answer."""

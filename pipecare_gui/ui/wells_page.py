@@ -18,6 +18,7 @@ from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages import QuestionPage
 from pipecare_gui.ui.report_view import model_view
 from pipecare_gui.ui.widgets import DropDown, box, button, label, notice_page
+from pipecare_gui.ui.workspace import Workspace
 
 PAUSE_MS = 250
 # Measuring more rows than this would hold up the window.
@@ -36,7 +37,7 @@ class WellsPage(QuestionPage):
         self._following = False
         super().__init__(analysis, commands, go_back)
         self.wells.setMinimumContentsLength(14)
-        self.wells.activated.connect(self._redraw)
+        self.wells.activated.connect(lambda: self.draw())
         self.form.shown.addSpacing(12)
         self.form.shown.addWidget(self._choosing)
         if isinstance(layout := self.layout(), QBoxLayout):
@@ -124,14 +125,8 @@ class WellsPage(QuestionPage):
         for rank, well in enumerate(dict.fromkeys(chart.subject for chart in report.charts if chart.subject), 1):
             self.wells.addItem(word("wells_page.item", rank=rank, well=well), well)
         self.wells.setCurrentIndex(max(self.wells.findData(chosen), 0))
-        view = model_view(narrowed(report, self.wells.currentData()), self.workspace)
-        if card := view.findChild(GridView, "grid_card"):
-            _wrap_sentences(card)
-        return view
-
-    def _redraw(self) -> None:
-        if report := self.workspace.report(self.analysis):
-            self.draw(self.filled(report))
+        self._choosing.setVisible(self.wells.count() > 1)
+        return model_view(narrowed(report, self.wells.currentData()), self.workspace, _table)
 
 
 def narrowed(report: Report, well: Words) -> Report:
@@ -157,6 +152,13 @@ def _rows_of(grid: Grid, well: Words) -> Grid:
         for each in grid.columns[1:]
     ]
     return replace(grid, columns=columns, new_pages=())
+
+
+def _table(grid: Grid, workspace: Workspace) -> GridView:
+    view = GridView(grid, workspace)
+    if grid.key == "card":
+        _wrap_sentences(view)
+    return view
 
 
 def _wrap_sentences(card: GridView) -> None:

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QLabel, QLayout, QPushButton, QScrollArea, QWidget
 
@@ -13,6 +13,8 @@ QTabWidget#main > QTabBar::tab:selected { color: #0b5d91; }
 QTabWidget#questions > QTabBar::tab { padding: 4px 16px; margin: 4px 0 4px 8px; border: 1px solid #b9c6d2; }
 QTabWidget#questions > QTabBar::tab { border-radius: 11px; background: white; }
 QTabWidget#questions > QTabBar::tab:selected { background: #1f3a5f; color: white; }
+QTableView#grid::item { padding: 0 4px; }
+QTableView#grid::item:selected { background: #0072b2; color: white; }
 QToolBar { spacing: 4px; padding: 3px; border: 0; }
 QScrollArea, QWidget#page { background: white; }
 QLabel[look="title"] { font-size: 13pt; font-weight: bold; color: #1f3a5f; }
@@ -21,6 +23,9 @@ QLabel[look="answer"] { font-size: 11pt; background: #e8f2f9; padding: 6px 8px; 
 QLabel[look="warning"] { background: #fff4d6; padding: 5px 8px; border-left: 4px solid #d58a00; }
 QLabel[look="note"] { color: #555555; }
 QPushButton { padding: 5px 14px; }
+QPushButton[look="link"] { color: #0b5d91; border: 0; padding: 2px 0; text-align: left; }
+QPushButton[look="link"]:hover, QPushButton[look="link"]:focus { text-decoration: underline; }
+QPushButton#to_cautions { color: #222222; background: #fff4d6; border: 1px solid #d58a00; padding: 1px 8px; }
 QPushButton[look="primary"] { background: #0072b2; color: white; font-weight: bold; }
 QPushButton[look="primary"] { border: 2px solid #0072b2; border-radius: 3px; }
 QPushButton[look="primary"]:hover { background: #005c91; }
@@ -30,9 +35,31 @@ QFrame#drop { border: 2px dashed #9fb3c4; border-radius: 8px; background: white;
 """
 
 
+class _Paragraph(QLabel):
+    """Remembers its heights. Each layout asks for them again, and setting the text takes most of the time to draw."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._heights: dict[int, int] = {}
+
+    def setText(self, text: str) -> None:
+        self._heights.clear()
+        super().setText(text)
+
+    def changeEvent(self, event: QEvent) -> None:
+        self._heights.clear()
+        super().changeEvent(event)
+
+    def heightForWidth(self, width: int) -> int:
+        if width not in self._heights:
+            self.ensurePolished()
+            self._heights[width] = super().heightForWidth(width)
+        return self._heights[width]
+
+
 def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
     """Never rich text, since it may quote the user's cells."""
-    made = QLabel()
+    made = _Paragraph() if wrap else QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
     made.setWordWrap(wrap)
@@ -46,6 +73,13 @@ def button(text: str, name: str, pressed: Callable[[], object], primary: bool = 
     made.setObjectName(name)
     made.setProperty("look", "primary" if primary else "")
     made.clicked.connect(lambda: pressed())
+    return made
+
+
+def link(text: str, name: str, pressed: Callable[[], object]) -> QPushButton:
+    made = button(text, name, pressed)
+    made.setProperty("look", "link")
+    made.setCursor(Qt.CursorShape.PointingHandCursor)
     return made
 
 
@@ -85,6 +119,12 @@ def box(direction: str, *items: QWidget | QLayout | None, margin: int = 0, grow:
         else:
             layout.addWidget(item, int(item is grow))
     return layout
+
+
+def add_shown(layout: QBoxLayout, widget: QWidget, stretch: int = 0) -> None:
+    """Qt would show it only in a later turn."""
+    layout.addWidget(widget, stretch)
+    widget.show()
 
 
 def page(layout: QLayout) -> QWidget:
@@ -127,4 +167,4 @@ class Slot(QWidget):
             self.content.hide()
             self.content.deleteLater()
         self.content = content
-        self._layout.addWidget(content)
+        add_shown(self._layout, content)

@@ -95,6 +95,8 @@ class MainWindow(QMainWindow):
     def _switch_language(self) -> None:
         self.workspace.language = self.languages.currentData()
         place = self.tabs.place()
+        # Gone first: else every one of its widgets would be styled again.
+        self.tabs.setParent(None)
         self._set_font()
         self._build()
         self.tabs.go_to(place)

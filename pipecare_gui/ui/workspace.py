@@ -17,6 +17,7 @@ from pipecare_gui.project.model import Baseline, Project, Result
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.memory import open_file
+from pipecare_gui.ui.stages import Stages
 from pipecare_gui.ui.worker import Worker
 
 _SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for language in LANGUAGES}
@@ -53,6 +54,7 @@ class Workspace(QObject):
         self.baselines: dict[str, Baseline] = {}
         self.worker = Worker()
         self.worker.failed.connect(self._failed)
+        self.stages = Stages(self)
         self._changes: list[_Change] = []
 
     def on_any_change(self, slot: Callable[[], None]) -> None:
@@ -68,6 +70,11 @@ class Workspace(QObject):
     @property
     def has_own_files(self) -> bool:
         return _has_own_files(self.dataset)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Nothing that the user asked for is still being worked out or drawn."""
+        return not self.worker.busy and not self.stages.busy
 
     @property
     def is_reading(self) -> bool:
