@@ -17,9 +17,12 @@ class Setting:
     """Its label (with its unit), its help and the names of its choices are in the catalogue, under its scope."""
 
     key: str
-    # A "file" is one of the choices or a path. A "column" is one of the choices, a role or a header.
+    # A "share" is 0.05 or 5%, and the form shows it in percent. A "file" is one of the choices or a path.
+    # A "column" is one of the choices, a role or a header.
     # "columns" are roles or headers, "list" is any words and "numbers" any numbers, all separated by commas.
-    type: Literal["choice", "whole", "number", "month", "column", "columns", "list", "numbers", "text", "file"]
+    type: Literal[
+        "choice", "whole", "number", "share", "month", "column", "columns", "list", "numbers", "text", "file"
+    ]  # fmt: skip
     default: Any = None  # None: worked out from the data or from the other settings
     choices: tuple[str, ...] = ()
     least: float = 0.0
@@ -43,6 +46,8 @@ class Setting:
             return ", ".join(f"{each:.12g}" if isinstance(each, float) else str(each) for each in value)
         if value in self.choices:
             return Text(f"{self.scope}_choice.{self.key}_{value}")
+        if self.type == "share":
+            return f"{100 * value:.4g}%"
         if self.type == "month":
             year, month = value // 10_000, value // 100 % 100
             return f"{year}-{month:02}" if month else str(year)
@@ -65,7 +70,7 @@ class Setting:
         try:
             if self.type == "month" and (stamp := _stamp(typed)):
                 return stamp
-            if self.type == "number":
+            if self.type in ("number", "share"):
                 return self._number(typed)
             if self.type == "numbers":
                 return tuple(self._number(part) for part in re.split("[,、]", typed))
@@ -73,16 +78,17 @@ class Setting:
                 return int(self._number(typed))
         except ValueError:
             pass
+        scale = 100 if self.type == "share" else 1
         raise UserError(
             f"error.setting_{self.type}", key=self.key, label=self.label, value=text, choices=list(self.choices),
-            least=self.least, most=self.most,
+            least=scale * self.least, most=scale * self.most,
         )  # fmt: skip
 
     def _number(self, typed: str) -> float:
         """Also as 1,200,000, and as 5% where the setting is a share."""
         digits = re.sub(r"(?<=\d),(?=\d{3}(\D|$))", "", typed) if typed[:1] != "0" else typed
         digits = re.sub("[−ー‐]", "-", digits)
-        number = float(digits[:-1]) / 100 if digits.endswith("%") and self.most <= 1 else float(digits)
+        number = float(digits[:-1]) / 100 if digits.endswith("%") and self.type == "share" else float(digits)
         if not (math.isfinite(number) and self.least <= number <= self.most):
             raise ValueError(typed)
         return number

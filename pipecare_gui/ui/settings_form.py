@@ -5,13 +5,14 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.settings import Setting
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.core.text import Text
+from pipecare_gui.core.text import Text, Words
 from pipecare_gui.ui.commands import Commands
+from pipecare_gui.ui.setting_edit import SettingEdit
 from pipecare_gui.ui.stages import Later
 from pipecare_gui.ui.widgets import DropDown, Slot, add_shown, box, button, label, page, scrolling, tip
 
@@ -24,7 +25,7 @@ class SettingsForm(QWidget):
     def __init__(self, analysis: Analysis, commands: Commands) -> None:
         super().__init__()
         self.analysis, self.commands, self.workspace = analysis, commands, commands.workspace
-        self._fields: dict[Setting, QLineEdit | DropDown] = {}
+        self._fields: dict[Setting, SettingEdit | DropDown] = {}
         self.shown = box("row")
         for setting in analysis.settings:
             if setting.section == "shown":
@@ -65,31 +66,28 @@ class SettingsForm(QWidget):
             add_shown(folded, page(entry))
         self._refresh()
 
-    def _add(self, setting: Setting) -> tuple[QWidget, QLineEdit | DropDown]:
+    def _add(self, setting: Setting) -> tuple[QWidget, SettingEdit | DropDown]:
         caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")
         self._fields[setting] = field = self._field(setting)
         for widget in (caption, field):
             widget.setToolTip(tip(self.workspace.say(setting.help)))
         return caption, field
 
-    def _field(self, setting: Setting) -> QLineEdit | DropDown:
+    def _field(self, setting: Setting) -> SettingEdit | DropDown:
         name, description = f"setting_{setting.key}", self.workspace.say(setting.label)
         if setting.type in ("choice", "column", "file"):
             choice = DropDown(name, description)
             choice.activated.connect(lambda at: self._chosen(setting, choice.itemData(at)))
             return choice
-        edit = QLineEdit()
+        edit = SettingEdit(setting)
         edit.setObjectName(name)
         edit.setAccessibleName(description)
-        edit.textEdited.connect(lambda text: self.workspace.set(self.analysis, setting.key, text))
-        edit.textChanged.connect(
-            lambda text: edit.setStyleSheet("" if _is_valid(setting, text) else "background: #ffe3b3;")
-        )
+        edit.typed.connect(lambda text: self.workspace.set(self.analysis, setting.key, text))
         return edit
 
-    def _picker(self, setting: Setting, field: QLineEdit | DropDown) -> list[QWidget]:
+    def _picker(self, setting: Setting, field: SettingEdit | DropDown) -> list[QWidget]:
         """Beside a list of columns, a menu of them to tick."""
-        if setting.type != "columns" or not isinstance(field, QLineEdit):
+        if setting.type != "columns" or not isinstance(field, SettingEdit):
             return []
         pick = QPushButton(self.workspace.word("models.pick"))
         pick.setObjectName(f"pick_{setting.key}")
@@ -131,17 +129,15 @@ class SettingsForm(QWidget):
         for setting, field in self._fields.items():
             text = typed.get(setting.key, "")
             if passed_on := self.analysis.inherited(workspace.typed).get(setting.key):
-                default = workspace.say(setting.describe(passed_on)) if passed_on in setting.choices else passed_on
+                default = workspace.say(_described(setting, passed_on))
             elif setting.default is not None:
                 default = workspace.say(setting.describe(setting.default))
             elif setting.key in found:
                 default = workspace.word("models.found", value=found[setting.key])
             else:
                 default = workspace.word("models.automatic")
-            if isinstance(field, QLineEdit):
-                field.setPlaceholderText(default)
-                if field.text() != text:
-                    field.setText(text)
+            if isinstance(field, SettingEdit):
+                field.show_value(text, default)
             else:
                 field.clear()
                 for words, value in [(default, ""), *self._options(setting, text)]:
@@ -170,8 +166,8 @@ def _listed(setting: Setting, text: str) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else value
 
 
-def _is_valid(setting: Setting, text: str) -> bool:
+def _described(setting: Setting, text: str) -> Words:
     try:
-        return not text.strip() or setting.parse(text) is not None
+        return setting.describe(setting.parse(text))
     except UserError:
-        return False
+        return text

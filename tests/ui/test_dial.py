@@ -43,7 +43,7 @@ def test_dragging_the_risk_line_answers_at_once_and_can_remake_the_tables(desk, 
     desk.window.tabs.show_page(desk.window.tabs.risks["grades"])
     desk.settle()
     desk.qtbot.wait(50)
-    assert f"inspect again in {interval(first):.1f} years" in desk.text()
+    assert not desk.find("use_dial").isEnabled()
 
     drag(desk, chart_in_view(desk).plot, 5, 20)
     level, reading = desk.find("dial").value(), desk.text()

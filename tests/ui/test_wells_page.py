@@ -33,12 +33,12 @@ def test_with_no_file_the_plan_follows_the_form(desk):
 
 def test_an_impossible_figure_is_explained_on_the_page_and_the_last_plan_stays(desk):
     show(desk)
-    type_and_wait(desk, "health", "0.7")
-    desk.type("setting_limit", "1.5")
-    desk.qtbot.waitUntil(lambda: "(limit) cannot be" in desk.text(), timeout=60_000)
+    type_and_wait(desk, "health", "70")
+    desk.type("setting_limit", "150")
+    desk.qtbot.waitUntil(lambda: "cannot be “150%”. Give a share from 1% to 99%" in desk.text(), timeout=60_000)
     assert desk.message() is None
     assert "limit of 40%" in desk.text()
-    type_and_wait(desk, "limit", "0.5")
+    type_and_wait(desk, "limit", "50")
     assert "cannot be" not in desk.text()
     assert "limit of 50%" in desk.text()
 

@@ -17,7 +17,7 @@ TABLES = ("inspections", "grade_pairs", "defect_list", "pipes")
 CORROSIVE_YEARS = 5
 SETTINGS = declare(
     "grades",
-    Setting("risk", "number", 0.05, least=0.001, most=0.9, section="shown"),
+    Setting("risk", "share", 0.05, least=0.001, most=0.9, section="shown"),
     Setting("grades", "list", section="scale"),
     Setting("reverse_grades", "choice", "no", ("no", "yes"), section="scale"),
     Setting("action_grade", "text", section="scale"),

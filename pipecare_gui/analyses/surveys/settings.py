@@ -6,9 +6,9 @@ from pipecare_gui.models.defects.urgency import Rules
 _USUAL = Rules()
 URGENCY_SETTINGS = declare(
     "urgency",
-    Setting("urgency_share_a", "number", _USUAL.share_a, most=1, section="rules"),
-    Setting("urgency_share_ab", "number", _USUAL.share_ab, most=1, section="rules"),
-    Setting("urgency_share_abc", "number", _USUAL.share_abc, most=1, section="rules"),
+    Setting("urgency_share_a", "share", _USUAL.share_a, most=1, section="rules"),
+    Setting("urgency_share_ab", "share", _USUAL.share_ab, most=1, section="rules"),
+    Setting("urgency_share_abc", "share", _USUAL.share_abc, most=1, section="rules"),
     Setting("urgency_decisive", "list", ("破損", "継手ズレ"), ("none",), section="rules"),
     Setting("urgency_uncounted", "list", section="rules"),
     Setting("urgency_ranks_a", "whole", _USUAL.a_for_first, least=1, most=3, section="rules"),

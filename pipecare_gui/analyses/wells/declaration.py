@@ -13,41 +13,28 @@ if TYPE_CHECKING:
 
 TABLES = ("well_log",)
 MOST_MONEY = 1e12
-
-
-class _Health(Setting):
-    """A share that may be above 1, and may still be typed as a percentage."""
-
-    def parse(self, text: str) -> float:
-        number = text.strip().rstrip("%％")
-        if number == text.strip():
-            return float(super().parse(text))
-        percent = Setting(self.key, "number", least=100 * self.least, most=100 * self.most, scope=self.scope)
-        return float(percent.parse(number)) / 100
-
-
 SETTINGS = declare(
     "wells",
-    _Health("health", "number", least=0.01, most=3, section="shown"),
-    Setting("limit", "number", 0.4, least=0.01, most=0.99, section="shown"),
+    Setting("health", "share", least=0.01, most=3, section="shown"),
+    Setting("limit", "share", 0.4, least=0.01, most=0.99, section="shown"),
     Setting("horizon", "number", 20.0, least=1, most=100, section="shown"),
     Setting("inspections", "whole", least=0, most=200, section="shown"),
     Setting("cost_inspection", "number", most=MOST_MONEY, section="costs"),
     Setting("cost_light", "number", most=MOST_MONEY, section="costs"),
-    Setting("restores_light", "number", least=0.01, most=1, section="costs"),
+    Setting("restores_light", "share", least=0.01, most=1, section="costs"),
     Setting("cost_thorough", "number", most=MOST_MONEY, section="costs"),
-    Setting("restores_thorough", "number", least=0.01, most=1, section="costs"),
+    Setting("restores_thorough", "share", least=0.01, most=1, section="costs"),
     Setting("cost_failure", "number", most=MOST_MONEY, section="costs"),
     Setting("currency", "text", section="costs"),
     Setting("first_capacity", "number", least=1e-6, most=1e9, section="well"),
     Setting("capacity_unit", "text", section="well"),
     Setting("start", "whole", least=1900, most=2200, section="plan"),
-    Setting("discount", "number", 0.0, most=0.5, section="plan"),
+    Setting("discount", "share", 0.0, most=0.5, section="plan"),
     Setting("plan", "choice", "yes", ("yes", "no"), section="plan"),
     Setting("decline", "number", most=3, section="model"),
-    Setting("recovery", "number", most=1, section="model"),
+    Setting("recovery", "share", most=1, section="model"),
     Setting("jump_rate", "number", most=100, section="model"),
-    Setting("jump_mean", "number", most=0.9, section="model"),
+    Setting("jump_mean", "share", most=0.9, section="model"),
     Setting("cost_clean_fixed", "number", most=MOST_MONEY, section="formula"),
     Setting("cost_clean_linear", "number", most=MOST_MONEY, section="formula"),
     Setting("cost_clean_square", "number", most=MOST_MONEY, section="formula"),
