@@ -45,6 +45,12 @@ class Analysis:
     needs_files: bool = True
     # The window passes on what was typed for these analyses, to each setting here that has their scope.
     builds_on: tuple[str, ...] = ()
+    # It has that analysis's code and guide page, and the window offers it only where the data call for it.
+    variant_of: str = ""
+
+    @property
+    def package(self) -> str:
+        return self.variant_of or self.name
 
     @property
     def question(self) -> Text:
@@ -65,6 +71,14 @@ class Analysis:
             if setting.scope in self.builds_on and setting.key in typed.get(setting.scope, ())
         }
 
+    def follows(self, dataset: Dataset, typed: Mapping[str, str]) -> tuple[str, ...]:
+        """Those of `builds_on` that a run would use."""
+        return self.builds_on
+
+    def idle(self, dataset: Dataset, typed: Mapping[str, str]) -> set[str]:
+        """The keys of the settings that would play no part in a run. The form leaves them out."""
+        return set()
+
     def run(self, dataset: Dataset, typed: Mapping[str, str], progress: Progress = silent) -> Report:
         settings = Settings(self.settings, typed)
         for setting in self.settings:
@@ -73,7 +87,8 @@ class Analysis:
         dataset.require_a_table_in_each_file()
         progress(0.0, Text("step.preparing"))
         # Imported late: numba and scipy would otherwise delay the window's first appearance.
-        report: Report = import_module(f"pipecare_gui.analyses.{self.name}.run").run(dataset, settings, progress)
+        report: Report = import_module(f"pipecare_gui.analyses.{self.package}.run").run(dataset, settings, progress)
+        report = replace(report, analysis=self.name)
         if any(path.parent == SAMPLES for path in dataset.paths):
             report = replace(report, findings=[*report.findings, Finding("sample", "data", Text("common.sample"))])
         return report

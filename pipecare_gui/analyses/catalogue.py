@@ -3,12 +3,13 @@
 from importlib import import_module
 
 from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.renewal.declaration import SEWER_RENEWAL
 from pipecare_gui.core.errors import UserError
 
+PACKAGES = ("breaks", "grades", "defects", "wells", "programme", "renewal")
 ANALYSES: dict[str, Analysis] = {
-    name: import_module(f"pipecare_gui.analyses.{name}.declaration").ANALYSIS
-    for name in ("breaks", "grades", "defects", "wells", "programme", "renewal")
-}
+    name: import_module(f"pipecare_gui.analyses.{name}.declaration").ANALYSIS for name in PACKAGES
+} | {SEWER_RENEWAL.name: SEWER_RENEWAL}
 
 
 def find_analysis(name: str) -> Analysis:

@@ -1,22 +1,30 @@
 """Making the findings of a Report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from pipecare_gui.core.text import Text, Words
+from pipecare_gui.core.text import Text, Words, catalogue
 from pipecare_gui.report.model import Finding, Topic
 
 
 @dataclass(frozen=True)
 class Phrases:
-    """The findings of one topic that are worded in one section of the catalogue. With no key, the code is the key."""
+    """The findings of one topic that are worded in one section of the catalogue.
+
+    With no key, the code is the key. KEY_advice, where the section has it, is the finding's advice.
+    """
 
     topic: Topic
     section: str
 
     def say(self, code: str, key: str = "", /, *, warn: object = False, **params: object) -> Finding:
         text = Text(f"{self.section}.{key or code}", **params)
-        return Finding(code, self.topic, text, "warning" if warn else "info")
+        advice = Text(f"{text.key}_advice", **params) if f"{text.key}_advice" in catalogue() else ""
+        return Finding(code, self.topic, text, "warning" if warn else "info", advice=advice)
+
+    def detail(self, code: str, key: str = "", /, **params: object) -> Finding:
+        """For a specialist: the window folds it away, and the brief leaves it out."""
+        return replace(self.say(code, key, **params), place="detail")
 
     def warn(self, code: str, key: str = "", /, **params: object) -> Finding:
         return self.say(code, key, warn=True, **params)

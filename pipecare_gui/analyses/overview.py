@@ -55,7 +55,8 @@ def questions(dataset: Dataset) -> list[tuple[bool, Text]]:
     lines = []
     for analysis in ANALYSES.values():
         ready, why = analysis.readiness(dataset)
-        lines.append((ready, Text("overview.question", question=analysis.question, why=why)))
+        if ready or not analysis.variant_of:
+            lines.append((ready, Text("overview.question", question=analysis.question, why=why)))
     return lines
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.text import Text, Words, figure
 from pipecare_gui.report.model import Column, Finding, Grid, Report
 
@@ -86,7 +87,7 @@ _FIGURES: dict[str, Callable[[Report], Iterator[Figure]]] = {
 
 
 def main_figures(report: Report) -> tuple[Figure, ...]:
-    return tuple(_FIGURES[report.analysis](report))
+    return tuple(_FIGURES[ANALYSES[report.analysis].package](report))
 
 
 def with_changes(report: Report, before: Sequence[Figure]) -> Report:

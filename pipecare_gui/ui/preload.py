@@ -8,7 +8,7 @@ from importlib import import_module
 
 from PySide6.QtCore import QTimer
 
-from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.catalogue import PACKAGES
 from pipecare_gui.ui.worker import Worker
 
 # An import cannot be cancelled, and the user's own work waits for the one in hand, so the large ones come in parts.
@@ -16,7 +16,7 @@ _FOR_READING = ("pandas._libs", "pandas", "pipecare_gui.analyses.overview")
 _FOR_DRAWING = ("pyqtgraph",)
 _FOR_RUNNING = (
     *("scipy.special", "scipy.linalg", "scipy.sparse", "scipy.optimize", "scipy.interpolate", "llvmlite.binding"),
-    *(f"pipecare_gui.analyses.{name}.run" for name in ANALYSES),
+    *(f"pipecare_gui.analyses.{name}.run" for name in PACKAGES),
 )
 # Those that pyqtgraph goes through as it is imported.
 _QT_MODULES = ("QtCore", "QtGui", "QtWidgets", "QtSvg", "QtOpenGL", "QtOpenGLWidgets", "QtTest")

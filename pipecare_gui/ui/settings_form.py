@@ -26,6 +26,7 @@ class SettingsForm(QWidget):
         super().__init__()
         self.analysis, self.commands, self.workspace = analysis, commands, commands.workspace
         self._fields: dict[Setting, SettingEdit | DropDown] = {}
+        self._entries: list[tuple[QWidget, list[str]]] = []  # each is in view if any of its settings plays a part
         self.shown = box("row")
         for setting in analysis.settings:
             if setting.section == "shown":
@@ -48,6 +49,7 @@ class SettingsForm(QWidget):
     def _build_folded(self, slot: Slot) -> Iterator[None]:
         say, word = self.workspace.say, self.workspace.word
         folded, section = box("column", margin=8), ""
+        under: list[str] = []
         folded.setSpacing(3)
         area = scrolling(page(box("column", folded, None)))
         slot.fill(page(box("column", area, button(word("models.reset"), "reset", self._reset))))
@@ -60,10 +62,13 @@ class SettingsForm(QWidget):
             entry.addWidget(label(say(setting.help), "note"))
             entry.setSpacing(3)
             entry.setContentsMargins(0, 0, 0, 6)
-            if setting.section != section:
-                section = setting.section
-                entry.insertWidget(0, label(word(f"{setting.scope}_section.{section}"), "heading"))
-            add_shown(folded, page(entry))
+            if (title := f"{setting.scope}_section.{setting.section}") != section:
+                section, under = title, []
+                self._entries.append((label(word(title), "heading"), under))
+                add_shown(folded, self._entries[-1][0])
+            under.append(setting.key)
+            self._entries.append((page(entry), [setting.key]))
+            add_shown(folded, self._entries[-1][0])
         self._refresh()
 
     def _add(self, setting: Setting) -> tuple[QWidget, SettingEdit | DropDown]:
@@ -126,6 +131,9 @@ class SettingsForm(QWidget):
         result = workspace.results.get(self.analysis.name)
         used = result.report.settings if result and result.dataset is workspace.dataset else ()
         found = {each.key: each.value for each in used if not each.given}
+        idle = self.analysis.idle(workspace.dataset, typed)
+        for entry, keys in self._entries:
+            entry.setVisible(not idle.issuperset(keys))
         for setting, field in self._fields.items():
             text = typed.get(setting.key, "")
             if passed_on := self.analysis.inherited(workspace.typed).get(setting.key):

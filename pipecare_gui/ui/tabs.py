@@ -13,6 +13,7 @@ from pipecare_gui.ui.pages import QuestionPage, ResultPage, RiskPage
 from pipecare_gui.ui.wells_page import WellsPage
 
 TABS = ("data", "models", "risk", "wells")
+_OWN_PAGES: dict[str, type[QuestionPage]] = {"wells": WellsPage, "renewal": RenewalPage}
 
 
 class Tabs(QTabWidget):
@@ -32,23 +33,37 @@ class Tabs(QTabWidget):
             book.tabBar().setExpanding(False)
             self.addTab(book, workspace.word(f"tab.{name}"))
         for name, analysis in ANALYSES.items():
-            kind = WellsPage if analysis.tab == "wells" else RenewalPage if name == "renewal" else QuestionPage
+            kind = _OWN_PAGES.get(analysis.package, QuestionPage)
             self.questions[name] = kind(analysis, commands, partial(self.setCurrentIndex, 0))
             self._books[analysis.tab].addTab(self.questions[name], workspace.say(analysis.short_name))
             if analysis.tab == "models" and analysis.has_risk_page:
                 self.risks[name] = RiskPage(analysis, commands, partial(self.show_page, self.questions[name]))
                 self._books["risk"].addTab(self.risks[name], workspace.say(analysis.short_name))
         self._lead_on()
+        workspace.data_changed.connect(self._offer_variants)
+        self._offer_variants()
+
+    def _offer_variants(self) -> None:
+        for name, page in self.questions.items():
+            if page.analysis.variant_of:
+                book = self._books[page.analysis.tab]
+                book.setTabVisible(
+                    book.indexOf(page), self.workspace.can_answer(page.analysis) or name in self.workspace.results
+                )
 
     def _lead_on(self) -> None:
         """From a forecast to its tables on the Risk tab, and to the plans that are made from it."""
-        word, can_answer = self.workspace.word, self.workspace.can_answer
+        word = self.workspace.word
         for name, risks in self.risks.items():
             page = self.questions[name]
             page.lead_on(word("models.to_risk"), "to_risk", partial(self.show_page, risks), lambda: True)
             for plan in (each for each in ANALYSES.values() if name in each.builds_on):
                 text = word("models.to_plan", name=plan.short_name)
-                page.lead_on(text, f"to_{plan.name}", partial(self.run, plan), partial(can_answer, plan))
+                page.lead_on(text, f"to_{plan.name}", partial(self.run, plan), partial(self._follows, plan, name))
+
+    def _follows(self, plan: Analysis, forecast: str) -> bool:
+        workspace = self.workspace
+        return workspace.can_answer(plan) and forecast in plan.follows(workspace.dataset, workspace.typed[plan.name])
 
     def hasHeightForWidth(self) -> bool:
         """Else the window would scroll to give wrapped text all the height that it would like."""
@@ -85,7 +100,7 @@ class Tabs(QTabWidget):
 
     def guide_page(self) -> str:
         analysis = self._in_view()
-        return analysis.name if analysis else "data" if self.workspace.dataset.tables else "start"
+        return analysis.package if analysis else "data" if self.workspace.dataset.tables else "start"
 
     def place(self) -> list[int]:
         return [book.currentIndex() for book in (self, *self._books.values())]

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -106,8 +107,27 @@ def test_breaks_that_are_not_the_mains_own_are_set_aside_and_counted(files, tmp_
     answer = with_breaks(tmp_path, [["pipe_id", "date", "what_broke", "status"], *rows])
     assert answer["forecast"] == result("breaks", *files)["forecast"]
     assert len({each["cause"] for each in answer["left_out"]}) == 4
-    assert findings(answer, "set_aside")[0].startswith("4 breaks")
+    # A service pipe's break and a cancelled order are no shortfall in a forecast for mains.
+    assert " 2 breaks in the recorded years" in findings(answer, "set_aside")[0]
     assert findings(answer, "rows_left_out")
+
+
+def test_a_stub_of_main_is_named_as_one(files, tmp_path):
+    rows = ledger_rows(TOWN)
+    rows[1][rows[0].index("length_m")] = 2
+    pipes = result("breaks", write_csv(tmp_path / "mains.csv", rows), files[1])["pipes"]
+    assert (
+        {each["pipe_id"] for each in pipes if "a short piece" in each["reason"]}
+        == {each["pipe_id"] for each in pipes if each["length_m"] < 10}
+        >= {"M0"}
+    )
+
+
+def test_the_verdict_on_the_ranking_agrees_with_its_figures(files):
+    text = findings(result("breaks", *files), "back_test")[0]
+    low, past, oldest = map(int, re.search(r"\((\d+)% to.*first caught (\d+)%.*first (\d+)%", text).groups())
+    verdict = text.split(".")[0]
+    assert ("by age" in verdict, "by past breaks" in verdict) == (low > oldest, low > past)
 
 
 def test_a_main_with_no_year_is_ranked_and_marked(files, tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pipecare_gui
 
-SIMULATED = ("window", "scaling", "grades_peers", "grades_coverage", "defects", "programme", "reading")
+SIMULATED = ("speed", "grades_coverage", "defects", "programme", "reading")
 WITH_DATA = ("breaks", "grades", "wells", "renewal")
 
 

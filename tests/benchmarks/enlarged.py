@@ -1,4 +1,7 @@
-"""The sample town, repeated to any size."""
+"""python -m tests.benchmarks.enlarged ANALYSIS COPIES FOLDER: the sample town, repeated to any size."""
+
+import sys
+from pathlib import Path
 
 import pandas as pd
 
@@ -15,3 +18,7 @@ def enlarged(name, copies, folder):
         paths.append(folder / f"{copies} {title}.csv")
         pd.concat(rows.assign(**{key: rows[key] + f"-{copy}"}) for copy in range(copies)).to_csv(paths[-1], index=False)
     return paths
+
+
+if __name__ == "__main__":
+    enlarged(sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]))

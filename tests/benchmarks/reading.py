@@ -131,7 +131,7 @@ def _window(path):
             ticks.append((time.perf_counter(), time.thread_time(), time.process_time()))
             if len(ticks) == 2:
                 action()
-            elif len(ticks) > 12 and not workspace.worker.busy:
+            elif len(ticks) > 12 and workspace.is_at_rest:
                 loop.quit()
 
         timer.timeout.connect(tick)

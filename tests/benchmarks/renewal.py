@@ -50,11 +50,11 @@ def slider(paths, columns, title):
         QApplication.processEvents()
 
     workspace.edit(lambda _: load(paths, columns))
-    wait(lambda: not workspace.worker.busy)
+    wait(lambda: workspace.is_at_rest)
     for years in (40, 100):
         workspace.set(ANALYSIS, "years", str(years))
         window.tabs.run(ANALYSIS)
-        wait(lambda: not workspace.worker.busy)
+        wait(lambda: workspace.is_at_rest)
         times = []
         for share in (0.1, 0.5, 0.3, 0.8, 1.0):
             before, start = workspace.report(ANALYSIS), np.array([time.perf_counter(), time.process_time()])

@@ -4,14 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.catalogue import PACKAGES
 from tests.benchmarks.enlarged import enlarged
 from tests.benchmarks.measure import pipecare_cost
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for name in sys.argv[1:] or ANALYSES:
+        for name in sys.argv[1:] or PACKAGES:
             copies = 3 if name == "wells" else 13
             small, large = (
                 pipecare_cost("run", name, *enlarged(name, count, Path(folder)), "--json", repeats=repeats)

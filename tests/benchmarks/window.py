@@ -39,6 +39,7 @@ def start_up():
 
 def responsiveness(folder):
     from PySide6.QtCore import QEventLoop, Qt, QTimer
+    from PySide6.QtWidgets import QTabWidget
 
     from pipecare_gui.analyses.catalogue import ANALYSES
     from pipecare_gui.ui.app import application, open_window
@@ -61,7 +62,7 @@ def responsiveness(folder):
             beats.append(time.perf_counter())
             if len(beats) == 2:
                 action()
-            elif len(beats) > 2 and not workspace.worker.busy and until():
+            elif len(beats) > 2 and workspace.is_at_rest and until():
                 idle.append(beats[-1])
                 if len(idle) == 20:
                     loop.quit()
@@ -93,8 +94,10 @@ def responsiveness(folder):
         step(f"Running {name}", lambda name=name: tabs.run(ANALYSES[name]), cancel_after=1.5)
         step(f"Running and plotting {name}", lambda name=name: tabs.run(ANALYSES[name]))
     step("Opening the Risk tab", lambda: tabs.show_page(tabs.risks["grades"]))
-    spans = tabs.risks["grades"].findChild(GridView, "grid_pipes")
-    step("Opening the spans", lambda: show(spans))
+    book = tabs.risks["grades"].findChild(QTabWidget)
+    titles = [book.tabText(at) for at in range(book.count())]
+    spans = titles.index(workspace.say(workspace.results["grades"].report.grid("pipes").title))
+    step("Opening the spans", lambda: book.setCurrentIndex(spans))
     for column in (0, 1, 2):
         step(f"Sorting column {column}", lambda column=column: sort(column))
     step("Writing the brief", lambda: export("brief.pdf"))
@@ -105,20 +108,14 @@ def responsiveness(folder):
     window.close_without_asking()
 
 
-def show(widget):
-    """Brings every tab that holds it to the front."""
-    while (parent := widget.parentWidget()) is not None:
-        if hasattr(parent.parentWidget(), "setTabText"):
-            parent.parentWidget().setCurrentWidget(widget)
-        widget = parent
-
-
 def main():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not os.environ.get("DISPLAY") and sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     start_up()
     with tempfile.TemporaryDirectory() as folder:
+        # In another process, so that the window has to load pandas for itself.
+        cost_of(sys.executable, "-m", "tests.benchmarks.enlarged", "grades", COPIES, folder, repeats=1)
         responsiveness(Path(folder))
 
 

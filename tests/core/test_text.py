@@ -56,5 +56,12 @@ def test_a_users_braces_stay_as_they_are():
     assert render(Text("window.saved", file="{0} {file!r}"), "en") == "Saved: {0} {file!r}"
 
 
+def test_a_settings_key_is_named_on_the_console_only():
+    message = Text("error.window_order")
+    assert "records (records_from) is" in render(message, "en", console=True)
+    assert "records is after" in render(message, "en")
+    assert render(Text("window.saved", file="⟦a⟧"), "en") == "Saved: ⟦a⟧"
+
+
 def test_figures_are_no_more_exact_than_an_estimate():
     assert [figure(each) for each in (0, 0.01234, 3.46, 14.4, 12345.6)] == ["0", "0.012", "3.5", "14", "12,346"]

@@ -29,7 +29,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(desk, tmp_p
     after = desk.workspace.report(RENEWAL).figures
     assert after["budget"] > 20e6
     assert desk.find("setting_budget", QLineEdit).text() == f"{after['budget']:,.0f}"
-    assert f"Spending {shown} by risk" in desk.text()
+    assert f"Spending {shown} on the riskiest mains" in desk.text()
     assert after["scenarios"][3]["average"]["value"] < before.figures["scenarios"][3]["average"]["value"]
     assert desk.find("chart_choice").currentText() == "Spending by year"
     assert not page.stale.isVisible()

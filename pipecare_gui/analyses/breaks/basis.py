@@ -8,6 +8,7 @@ import numpy as np
 from pipecare_gui.analyses.breaks.ledger import finest_area
 from pipecare_gui.analyses.breaks.ranking import Ranking
 from pipecare_gui.analyses.breaks.study import Study
+from pipecare_gui.analyses.breaks.trust import FEW_BREAKS
 from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
@@ -18,7 +19,8 @@ _BASIS = Phrases("data", "basis")
 
 
 def basis_findings(study: Study, ranking: Ranking | None, settings: Settings) -> list[Finding]:
-    findings = [*_records(study, settings), _BASIS.say("reference", origin=study.reference.origin)]
+    say = _BASIS.detail if study.inputs.breaks >= FEW_BREAKS else _BASIS.say
+    findings = [*_records(study, settings), say("reference", origin=study.reference.origin)]
     if study.reference.unmatched:
         findings.append(_BASIS.warn("no_reference_curve", groups=[group.label for group in study.reference.unmatched]))
     return [*findings, *_ledger(study, ranking, settings)]
@@ -77,4 +79,4 @@ def _ledger(study: Study, ranking: Ranking | None, settings: Settings) -> Iterat
             place="risk",
         )
     if study.fit.history and network.areas:
-        yield _BASIS.say("areas", headers=list(finest_area(mains)))
+        yield _BASIS.detail("areas", headers=list(finest_area(mains)))

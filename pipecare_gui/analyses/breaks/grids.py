@@ -37,8 +37,8 @@ def forecast_grid(study: Study) -> Grid:
 def groups_grid(study: Study) -> Grid:
     columns = [
         Column("", Text("column.group"), [group.label for group in study.inputs.groups], width=20),
-        Column("", Text("column.km"), study.group_km, 1),
-        Column("", Text("column.past_breaks"), study.group_breaks, 0),
+        Column("", Text("column.km"), study.group_km, 1, summed=True),
+        Column("", Text("column.past_breaks"), study.group_breaks, 0, summed=True),
         *_curve_columns(study.fit.curves),
     ]
     return Grid("groups", Text("breaks.groups"), columns, "detail", Text("breaks.groups_note"))

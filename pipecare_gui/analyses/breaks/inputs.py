@@ -34,7 +34,7 @@ class Inputs:
     records: Records
     period: Period
     dated: bool = True  # False where the records have no years, so that the period is a stand-in
-    set_aside: tuple[Problem, ...] = ()  # breaks of the recorded years that are not in the records
+    set_aside: tuple[Problem, ...] = ()  # breaks of the recorded years that may be on mains, yet are not in the records
 
     @property
     def stacks(self) -> list[Stack]:
@@ -111,10 +111,9 @@ def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], sett
         raise UserError("error.empty_window", table=breaks.title)
     breaks.leave_out(~period.holds(breaks["date"]), "date", "outside_window")
 
-    before = len(breaks.problems)
     breaks.leave_out(breaks["cancelled"], "status" if breaks.has("status") else "what_broke", "cancelled")
     breaks.leave_out(breaks["not_main"], "what_broke", "not_a_main")
-    offered = len(breaks)
+    offered, before = len(breaks), len(breaks.problems)
     check()
     place_breaks(breaks, mains, period.calendar)
     check()

@@ -17,6 +17,8 @@ from pipecare_gui.tables.stack import Stack
 
 # A factor is named as a reason when it moves the rate by this much.
 NOTABLE = 1.3
+# A main shorter than this is no job on its own, however high its rate.
+SHORT_M = 10
 _YES = Text("common.assumed")
 
 
@@ -56,11 +58,11 @@ def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> 
         *([column("diameter_mm", network.diameter_mm, 0)] if mains.has("diameter_mm") else []),
         column("length_m", mains["length_m"], 1),
         *([column("past_breaks", _past_breaks(study), 0)] if isinstance(study.inputs.records, PipeRecords) else []),
+        column("rate", outlook.rate.value, 3, 12, year=study.inputs.period.calendar.name(study.years[0])),
         column("chance", outlook.chance.value, "percent", 11, years=CHANCE_YEARS),
         column("reason", _reasons(study, mains, ranking, assumed), width=62),
         column("chance_low", outlook.chance.low, "percent"),
         column("chance_high", outlook.chance.high, "percent"),
-        column("rate", outlook.rate.value, 3, 12, year=study.inputs.period.calendar.name(study.years[0])),
         column("rate_low", outlook.rate.low, 3),
         column("rate_high", outlook.rate.high, 3),
         *([column("consequence", ranking.weights, 1, 13)] if ranking.weights is not None else []),
@@ -104,6 +106,7 @@ def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Ar
         "diameter": terms[:, DIAMETER] > np.log(NOTABLE) if has_terms else no,
         "area": terms[:, FIRST_AREA:].sum(axis=1) > np.log(NOTABLE) if has_terms else no,
         "serious": ranking.weights > np.median(ranking.weights) if ranking.weights is not None else no,
+        "short": network.length_km * 1000 < SHORT_M,
         "assumed": assumed,
         "not_laid": network.installed > first_year,
     }

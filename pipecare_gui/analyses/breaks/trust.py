@@ -51,7 +51,7 @@ def _enough_data(study: Study) -> Iterator[Finding]:
         if share > NOTABLE_SHARE:
             yield _TRUST.warn("few_data", "thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
         elif groups:
-            yield _TRUST.say("thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
+            yield _TRUST.detail("thin_groups", groups=groups, least=FEW_GROUP_BREAKS)
     if study.totals.high[0] > USELESS_RANGE * max(study.totals.value[0], 1):
         yield _TRUST.warn("few_data", "useless_range")
     if inputs.information == "yearly_totals":
@@ -101,7 +101,7 @@ def _fit(study: Study) -> Iterator[Finding]:
 def _extrapolation(study: Study) -> Iterator[Finding]:
     falling = [group.label for group, curve in zip(study.inputs.groups, study.fit.curves, strict=True) if curve.b < 0]
     if falling:
-        yield _TRUST.say("negative_slope", groups=falling)
+        yield _TRUST.detail("negative_slope", groups=falling)
     last = int(study.years[-1])
     share = checks.share_beyond_ages_seen(study.counts, study.inputs.network, last, study.forecast.by_pipe(last))
     if share > 2 * NOTABLE_SHARE:
@@ -111,8 +111,12 @@ def _extrapolation(study: Study) -> Iterator[Finding]:
 def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
     own, name = test.caught["model"], study.inputs.period.calendar.name
     others = {key: test.caught[key].value[TOP_PERCENT] for key in ("oldest", "past_breaks")}
+    # Clearly better: the whole range lies above what the simple rule caught.
+    beaten = [key for key, caught in others.items() if own.low[TOP_PERCENT] > caught]
+    verdict = Text(f"trust.beats_{'both' if len(beaten) > 1 else beaten[0] if beaten else 'neither'}")
     text = Text(
-        "trust.back_test", first=name(test.years[0]), last=name(test.years[-1]), breaks=test.breaks, top=TOP_PERCENT,
+        "trust.back_test", verdict=verdict if test.breaks >= FEW_TEST_BREAKS else "",
+        first=name(test.years[0]), last=name(test.years[-1]), breaks=test.breaks, top=TOP_PERCENT,
         share=own.value[TOP_PERCENT], low=own.low[TOP_PERCENT], high=own.high[TOP_PERCENT], **others,
     )  # fmt: skip
     yield Finding("back_test", "trust", text, place="risk", beside="back_test")

@@ -15,4 +15,5 @@ def picked(columns: Iterable[Column], rows: Array) -> list[Column]:
 
 def on_one_page(findings: Iterable[Finding]) -> list[Finding]:
     """A forecast's findings about the whole network, without the places that they have on its own pages."""
-    return [replace(each, place="model", beside="") for each in findings if not each.subject]
+    own = (each for each in findings if not each.subject)
+    return [each if each.place == "detail" else replace(each, place="model", beside="") for each in own]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.breaks import declaration as breaks
@@ -55,15 +56,33 @@ _SHARED = declare(
 SETTINGS = (*OWN, *_SHARED, *folded(_THEIRS, (*OWN, *_SHARED)))
 
 
+# The window asks at every change, and the answer can take a look at every row.
+_NETWORKS: WeakKeyDictionary[Dataset, list[str]] = WeakKeyDictionary()
+
+
 def networks(dataset: Dataset) -> list[str]:
     """Those that can be planned, the default first: one with records comes before a bare ledger."""
-    mains, sewers = ["mains"] * bool(dataset.ledgers("water")), ["sewers"] * grades.readiness(dataset)[0]
-    return sewers + mains if breaks.information(dataset) == "pipes" else mains + sewers
+    if not dataset.tables:
+        return []  # without loading the survey reader, which would delay the first screen
+    if dataset not in _NETWORKS:
+        mains, sewers = ["mains"] * bool(dataset.ledgers("water")), ["sewers"] * grades.readiness(dataset)[0]
+        _NETWORKS[dataset] = sewers + mains if breaks.information(dataset) == "pipes" else mains + sewers
+    return _NETWORKS[dataset]
+
+
+def keys_for(network: str) -> set[str]:
+    """The settings that bear on its plan. The consequence of a failure weighs in either network's."""
+    return {"consequence", *(each.key for each in (*OWN, *SOURCES[network].settings))}
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
     found = networks(dataset)
     return bool(found), Text(f"renewal_ready.{'both' if len(found) > 1 else found[0] if found else 'neither'}")
+
+
+def _readiness_beside_mains(dataset: Dataset) -> tuple[bool, Text]:
+    ready = networks(dataset) == ["mains", "sewers"]
+    return ready, Text("renewal_ready.sewers" if ready else "renewal_ready.not_beside_mains")
 
 
 def _groupable(dataset: Dataset) -> list[Table]:
@@ -79,8 +98,21 @@ class _Renewal(Analysis):
         }
         return super().inherited(typed) | shared
 
+    def _network(self, dataset: Dataset, typed: Mapping[str, str]) -> str:
+        usual = "sewers" if self.variant_of else next(iter(networks(dataset)), "")
+        return typed.get("network", "").strip().lower() or usual
+
+    def follows(self, dataset: Dataset, typed: Mapping[str, str]) -> tuple[str, ...]:
+        return tuple(source.name for network, source in SOURCES.items() if network == self._network(dataset, typed))
+
+    def idle(self, dataset: Dataset, typed: Mapping[str, str]) -> set[str]:
+        network = self._network(dataset, typed)
+        others = {each.key for each in SETTINGS} - keys_for(network) if network in SOURCES else set()
+        has_choice = not self.variant_of and (len(networks(dataset)) > 1 or "network" in typed)
+        return others if has_choice else {"network", *others}
+
     def run(self, dataset: Dataset, typed: Mapping[str, str], progress: Progress = silent) -> Report:
-        network = typed.get("network", "").strip().lower() or next(iter(networks(dataset)), "")
+        network = self._network(dataset, typed)
         passed_on = {f"{source.name}.{key}": (name, key) for name, source in SOURCES.items() for key in SHARED}
         own = {key: typed[full] for full, (name, key) in passed_on.items() if name == network and full in typed}
         return super().run(dataset, own | {key: text for key, text in typed.items() if key not in passed_on}, progress)
@@ -95,4 +127,15 @@ ANALYSIS = _Renewal(
     sample_name="breaks",
     tab="risk",
     builds_on=tuple(source.name for source in SOURCES.values()),
+)
+# For a town with both networks: each needs its own budget and unit costs, and both go into one report.
+SEWER_RENEWAL = replace(
+    ANALYSIS,
+    name="sewer_renewal",
+    settings=[
+        replace(each, default="sewers", choices=("sewers",)) if each.key == "network" else each for each in SETTINGS
+    ],
+    readiness=_readiness_beside_mains,
+    sample_name=grades.ANALYSIS.sample_name,
+    variant_of=ANALYSIS.name,
 )

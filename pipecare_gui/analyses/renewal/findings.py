@@ -29,8 +29,8 @@ def all_findings(study: Study, settings: Settings) -> list[Finding]:
     return [*_answer(study), *_trust(study), *_basis(study, settings), *on_one_page(study.ground.outlook.findings)]
 
 
-def _level(study: Study, band: Band, at: Any, with_range: bool = True) -> Text:
-    key = f"renewal_level.{study.ground.outlook.network}{'_ranged' if with_range else ''}"
+def _level(study: Study, band: Band, at: Any, form: str = "_ranged") -> Text:
+    key = f"renewal_level.{study.ground.outlook.network}{form}"
     scale = 1.0 if study.ground.outlook.network == "mains" else 100.0
     return Text(key, **{name: scale * value for name, value in band.estimate(at).items()})
 
@@ -39,15 +39,19 @@ def _answer(study: Study) -> Iterator[Finding]:
     ground, money, outlook = study.ground, study.money, study.ground.outlook
     network, years = outlook.network, len(outlook.years)
     first, last = (outlook.year_name(outlook.years[at]) for at in (0, -1))
-    today, renewed = _level(study, ground.none.yearly, 0, False), study.risk.plan.renewed_m.mean()
+    today, renewed = _level(study, ground.none.yearly, 0, ""), study.risk.plan.renewed_m.mean()
+    is_assumed = ground.costs.assumed[ground.costs.size].any()
+    prices = Text("renewal_answer.assumed_prices") if is_assumed else ""
     yield _ANSWER.say(
-        "by_risk", f"by_risk_{network}", budget=money.say(study.budget), km=renewed / 1000,
+        "by_risk", f"by_risk_{network}", budget=money.say(study.budget), prices=prices, km=renewed / 1000,
         percent=100 * renewed / ground.length_m, first=first, last=last, today=today,
         risk=_level(study, study.risk.yearly, -1), none=_level(study, ground.none.yearly, -1),
     )  # fmt: skip
 
     holding = ground.holding
     key = "hold_none" if holding.budget == 0 else "hold_never" if holding.budget == np.inf else "hold"
+    if holding.budget == study.budget > 0:
+        key = "hold_this"
     reach = Text("renewal_answer.or_more", low=money.say(min(holding.low, ground.value)))
     if holding.high < np.inf:
         reach = Text("renewal_answer.between", low=money.say(holding.low), high=money.say(holding.high))
@@ -58,13 +62,13 @@ def _answer(study: Study) -> Iterator[Finding]:
     if risk.plan.cost.any() and oldest.average.value > 0:
         gain = study.gain.estimate()
         key = "same" if abs(gain["value"]) < NOTABLE_GAIN else f"better_{network}" if gain["value"] > 0 else "worse"
-        levels = {each.name: _level(study, each.average, (), False) for each in (oldest, risk)}
+        levels = {each.name: _level(study, each.average, (), "_bare") for each in (oldest, risk)}
         yield _ANSWER.say("against_oldest", key, years=years, **levels, **gain)
 
     standard = ground.standard_life
     yield _ANSWER.say(
         "standard_life", life=ground.life, average=money.say(standard.plan.cost.mean()),
-        first=money.say(standard.plan.cost[0]), last=last, level=_level(study, standard.yearly, -1),
+        first=money.say(standard.plan.cost[0]), last=last, level=_level(study, standard.yearly, -1, "_named"),
     )  # fmt: skip
 
 
@@ -94,7 +98,7 @@ def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
     per_m = Text("renewal_basis.one_cost" if flat else "renewal_basis.costs_from", **ends)
     if costs.assumed[used].any():
         key = "costs_assumed" if costs.assumed[used].all() else "costs_part_assumed"
-        yield Finding("assumed_costs", "trust", Text(f"renewal_basis.{key}", per_m=per_m), "warning")
+        yield _TRUST.warn("assumed_costs", key, per_m=per_m)
     else:
         yield _BASIS.say("costs", "costs_given", per_m=per_m)
     if costs.unknown.any() and not settings["cost_per_m"]:

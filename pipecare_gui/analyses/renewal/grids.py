@@ -1,5 +1,7 @@
 """The tables of the scenarios."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pipecare_gui.analyses.plans.rows import picked
@@ -79,8 +81,10 @@ def _works(study: Study) -> Grid:
     columns = [
         Column("year", outlook.year_axis, outlook.years[time], "year", 9),
         *described[:4],
-        Column("length_m", Text("renewal_column.length"), stock.length_m[pipe] * share, 1, 11),
-        Column("cost", Text("renewal_column.cost", unit=study.money.currency), stock.cost[pipe] * share, 0, 15),
+        Column("length_m", Text("renewal_column.length"), stock.length_m[pipe] * share, 1, 11, summed=True),
+        Column(
+            "cost", Text("renewal_column.cost", unit=study.money.currency), stock.cost[pipe] * share, 0, 15, summed=True
+        ),
         Column("reason", Text("column.reason"), reasons, width=62),
         *described[4:],
     ]
@@ -96,7 +100,7 @@ def _costs(study: Study) -> Grid:
         Column("", Text("renewal_column.diameter"), [Text(f"renewal_setting.{key}") for key in COST_KEYS], width=26),
         Column("", Text("renewal_column.per_m", unit=study.money.currency), costs.per_m, 0, 14),
         Column("", Text("column.origin"), origins, width=12),
-        Column("", Text("column.km"), metres / 1000, 1),
-        _money(study, "value", metres * costs.per_m),
+        Column("", Text("column.km"), metres / 1000, 1, summed=True),
+        replace(_money(study, "value", metres * costs.per_m), summed=True),
     ]
     return Grid("costs", Text("renewal.costs"), columns, "detail", Text("renewal.costs_note"))

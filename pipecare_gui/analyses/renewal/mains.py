@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from pipecare_gui.analyses.breaks.basis import basis_findings
 from pipecare_gui.analyses.breaks.declaration import SETTINGS, TABLES
+from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
 from pipecare_gui.analyses.breaks.trust import trust_findings
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.pacing import creeping, part_of
 from pipecare_gui.analyses.plans.borrowing import Borrowed
 from pipecare_gui.analyses.plans.rows import picked
@@ -35,6 +38,7 @@ from pipecare_gui.tables.dataset import Dataset
 # Counts are drawn this many times for each draw of the curves.
 _REPEATS = 10
 _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
+_TRUST = Phrases("trust", "renewal_trust")
 
 
 def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
@@ -63,6 +67,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     shifts = _curve_draws(study.fit, rng)
     used, problems = account_of(inputs.stacks)
     findings = [
+        *_start_findings(inputs.period.calendar, int(years[0]), plan),
         *(each for each in trust_findings(study) if each.code != "range"),
         *_new_pipe_findings(study, laid_as, len(years)),
         successor_finding(inputs.groups, laid_as, plan),
@@ -168,15 +173,21 @@ def _new_wear(study: Study, own: Array, years: int, laid_as: int | None, shifts:
     )
 
 
+def _start_findings(calendar: Calendar, start: int, plan: Settings) -> list[Finding]:
+    today = int(calendar.year(np.array(int(f"{date.today():%Y%m%d}"))))
+    if plan["start"] or start >= today:
+        return []
+    return [_TRUST.warn("start_past", start=calendar.name(start), today=calendar.name(today))]
+
+
 def _new_pipe_findings(study: Study, laid_as: int | None, years: int) -> list[Finding]:
     if laid_as is None:
         return []
     label, ages = study.inputs.groups[laid_as].label, study.counts.cell_age[study.counts.cell_group == laid_as]
     if study.fit.curves[laid_as].b < 0:
-        return [Finding("new_pipe_ageing", "trust", Text("renewal_trust.new_pipe_flat", group=label))]
+        return [_TRUST.say("new_pipe_ageing", "new_pipe_flat", group=label)]
     if len(ages) and years > ages.max():
-        text = Text("renewal_trust.new_pipe_young", group=label, age=int(ages.max()))
-        return [Finding("new_pipe_ageing", "trust", text)]
+        return [_TRUST.say("new_pipe_ageing", "new_pipe_young", group=label, age=int(ages.max()))]
     return []
 
 

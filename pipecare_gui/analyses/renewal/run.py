@@ -4,7 +4,7 @@ from typing import Any
 
 from pipecare_gui.analyses.problems import problem_grid, source_lines
 from pipecare_gui.analyses.renewal.charts import all_charts
-from pipecare_gui.analyses.renewal.declaration import COST_KEYS, OWN, SOURCES
+from pipecare_gui.analyses.renewal.declaration import COST_KEYS, keys_for
 from pipecare_gui.analyses.renewal.findings import all_findings
 from pipecare_gui.analyses.renewal.grids import all_grids
 from pipecare_gui.analyses.renewal.study import Scenario, Study, make_study
@@ -45,8 +45,7 @@ def _settings_used(study: Study, settings: Settings) -> list[SettingUsed]:
         "standard_life": ground.life,
         "currency": study.money.currency,
     }
-    # The consequence of a failure weighs in either network's plan.
-    played = {"consequence", *(each.key for each in (*OWN, *SOURCES[outlook.network].settings))}
+    played = keys_for(outlook.network)
     return [each for each in settings.used(found) if each.key in played]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import make_interp_spline
 
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.declaration import SETTINGS
 from pipecare_gui.analyses.groups import keys_of
@@ -38,6 +39,7 @@ _MOST_GROUPS = 12
 # The doubt changes slowly, so it is found at this many times and joined by straight lines.
 _KNOTS = 8
 _REPEATS = 10
+_BASIS = Phrases("data", "renewal_basis")
 # Chances by span and time, at given times, under a draw.
 _Chances = Callable[[Array, int], Array]
 
@@ -54,14 +56,14 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     check()
     old = _old_wear(study, years, length, check)
     weight, weighing = _weights(spans.consequence, plan["consequence"])
-    bad = Finding("bad", "data", Text("renewal_basis.bad", grade=study.grades[study.action]))
+    bad = _BASIS.say("bad", grade=study.grades[study.action])
     findings = [bad, successor_finding(study.groups, laid_as, plan), *weighing]
     # Inspection intervals play no part here.
     findings += [each for each in sewer_findings(study, plan) if each.code != "corrosive"]
     # An undated inspection leaves the year laid in doubt, but may still give the age.
     ageless = spans.year_assumed & (~spans.date_assumed | (spans.installed >= study.as_of))
     if ageless.mean() > NOTABLE_SHARE:
-        findings.append(Finding("assumed_ages", "trust", Text("renewal_trust.assumed_ages"), "warning"))
+        findings.append(Phrases("trust", "renewal_trust").warn("assumed_ages"))
     risk = Column("risk", Text("programme_column.risk", year=int(years[0])), old.curves[0].astype(float), "percent", 14)
     defaults = {"model": settings["model"], "new_material": "same" if laid_as is None else study.groups[laid_as].name}
     return Outlook(
@@ -92,8 +94,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
 def _weights(given: Array, direction: str) -> tuple[Array, list[Finding]]:
     if (weights := consequence_weights(given, direction)) is None:
         return np.ones(len(given)), []
-    text = Text("renewal_basis.consequence", direction=Text(f"basis.{direction}_is_worse"))
-    return weights, [Finding("consequence", "data", text)]
+    return weights, [_BASIS.say("consequence", direction=Text(f"basis.{direction}_is_worse"))]
 
 
 def _summing(kind: Array, weights: Array) -> sparse.csr_array:

@@ -1,5 +1,6 @@
 """The four scenarios, before any of it is put into words. Only two of them depend on the budget."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from importlib import import_module
 
@@ -93,12 +94,15 @@ class Study:
         return ranged(np.array(1 - risk.average.value / max(oldest.average.value, 1e-300)), draws)
 
 
-_GROUNDS: Memo[Ground] = Memo()
+# One for each network, so that the two plans of a town do not push each other out.
+_GROUNDS: defaultdict[str | None, Memo[Ground]] = defaultdict(Memo)
 
 
 def make_study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
     key = fingerprint(SETTINGS, settings, but=("budget", "currency"))
-    ground = _GROUNDS.get(dataset, key, lambda: _ground(dataset, settings, part_of(progress, 0.0, 0.95)))
+    ground = _GROUNDS[settings["network"]].get(
+        dataset, key, lambda: _ground(dataset, settings, part_of(progress, 0.0, 0.95))
+    )
     budget = ground.usual_budget if settings["budget"] is None else settings["budget"]
     check = creeping(part_of(progress, 0.95, 1.0), Text("renewal.step"), 2 * len(ground.stock.years))
     oldest, risk = (

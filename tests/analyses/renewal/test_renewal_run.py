@@ -152,6 +152,28 @@ def test_with_both_networks_the_setting_chooses_and_each_inherits_its_own_groupi
     assert "estimate" in second.keys() - first.keys()
 
 
+def test_the_sewers_own_plan_is_the_one_that_the_setting_would_choose(mains, sewers):
+    both = load([*mains.paths, *sewers[0].paths])
+    own, chosen = run(both, "sewer_renewal", years=10, **QUICK), run(both, network="sewers", years=10, **QUICK)
+    assert (own["analysis"], own["network"], own["scenarios"]) == ("sewer_renewal", "sewers", chosen["scenarios"])
+    assert [ANALYSES["sewer_renewal"].readiness(each)[0] for each in (both, mains, sewers[0])] == [True, False, False]
+
+
+def test_a_plan_that_starts_in_the_past_says_so_unless_that_was_asked_for(mains):
+    plan = run(mains, **PLAN)
+    assert f"starts in {series(plan, 'risk', 'year')[0]}" in findings(plan, "start_past")[0]
+    assert not findings(run(mains, start=2025, **PLAN), "start_past")
+
+
+def test_the_answer_says_when_its_prices_are_assumed_and_the_advice_stands_apart(mains):
+    assumed = run(mains, years=10)
+    assert "at assumed prices" in findings(assumed, "by_risk")[0]
+    assert "assumed" not in findings(run(mains, **PLAN), "by_risk")[0]
+    (caution,) = (each for each in assumed["report"].findings if each.code == "assumed_costs")
+    assert "Settings" not in render(caution.text, "en")
+    assert "under Settings" in findings(assumed, "assumed_costs")[0]
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
