@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.core.text import Text, Words
+from pipecare_gui.core.text import LANGUAGES, Text, Words, render
 from pipecare_gui.report.model import SettingUsed
 
 
@@ -63,6 +63,11 @@ class Setting:
         typed = unicodedata.normalize("NFKC", text).strip()
         if typed.lower() in self.choices:
             return typed.lower()
+        if self.type == "text":
+            # It has no list to pick from, so a choice is typed in the words that the form shows.
+            for choice in self.choices:
+                if typed.lower() in (render(self.describe(choice), language).lower() for language in LANGUAGES):
+                    return choice
         if self.type in ("column", "text", "file"):
             return text.strip()
         if self.type in ("columns", "list"):

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pipecare_gui.tables.vocabulary import cell_text, plain
 
 FIRST_YEAR, LAST_YEAR = 1800, 2100
@@ -170,3 +173,9 @@ def _stamp(year: int, month: int, day: int) -> int:
     if day > (calendar.monthrange(year, month)[1] if month else 0):
         raise ValueError(day)
     return year * 10_000 + month * 100 + day
+
+
+def surely_before(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
+    """Of yyyymmdd numbers, as far as both have a month or a day. Years alone may be fiscal, so they never decide."""
+    by_day = (first % 100 > 0) & (second % 100 > 0) & (first < second)
+    return by_day | ((first % 10_000 > 0) & (second % 10_000 > 0) & (first // 100 < second // 100))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pipecare_gui.tables.dates import surely_before
 from pipecare_gui.tables.ids import id_keys, match_places
 from pipecare_gui.tables.lookup import factorize, places_in, repeated
 from pipecare_gui.tables.networks import RECORDS, NetworkName
@@ -44,9 +45,8 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
                     rows.leave_out(rows["place"] < 0, "pipe_id", "unknown_pipe")
                     # A 年度 reaches three months into the next year.
                     laid = rows["first_laid"] // 10_000
-                    rows.leave_out(
-                        rows["date"] // 10_000 < laid - (rows["first_laid"] % 10_000 > 0), "date", "older_than_pipe"
-                    )
+                    early = rows["date"] // 10_000 < laid - (rows["first_laid"] % 10_000 > 0)
+                    rows.leave_out(early | surely_before(rows["date"], rows["first_laid"]), "date", "older_than_pipe")
                 elif table.kind == "defect_list":
                     # A row with an id and no defect is a sound span.
                     column = table.layout.roles["defect"][0]

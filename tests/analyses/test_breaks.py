@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from pipecare_gui.tables.dataset import load
 from tests.files import command, findings, refusal, result, write_csv
 from tests.towns import break_rows, ledger_rows, simulate, write_town
 
@@ -110,6 +111,15 @@ def test_breaks_that_are_not_the_mains_own_are_set_aside_and_counted(files, tmp_
     # A service pipe's break and a cancelled order are no shortfall in a forecast for mains.
     assert " 2 breaks in the recorded years" in findings(answer, "set_aside")[0]
     assert findings(answer, "rows_left_out")
+
+
+def test_the_data_tab_and_the_forecast_agree_on_breaks_in_the_year_of_laying(tmp_path):
+    mains = write_csv(tmp_path / "mains.csv", [["pipe_id", "installed", "length_m"], ["A", "2020-06-15", 900]])
+    dates = ["2020-02-01", "2020-06-14", "2020-06-15", "2020-06", "2021-03-01", "2022-08-01"]
+    breaks = write_csv(tmp_path / "breaks.csv", [["pipe_id", "date"], *(["A", date] for date in dates)])
+    dataset = load([mains, breaks])
+    used = result("breaks", mains, breaks, records_from=2020, records_to=2022)["used"]["breaks"]
+    assert used == dataset.reviews[dataset.tables[1]].usable == 4
 
 
 def test_a_stub_of_main_is_named_as_one(files, tmp_path):

@@ -97,7 +97,14 @@ def _curve(study: Study, group: int) -> Chart:
         )
         top = max(top, float(rate.value[solid].max()))
     series.append(Series(Text("chart.updated"), ages, updated.value, "line", "blue", updated.low, updated.high))
-    return _by_age(title, series, top, Text("chart.totals_note" if study.counts.totals else "chart.curve_note"))
+    note = (
+        "chart.totals_note"
+        if study.counts.totals
+        else "breaks.cohort_note"
+        if study.fit.history
+        else "chart.curve_note"
+    )
+    return _by_age(title, series, top, Text(note))
 
 
 def _movement(study: Study, group: int) -> Chart:

@@ -57,10 +57,10 @@ def updates_grid(study: Study) -> Grid:
 def back_test_grid(study: Study, test: BackTest) -> Grid:
     own, name = test.caught["model"], study.inputs.period.calendar.name
     columns = [
-        Column("", Text("column.top_share"), TESTED_PERCENTS / 100, "percent", 15),
-        *range_columns(Text("ranking.model"), own.at(TESTED_PERCENTS), "percent", 15, 13),
+        Column("", Text("column.top_share"), TESTED_PERCENTS / 100, "percent", 10),
+        *range_columns(Text("ranking.model"), own.at(TESTED_PERCENTS), "percent", 12, 10),
         *(
-            Column("", Text(f"ranking.{other}"), test.caught[other].value[TESTED_PERCENTS], "percent", 17)
+            Column("", Text(f"ranking.{other}"), test.caught[other].value[TESTED_PERCENTS], "percent", 12)
             for other in ("past_breaks", "oldest")
         ),
     ]

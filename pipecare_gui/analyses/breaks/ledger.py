@@ -11,6 +11,7 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.design import MOST_CLASSES
 from pipecare_gui.models.breaks.records import NEVER, Network
+from pipecare_gui.tables.dates import surely_before
 from pipecare_gui.tables.ids import id_keys, match_places
 from pipecare_gui.tables.lookup import factorize, repeated
 from pipecare_gui.tables.stack import Stack
@@ -35,10 +36,7 @@ def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar) -> None:
     pairs = found.merge(pd.DataFrame({"id": ids, "pipe": np.arange(len(mains))}), on="id")
     row, pipe = pairs["row"].to_numpy(), pairs["pipe"].to_numpy()
     date, laid, removed = breaks["date"][row], mains["installed"][pipe], mains["removed"][pipe]
-    # Within the year of laying, the dates decide only as far as both are known.
-    by_day = (date % 100 > 0) & (laid % 100 > 0) & (date < laid)
-    by_month = (date % 10_000 > 0) & (date // 100 < laid // 100) & (laid % 10_000 > 0)
-    too_early = (calendar.year(date) < calendar.year(laid)) | by_day | by_month
+    too_early = (calendar.year(date) < calendar.year(laid)) | surely_before(date, laid)
     too_late = calendar.year(date) > calendar.year(removed)
 
     breaks["known"] = np.isin(np.arange(len(breaks)), row)

@@ -16,6 +16,8 @@ _LOOKS: dict[str, tuple[Style, str]] = {
 }
 # A range may run off the top of the chart, past this many times the highest line.
 _HEADROOM = 1.6
+# Of all that any budget could gain.
+_FLAT = 0.1
 
 
 def all_charts(study: Study) -> list[Chart]:
@@ -66,10 +68,13 @@ def _outcomes(study: Study) -> Chart:
 
 def _by_budget(study: Study) -> Chart:
     ground, outlook = study.ground, study.ground.outlook
-    shown = slice(np.searchsorted(ground.holding.tried, ground.largest_budget * 0.95) + 1)
+    tried, harm = ground.holding.tried, ground.holding.last_harm
+    # The chart ends where more money buys next to nothing, so that the part which matters is not squeezed.
+    flat = tried[np.argmax(harm - harm.min() <= _FLAT * np.ptp(harm))]
+    shown = slice(np.searchsorted(tried, min(max(flat, 2 * study.budget, tried[3]), ground.largest_budget * 0.95)) + 1)
     unit, name = study.money.unit(ground.largest_budget)
-    x, scale = ground.holding.tried[shown] / unit, _scale(study)
-    band = ranged(ground.holding.last_harm[shown], ground.holding.last_draws[shown].T)
+    x, scale = tried[shown] / unit, _scale(study)
+    band = ranged(harm[shown], ground.holding.last_draws[shown].T)
     value, low, high = (scale * outlook.per_harm * each for each in band)
     series = [Series(study.risk.label, x, value, "line", "blue", low, high), _today(study, x)]
     if study.budget / unit <= x[-1]:

@@ -159,6 +159,11 @@ def test_the_sewers_own_plan_is_the_one_that_the_setting_would_choose(mains, sew
     assert [ANALYSES["sewer_renewal"].readiness(each)[0] for each in (both, mains, sewers[0])] == [True, False, False]
 
 
+@pytest.mark.parametrize("words", ["same", "Like with like", "同じ管種"])
+def test_like_with_like_can_be_typed_in_either_language(mains, words):
+    assert "its own group's curve" in findings(run(mains, **PLAN | {"new_material": words}), "new_pipe")[0]
+
+
 def test_a_plan_that_starts_in_the_past_says_so_unless_that_was_asked_for(mains):
     plan = run(mains, **PLAN)
     assert f"starts in {series(plan, 'risk', 'year')[0]}" in findings(plan, "start_past")[0]
