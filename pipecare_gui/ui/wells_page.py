@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QBoxLayout, QHeaderView, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QBoxLayout, QHeaderView, QLabel, QLineEdit, QWidget
 
 from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.money import YEN
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
@@ -21,6 +22,7 @@ from pipecare_gui.ui.widgets import DropDown, box, button, label, notice_page
 from pipecare_gui.ui.workspace import Workspace
 
 PAUSE_MS = 250
+_UNIT_MARGIN, _WIDEST_UNIT = 6, 80
 # Measuring more rows than this would hold up the window.
 _ROWS_MEASURED = 150
 
@@ -52,7 +54,28 @@ class WellsPage(QuestionPage):
         self.workspace.settings_changed.connect(self._typing)
         self.workspace.data_changed.connect(self._data_changed)
         self.workspace.result_changed.connect(self._forget_refusal)
+        # The cost boxes are built when they are first in view.
+        self.workspace.stages.finished.connect(self._mark_boxes)
         self.refresh()
+
+    def _has_well(self) -> bool:
+        """The command line takes no well for a new one. Here that would be a plan for a well that nobody has."""
+        return self.workspace.can_answer(self.analysis) or "health" in self.workspace.project.in_force(self.analysis)
+
+    def _mark_boxes(self) -> None:
+        """Each cost has its currency beside it, and if it is blank, says where its figure comes from."""
+        workspace = self.workspace
+        currency = workspace.say(workspace.project.in_force(self.analysis).get("currency") or YEN)
+        result = workspace.results.get(self.analysis.name)
+        used = result.report.settings if result and result.dataset is workspace.dataset else ()
+        origins = {f"setting_{each.key}": each.value for each in used if isinstance(each.value, Text)}
+        for edit in self.findChildren(QLineEdit):
+            if edit.objectName() == "setting_health":
+                edit.setPlaceholderText(workspace.word("wells_page.health_hint"))
+            elif edit.objectName().startswith("setting_cost_"):
+                _show_unit(edit, currency)
+                if origin := origins.get(edit.objectName()):
+                    edit.setPlaceholderText(workspace.say(origin))
 
     def _typing(self) -> None:
         typed = self.workspace.project.in_force(self.analysis)
@@ -76,6 +99,11 @@ class WellsPage(QuestionPage):
         if workspace.is_reading:
             self._pause.start()
             return
+        if not self._has_well():
+            self._following = False
+            self._refused = Text("wells_page.needs_health") if workspace.report(analysis) else None
+            self.refresh()
+            return
         project = workspace.project
 
         def work(progress: Progress) -> Result | Text:
@@ -98,6 +126,8 @@ class WellsPage(QuestionPage):
     def refresh(self) -> None:
         super().refresh()
         workspace = self.workspace
+        self.run.setEnabled(self._has_well() and not workspace.is_reading)
+        self._mark_boxes()
         # A banner that came and went with each key would make the whole page jump.
         if self._following or self._refused or workspace.is_running(self.analysis):
             self.stale.hide()
@@ -115,7 +145,10 @@ class WellsPage(QuestionPage):
             return super().empty()
         word = self.workspace.word
         back = button(word("models.to_data"), "to_data", self.go_back)
-        return notice_page(word("wells_page.start"), word("wells_page.start_how"), back)
+        sample = button(word("data.try_sample"), "wells_sample", self.commands.open_sample)
+        # The sample would take the place of whatever is open.
+        buttons = [back] if self.workspace.dataset.tables else [back, sample]
+        return notice_page(word("wells_page.start"), word("wells_page.start_how"), *buttons)
 
     def filled(self, report: Report) -> QWidget:
         """The same well stays in view."""
@@ -127,6 +160,15 @@ class WellsPage(QuestionPage):
         self.wells.setCurrentIndex(max(self.wells.findData(chosen), 0))
         self._choosing.setVisible(self.wells.count() > 1)
         return model_view(narrowed(report, self.wells.currentData()), self.workspace, _table)
+
+
+def _show_unit(edit: QLineEdit, unit: str) -> None:
+    if (sign := edit.findChild(QLabel)) is None:
+        edit.setLayout(row := box("row", None, sign := label(wrap=False)))
+        row.setContentsMargins(0, 0, _UNIT_MARGIN, 0)
+        edit.setAlignment(Qt.AlignmentFlag.AlignRight)
+    sign.setText(unit := sign.fontMetrics().elidedText(unit, Qt.TextElideMode.ElideRight, _WIDEST_UNIT))
+    edit.setTextMargins(0, 0, sign.fontMetrics().horizontalAdvance(unit) + _UNIT_MARGIN, 0)
 
 
 def narrowed(report: Report, well: Words) -> Report:
@@ -172,4 +214,4 @@ def _wrap_sentences(card: GridView) -> None:
     if len(card.model.grid) <= _ROWS_MEASURED:
         view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     else:
-        view.verticalHeader().setDefaultSectionSize(4 * view.fontMetrics().height() + 6)
+        view.verticalHeader().setDefaultSectionSize(2 * view.fontMetrics().height() + 6)

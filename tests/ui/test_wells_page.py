@@ -1,4 +1,4 @@
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QLabel, QTabWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 
@@ -23,7 +23,7 @@ def type_and_wait(desk, key, text):
 
 def test_with_no_file_the_plan_follows_the_form(desk):
     show(desk)
-    assert "Type a well's present health" in desk.text()
+    assert "type a well's present health" in desk.text()
     (cheap,) = type_and_wait(desk, "health", "70%")
     assert "Its health is 70%" in desk.text()
     (dear,) = type_and_wait(desk, "cost_failure", "60,000,000")
@@ -57,6 +57,29 @@ def test_the_chosen_well_chart_and_table_stay_in_view(desk):
     assert desk.find("chart_choice").currentText() == "Well 3: cost against the number of inspections"
     page.body.content.findChild(QTabWidget).setCurrentIndex(2)
     type_and_wait(desk, "inspections", "3")
-    assert len(desk.find("grid_card").model.grid) == 5
+    assert len(desk.find("grid_card").model.grid) == 8
     desk.choose("well_choice", "All wells")
-    assert len(desk.find("grid_card").model.grid) == 25
+    assert len(desk.find("grid_card").model.grid) == 40
+
+
+def test_with_no_well_there_is_no_plan_but_a_way_to_get_one(desk):
+    page = show(desk)
+    desk.type("setting_cost_failure", "9000000")
+    desk.qtbot.waitUntil(lambda: not page._pause.isActive())
+    desk.settle()
+    assert not desk.find("run_wells").isEnabled() and desk.workspace.report(WELLS) is None
+    assert desk.find("setting_health").placeholderText() == "e.g. 70"
+    desk.click("wells_sample")
+    show(desk)
+    assert desk.find("run_wells").isEnabled()
+
+
+def test_a_cost_box_shows_its_currency_and_where_its_figure_comes_from(desk):
+    desk.open(WELLS.sample("en"))
+    desk.run("wells")
+    failure, inspection = desk.find("setting_cost_failure"), desk.find("setting_cost_inspection")
+    assert failure.placeholderText() == "15,000,000 (assumed)"
+    assert inspection.placeholderText() == "120,000 (from the log)"
+    assert failure.findChild(QLabel).text() == "yen"
+    type_and_wait(desk, "currency", "USD")
+    assert failure.findChild(QLabel).text() == "USD"

@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipecare_gui.analyses.wells.answer import cost_by_inspections
-from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.analyses.wells.study import RULES, Study, Well
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.wells.control import amounts
 from pipecare_gui.models.wells.plan import Plan
 from pipecare_gui.report.model import Chart, Series, look
 
-RULES = ("best", "trade", "full", "none")
 # The workbook has all the charts of the most urgent wells, and the history of some more.
 WELLS_IN_FULL, HISTORIES = 3, 20
 MOST_LINES, POINTS_A_LINE, MOST_TESTS = 9, 16, 400
@@ -25,7 +23,7 @@ def all_charts(study: Study, check: Check) -> list[Chart]:
         charts += [
             _spending(study),
             _rules(study, everything, [study.total_cost(rule) for rule in RULES]),
-            _inspections(study, everything, cost_by_inspections(study)),
+            _inspections(study, everything, study.cost_by_inspections()),
         ]
     for rank, well in enumerate(study.ranked):
         check()
@@ -69,9 +67,8 @@ def _history(study: Study, well: Well) -> Chart:
     is_dated = bool(history.is_dated or shift)
     note = _say("history_note", first=well.level(1.0)) if history.first_capacity else _say("forecast_note")
     axis = _say("year" if is_dated else "years_from_now" if is_typed else "age")
-    return Chart(
-        _say("history", well=well.name), axis, _say("health"), series, note=note, y_max=top, x_is_year=is_dated
-    )
+    title = _say("typed_forecast") if is_typed else _say("history", well=well.name)
+    return Chart(title, axis, _say("health"), series, note=note, y_max=top, x_is_year=is_dated)
 
 
 def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
@@ -88,7 +85,7 @@ def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
 
     def lines(values: Array) -> list[Series]:
         x = 100 * ladder.health[rungs]
-        return [Series(_inspection_name(study, at), x, values[at, rungs], *look(nth)) for nth, at in enumerate(shown)]
+        return [Series(study.inspection_name(at), x, values[at, rungs], *look(nth)) for nth, at in enumerate(shown)]
 
     found, won = _say("found"), 100 * amounts(ladder, plan.rule.targets)
     return [
@@ -98,11 +95,6 @@ def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
             lines(plan.rule.to_go / study.prices.scale), note=_say("to_go_note"),
         ),
     ]  # fmt: skip
-
-
-def _inspection_name(study: Study, number: int) -> Text:
-    key = "inspection_in_years" if study.start is None else "inspection_in_year"
-    return _say(key, number=number, year=round(study.year(number), 1))
 
 
 def _inspections(study: Study, name: Words, costs: dict[int, float]) -> Chart:
@@ -125,19 +117,13 @@ def _rules(study: Study, name: Words, costs: list[float]) -> Chart:
     )  # fmt: skip
 
 
-def plan_years(study: Study) -> tuple[Array, slice]:
-    """The years of the spending, and which of them to show: year 0 only if something is due at once."""
-    total = study.by_year("best", "total")
-    shown = slice(0 if total[0] else 1, None)
-    return (np.arange(len(total)) + (study.start or 0))[shown], shown
-
-
 def _spending(study: Study) -> Chart:
-    years, shown = plan_years(study)
+    years, shown = study.plan_years()
     total, emergencies = (study.by_year("best", part)[shown] / study.prices.scale for part in ("total", "emergencies"))
     series = [
         Series(_say("routine"), years, total - emergencies, "bar", "blue"),
         Series(_say("emergencies"), years, emergencies, "bar", "amber"),
     ]
     x_label, y_label = _say("year" if study.start else "plan_year"), _say("spent", unit=study.prices.unit)
-    return Chart(_say("spending"), x_label, y_label, series, note=_say("spending_note"), x_is_year=True)
+    note = Text("wells_say.two", one=study.first_year_note(), other=_say("spending_note"))
+    return Chart(_say("spending"), x_label, y_label, series, note=note, x_is_year=True)

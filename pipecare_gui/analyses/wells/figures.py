@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.wells.charts import plan_years
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.models.arrays import Check
-from pipecare_gui.models.wells.plan import Plan, amount_at
+from pipecare_gui.models.wells.plan import Plan, amount_at, cheapest
 
 TYPED_WELL_ID = "1"
 
@@ -20,7 +19,7 @@ def figures(study: Study, check: Check) -> dict[str, Any]:
         check()
         wells.append(_well_figures(study, well) | {"rank": ranks[id(well)]})
     if study.planned:
-        years, shown = plan_years(study)
+        years, shown = study.plan_years()
         parts = {
             part: study.by_year("best", part)[shown] for part in ("inspections", "cleaning", "emergencies", "total")
         }
@@ -47,6 +46,8 @@ def _well_figures(study: Study, well: Well) -> dict[str, Any]:
         "cost_no_cleaning": "none",
         "cost_trade_rule": "trade",
     }
+    outcomes = plan.outcomes | {"best": plan.waiting} if plan else {}
+    now = plan and plan.amount_now and {"amount": plan.amount_now, "cost": plan.cost_now, "saving": plan.saving_now}
     return {
         "well_id": well.name if study.evidence else TYPED_WELL_ID,
         "health": well.history.health,
@@ -58,11 +59,12 @@ def _well_figures(study: Study, well: Well) -> dict[str, Any]:
         "recovery": float(well.recovery.value),
         "recovery_range": well.recovery.estimate(),
         "forecast": [well.forecast.estimate(years) for years in range(len(well.forecast.value))],
-        **{key: plan and plan.outcomes[rule].cost for key, rule in costs.items()},
-        "failures": plan and {rule: float(plan.outcomes[rule].spending.failures.sum()) for rule in costs.values()},
+        "clean_now": now or None,
+        **{key: plan and outcomes[rule].cost for key, rule in costs.items()},
+        "failures": plan and {rule: float(outcomes[rule].spending.failures.sum()) for rule in costs.values()},
         "fail_chance": plan and dict(zip(("value", "low", "high"), plan.fail_chance, strict=True)),
-        "best_inspections": plan and plan.best_inspections,
-        "cost_by_inspections": [list(pair) for pair in plan.cost_by_inspections.items()] if plan else [],
+        "best_inspections": plan and cheapest(plan.waiting_by_inspections),
+        "cost_by_inspections": [list(pair) for pair in plan.waiting_by_inspections.items()] if plan else [],
         "rule": _rule(study, well, plan) if plan else [],
     }
 

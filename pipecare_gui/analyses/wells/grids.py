@@ -1,14 +1,13 @@
 """The tables of the well plan, apart from the card. A column with the key well_id lets the window show one well."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from pipecare_gui.analyses.wells.answer import pays_now
 from pipecare_gui.analyses.wells.card import card_grid
-from pipecare_gui.analyses.wells.charts import RULES, plan_years
-from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.analyses.wells.study import RULES, Study, Well
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Check
 from pipecare_gui.report.model import Column, Grid, range_columns
@@ -36,6 +35,10 @@ def _money(study: Study, key: str, values: Iterable[float]) -> Column:
     return Column("", label, np.array(list(values)) / prices.scale, prices.decimals, 15)
 
 
+def _summed(column: Column) -> Column:
+    return replace(column, summed=True)
+
+
 def _names(wells: Iterable[Well], key: str = "well_id") -> Column:
     return Column(key, Text("role.well_id"), [well.name for well in wells], width=16)
 
@@ -49,41 +52,42 @@ def _wells(study: Study, signs: Signs) -> Grid:
     columns = [
         _numbers("rank", range(1, len(wells) + 1), 0, 7),
         _names(wells, ""),
-        _numbers("last_health", (well.history.health for well in wells)),
         _numbers("health_now", (well.health_now for well in wells)),
     ]
     if plans:
-        actions = ["restore" if plan.has_failed else "clean" if pays_now(plan) else "wait" for plan in plans]
+        actions = ["restore" if plan.has_failed else "clean" if plan.amount_now else "wait" for plan in plans]
         columns += [
             Column("", Text("wells_column.action"), [Text(f"wells_action.{each}") for each in actions], width=16),
+            _numbers("clean_below", (plan.advice[0].below if plan.advice else np.nan for plan in plans)),
             *(
                 _numbers(key, (plan.fail_chance[at] for plan in plans), width=width)
                 for at, (key, width) in enumerate([("fail_chance", 17), ("if_slow", 11), ("if_fast", 11)])
             ),
-            _numbers("clean_below", (plan.advice[0].below if plan.advice else np.nan for plan in plans)),
-            _money(study, "cost", (plan.rule.cost for plan in plans)),
+            _summed(_money(study, "plan_cost", (plan.cost for plan in plans))),
             _numbers("best_count", (plan.best_inspections for plan in plans), 0),
         ]
+    columns.append(_numbers("last_health", (well.history.health for well in wells)))
     notes = [Text("wells_say.names", names=[Text(f"wells_note.{code}") for code in signs[well.name]]) for well in wells]
-    return _grid("wells", [*columns, Column("", Text("wells_column.notes"), notes, width=30)])
+    grid = _grid("wells", [*columns, Column("", Text("wells_column.notes"), notes, width=30)])
+    return grid if plans else replace(grid, note=Text("wells_grid.wells_note_unplanned"))
 
 
 def _spending(study: Study) -> Grid:
-    years, shown = plan_years(study)
-    columns = [
-        Column("", Text("wells_chart.year" if study.start else "wells_chart.plan_year"), years, "year"),
+    years, shown = study.plan_years()
+    amounts = [
         *(
             _money(study, part, study.by_year("best", part)[shown])
-            for part in ("inspections", "cleaning", "emergencies", "total")
+            for part in ("total", "inspections", "cleaning", "emergencies")
         ),
         *(_money(study, f"total_{pace}", study.by_year(pace, "total")[shown]) for pace in ("slow", "fast")),
         *(_numbers(part, study.by_year("best", part)[shown], 2) for part in ("cleanings", "failures")),
     ]
-    return _grid("spending", columns)
+    year = Column("", Text("wells_chart.year" if study.start else "wells_chart.plan_year"), years, "year")
+    return _grid("spending", [year, *map(_summed, amounts)], first=study.first_year_note(), prices=study.prices.caveat)
 
 
 def _rules(study: Study) -> Grid:
-    rows = [(well, rule, plan.outcomes[rule], plan.rule.cost) for well, plan in study.planned for rule in RULES]
+    rows = [(well, rule, plan.outcomes[rule], plan.cost) for well, plan in study.planned for rule in RULES]
     wells, rules, outcomes, least = zip(*rows, strict=True)
     columns = [
         _names(wells),

@@ -40,7 +40,7 @@ class Prices:
 
     @property
     def scale(self) -> float:
-        """Tables and charts are in thousands of yen, as budgets are."""
+        """Yen are counted in thousands, as budgets count them."""
         return 1000.0 if self.currency is None else 1.0
 
     @property
@@ -51,11 +51,16 @@ class Prices:
     def decimals(self) -> int:
         return 0 if max(self.costs.failure, float(self.costs.cleaning(1.0))) >= 1000 * self.scale else 2
 
+    @property
+    def caveat(self) -> Words:
+        """For any sentence with an amount in it."""
+        return Text("wells_money.assumed") if self.examples else ""
+
     def say(self, amount: float) -> Words:
         """To three significant digits."""
         rounded = float(f"{amount:.3g}")
         if self.currency is None:
-            return Money().say(rounded)
+            return Text("money.in_thousands", thousands=rounded / 1000, usual=Money().say(rounded))
         return f"{rounded:,.12g} {self.currency}".strip()
 
 

@@ -70,4 +70,6 @@ def _found_settings(study: Study) -> dict[str, Any]:
     }
     if study.planned:
         found |= {"inspections": study.terms.inspections, "start": study.start, **study.prices.found}
+        for origin, keys in (("example", study.prices.examples), ("logged", study.prices.from_log)):
+            found |= {key: Text(f"wells_money.{origin}", amount=found[key]) for key in keys}
     return found

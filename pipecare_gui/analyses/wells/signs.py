@@ -79,7 +79,8 @@ def sign_findings(study: Study, signs: dict[Words, dict[str, Text]]) -> list[Fin
         if code in _WARNINGS:
             findings.append(Finding(code, "trust", text, "warning", subject=subject))
         else:
-            findings.append(Finding(code, "data", text, subject=subject))
+            advice = Text("wells_advice.unrecorded_cleaning") if code == "unrecorded_cleaning" else ""
+            findings.append(Finding(code, "data", text, subject=subject, advice=advice))
 
     for well in study.ranked:
         for code, text in signs[well.name].items():

@@ -25,6 +25,7 @@ from pipecare_gui.models.wells.wear import Stated, Wear
 FORECAST_YEARS, LONGEST_FORECAST = 10, 40
 USUAL_INTERVAL = 2
 MANY_WELLS = 50
+RULES = ("best", "trade", "full", "none")
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,33 @@ class Study:
             return Text("wells_say.in_years", years=round(self.after_years(inspection), 1))
         return Text("wells_say.in_year", year=self.year(inspection))
 
+    def inspection_name(self, number: int) -> Text:
+        key = "inspection_in_years" if self.start is None else "inspection_in_year"
+        return Text(f"wells_say.{key}", number=number, year=round(self.year(number), 1))
+
+    def named(self, well: Well, text: Text) -> Text:
+        """A well that was typed in has no name of its own."""
+        return Text("wells_say.named", well=well.name, text=text) if self.evidence else text
+
     def total_cost(self, outcome: str) -> float:
         return sum(plan.outcomes[outcome].cost for _, plan in self.planned)
+
+    def cost_by_inspections(self) -> dict[int, float]:
+        """For all the wells, at the counts that were tried for each."""
+        tables = [plan.cost_by_inspections for _, plan in self.planned]
+        shared = [count for count in tables[0] if all(count in each for each in tables)]
+        return {count: sum(table[count] for table in tables) for count in shared}
+
+    def plan_years(self) -> tuple[Array, slice]:
+        """The years of the spending, and which of them to show: year 0 only if something is due at once."""
+        total = self.by_year("best", "total")
+        shown = slice(0 if total[0] else 1, None)
+        return (np.arange(len(total)) + (self.start or 0))[shown], shown
+
+    def first_year_note(self) -> Words:
+        if not self.by_year("best", "total")[0]:
+            return ""
+        return Text("wells_say.at_once_in" if self.start else "wells_say.at_once_in_zero", year=self.start)
 
     def by_year(self, outcome: str, part: str) -> Array:
         """A part of Spending, for all the wells."""

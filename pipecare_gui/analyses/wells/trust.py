@@ -1,6 +1,7 @@
 """How far to trust the plan, and what it rests on."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import bdtr
@@ -26,6 +27,18 @@ def _labels(keys: list[str]) -> list[Text]:
     return [Text("wells_say.quoted", text=Text(f"wells_setting.{key}")) for key in keys]
 
 
+def _priced(keys: list[str]) -> list[Text]:
+    return [Text(f"wells_money.{key}") for key in keys]
+
+
+def _advised(finding: Finding, key: str = "", **params: object) -> Finding:
+    return replace(finding, advice=Text(f"wells_advice.{key or finding.code}", **params))
+
+
+def _technical(finding: Finding) -> Finding:
+    return replace(finding, place="detail")
+
+
 def trust_findings(study: Study, settings: Settings) -> list[Finding]:
     findings = _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
     if study.planned:
@@ -36,12 +49,11 @@ def trust_findings(study: Study, settings: Settings) -> list[Finding]:
             name: Text(f"wells_trust.{name}_stated" if settings.given(name) else f"wells_trust.{name}", **values)
             for name, values in (("decline", decline), ("recovery", well.recovery.estimate()))
         }
-        text = Text("wells_trust.pace", well=well.name, **parts)
+        text = study.named(well, Text("wells_trust.pace", **parts))
         findings.append(Finding("decline", "trust", text, subject=study.subject(well)))
         if well.plan and well.plan.advice:
-            findings.append(
-                Finding("sensitivity", "trust", _sensitivity(study, well, well.plan), subject=study.subject(well))
-            )
+            text = study.named(well, _sensitivity(study, well, well.plan))
+            findings.append(Finding("sensitivity", "trust", text, place="detail", subject=study.subject(well)))
     return findings
 
 
@@ -50,10 +62,10 @@ def _sensitivity(study: Study, well: Well, plan: Plan) -> Text:
     thresholds = [case.first.below for case in cases if not np.isnan(case.first.below)]
     regret = max(case.kept_cost - case.best_cost for case in cases)
     if not thresholds:
-        return Text("wells_trust.never_pays", well=well.name)
+        return Text("wells_trust.never_pays")
     return Text(
         "wells_trust.moves" if len(thresholds) == len(cases) else "wells_trust.moves_or_stops",
-        well=well.name, low=well.level(min(thresholds), False), high=well.level(max(thresholds)),
+        low=well.level(min(thresholds), False), high=well.level(max(thresholds)),
         regret=study.prices.say(max(regret, 0.0)),
     )  # fmt: skip
 
@@ -61,9 +73,10 @@ def _sensitivity(study: Study, well: Well, plan: Plan) -> Text:
 def _of_no_log(study: Study, settings: Settings) -> list[Finding]:
     findings = []
     if assumed := [key for key in ("decline", "recovery") if not settings.given(key)]:
-        findings.append(_TRUST.warn("few_data", "no_log", settings=_labels(assumed)))
+        what = Text(f"wells_trust.typical_{'_and_'.join(assumed)}")
+        findings.append(_advised(_TRUST.warn("few_data", "no_log", what=what), "no_log", settings=_labels(assumed)))
     if not settings.given("health"):
-        findings.append(_BASIS.say("new_well"))
+        findings.append(_advised(_BASIS.say("new_well")))
     return findings
 
 
@@ -74,9 +87,9 @@ def _of_log(study: Study, evidence: Evidence, settings: Settings) -> list[Findin
     findings = [Finding("basis", "data", used)]
     if study.planned:
         start = Text("wells_basis.start" if study.start else "wells_basis.undated", year=study.start)
-        findings.append(Finding("start", "data", start))
+        findings.append(Finding("start", "data", start, advice=Text("wells_advice.start") if study.start else ""))
     if thinned := tests - len(fit.cycles.years):
-        findings.append(_BASIS.say("thinned", count=thinned, most=MOST_TESTS_A_CYCLE))
+        findings.append(_technical(_BASIS.say("thinned", count=thinned, most=MOST_TESTS_A_CYCLE)))
     if unused := [key for key in TYPED_WELL if settings.given(key)]:
         findings.append(_TRUST.warn("setting_unused", "typed_unused", settings=_labels(unused)))
 
@@ -90,32 +103,34 @@ def _of_log(study: Study, evidence: Evidence, settings: Settings) -> list[Findin
     if test:
         count = len(test.seen)
         figures = {"count": count, "held": test.held, "error": 100 * test.error, "common": 100 * test.common_rate_error}
-        findings.append(_TRUST.say("back_test", **figures))
+        findings += [_TRUST.say("back_test", **figures), _technical(_TRUST.say("back_test_method", **figures))]
         if test.held < 0.8 * count and bdtr(test.held, count, 0.9) < 0.02:
             findings.append(_TRUST.warn("poor_fit", "ranges_too_narrow"))
+    else:
+        findings.append(_TRUST.say("not_tested"))
     at_odds = [
         well.name
         for well in study.ranked
         if not well.fitted_decline.low <= well.decline.value <= well.fitted_decline.high
     ]
     if at_odds:
-        findings.append(_TRUST.warn("stated_differs", "stated_differs", wells=some_names(at_odds)))
+        findings.append(_advised(_TRUST.warn("stated_differs", wells=some_names(at_odds))))
     return findings
 
 
 def _of_prices(study: Study, settings: Settings) -> list[Finding]:
     prices, terms, findings = study.prices, study.terms, []
     if prices.examples:
-        findings.append(_TRUST.warn("costs_assumed", "example_costs", settings=_labels(prices.examples)))
+        findings.append(_advised(_TRUST.warn("costs_assumed", "example_costs", work=_priced(prices.examples))))
     if prices.from_log:
-        findings.append(_BASIS.say("costs_from_log", settings=_labels(prices.from_log)))
+        findings.append(_BASIS.say("costs_from_log", work=_priced(prices.from_log)))
     if settings.given("cost_light"):
         priced = float(terms.costs.cleaning(prices.found["restores_light"]))
         if not math.isclose(priced, settings["cost_light"], rel_tol=0.01):
             findings.append(_TRUST.warn("costs_adjusted", "light_repriced", cost=prices.say(priced)))
     most = max(float(well.recovery.value) for well in study.wells) * (1 - terms.limit)
     if settings.given("restores_thorough") and settings["restores_thorough"] > 1.1 * most:
-        findings.append(_TRUST.warn("beyond_recovery", "beyond_recovery", most=100 * most))
+        findings.append(_advised(_TRUST.warn("beyond_recovery", most=100 * most)))
     say, costs = prices.say, terms.costs
     text = Text(
         "wells_basis.terms", count=terms.inspections, years=terms.horizon, every=round(terms.interval, 1),

@@ -66,12 +66,15 @@ class Problem:
 
 @dataclass(frozen=True)
 class Rule:
-    """Row 0 of each table is the start: what would be best if the well could be cleaned then, which the plan omits."""
+    """Row 0 of each table is the start: a cleaning at once, with no inspection to pay for."""
 
     targets: Array  # [inspection, rung]: the place to clean to; the rung itself for no cleaning
     to_go: Array  # [inspection, rung]: the expected cost from the moment that the health is known
-    cost: float  # of the whole plan
+    cost: float  # of the whole plan, with no cleaning before the first inspection
     cost_if_cleaned_now: float
+
+    def total(self, cleans_now: bool) -> float:
+        return self.cost_if_cleaned_now if cleans_now else self.cost
 
 
 @dataclass(frozen=True)
@@ -154,16 +157,16 @@ def plan_year(years: Array | float) -> Array:
 
 
 @kernel
-def follow(arrival: Array, targets: Array, start: Array) -> tuple[Array, Array]:
+def follow(arrival: Array, targets: Array, start: Array, cleans_now: bool) -> tuple[Array, Array]:
     """[inspection, rung]: the chances of each health as it is found, and as it is left."""
     rungs = len(start)
     found, left = np.zeros(targets.shape), np.zeros(targets.shape)
     for rung in range(rungs):
-        left[0, rung] = start[rung]
-    for at in range(1, len(targets)):
+        left[0, rung] = 0.0 if cleans_now else start[rung]
+    for at in range(0 if cleans_now else 1, len(targets)):
         for rung in range(rungs):
-            chance = 0.0
-            for before in range(rungs):
+            chance = 0.0 if at else start[rung]
+            for before in range(rungs if at else 0):
                 chance += arrival[rung, before] * left[at - 1, before]
             lower = min(int(targets[at, rung]), rungs - 2)
             found[at, rung] = chance
@@ -172,9 +175,9 @@ def follow(arrival: Array, targets: Array, start: Array) -> tuple[Array, Array]:
     return found, left
 
 
-def spending(problem: Problem, targets: Array) -> Spending:
+def spending(problem: Problem, targets: Array, cleans_now: bool = False) -> Spending:
     passage, costs, won = problem.passage, problem.costs, amounts(problem.ladder, targets)
-    found, left = follow(passage.arrival, targets, problem.start)
+    found, left = follow(passage.arrival, targets, problem.start, cleans_now)
     in_steps = left @ (passage.failures[1:] - passage.failures[:-1]).T
     so_far = np.cumsum(np.concatenate([[float(problem.has_failed)], in_steps.ravel()]))
     times = np.arange(len(so_far)) * (passage.years / in_steps.shape[1])
@@ -185,4 +188,5 @@ def spending(problem: Problem, targets: Array) -> Spending:
         np.bincount(years[:-1], (found * each).sum(axis=1), len(failures))
         for each in (costs.inspection, costs.cleaning(won), won > 0)
     )
+    visits[0] = 0.0
     return Spending(visits, work, costs.failure * failures, count, failures)

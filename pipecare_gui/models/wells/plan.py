@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from pipecare_gui.models.wells.wear import Stated, Wear, coming_declines
 TRADE_THRESHOLD = 0.8
 # A stated figure has no range, so it is tried this far off.
 STATED_DECLINE_FACTOR, STATED_RECOVERY_STEP = 1.5, 0.15
+# A saving smaller than this share of the cost is within the error of any price.
+WORTH_HAVING = 0.01
 MOST_INSPECTIONS = 200
 HIGHEST_HEALTH = 3.0
 # The draws of the decline are sorted into cases of these sizes, each at its mean.
@@ -87,23 +90,39 @@ class WhatIf:
 
 @dataclass(frozen=True)
 class Plan:
+    """The outcomes of the best rule count a cleaning at once, where there is one."""
+
     ladder: Ladder
     rule: Rule
     advice: list[Advice]  # for each inspection
     has_failed: bool
-    amount_now: float  # that it would pay to win back at once
+    amount_now: float  # to win back at once; 0 where it is as well to wait
     fail_chance: tuple[float, float, float]  # before the first inspection; then if the decline is slow, and fast
     outcomes: dict[str, Outcome]  # "best", "full", "trade" and "none"; and the best rule if "slow" and "fast"
+    waiting: Outcome  # of the best rule with no cleaning at once
     what_if: dict[str, WhatIf]
     cost_by_inspections: dict[int, float]
+    waiting_by_inspections: dict[int, float]  # the same with no cleaning at once
+
+    @property
+    def cost(self) -> float:
+        return self.outcomes["best"].cost
+
+    @property
+    def cost_now(self) -> float:
+        return float(self.outcomes["best"].spending.cleaning[0])
 
     @property
     def saving_now(self) -> float:
-        return self.rule.cost - self.rule.cost_if_cleaned_now if self.amount_now else 0.0
+        return self.waiting.cost - self.cost
 
     @property
     def best_inspections(self) -> int:
-        return min(self.cost_by_inspections, key=self.cost_by_inspections.__getitem__)
+        return cheapest(self.cost_by_inspections)
+
+
+def cheapest(cost_by_inspections: dict[int, float]) -> int:
+    return min(cost_by_inspections, key=cost_by_inspections.__getitem__)
 
 
 def amount_at(ladder: Ladder, targets: Array, health: Array, recovery: float) -> Array:
@@ -138,11 +157,18 @@ def _search_inspections(cost_of: Callable[[int], float], terms: Terms) -> dict[i
     while counts:
         costs = dict(sorted({**costs, **{count: cost_of(count) for count in counts}}.items()))
         tried = list(costs)
-        at = tried.index(min(costs, key=costs.__getitem__))
+        at = tried.index(cheapest(costs))
         counts = list({(tried[at] + other) // 2 for other in tried[max(at - 1, 0) : at + 2]} - set(tried))
         if not terms.exact_count:
             break
     return costs
+
+
+def _pays_now(problem: Problem, rule: Rule) -> bool:
+    # The start lies between two rungs. If only one of them is cleaned, the well is at its threshold and can wait.
+    cleaned = rule.targets[0] < np.arange(problem.ladder.rungs)
+    saves = rule.cost - rule.cost_if_cleaned_now > WORTH_HAVING * rule.cost
+    return bool(saves and not problem.has_failed and cleaned[problem.start > 0].all())
 
 
 def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
@@ -154,15 +180,15 @@ def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
         between = passage(ladder, wear, chances, terms.horizon / (inspections + 1))
         return Problem(ladder, between, inspections, well.recovery[0], costs, terms.discount, health)
 
-    def outcome(problem: Problem, targets: Array) -> Outcome:
-        followed = solve(problem, targets)
-        return Outcome(followed.cost, spending(problem, followed.targets))
+    def outcome(problem: Problem, followed: Rule, cleans_now: bool = False) -> Outcome:
+        return Outcome(followed.total(cleans_now), spending(problem, followed.targets, cleans_now))
 
     def dearer_cleaning(factor: float) -> Costs:
         return replace(costs, fixed=costs.fixed * factor, linear=costs.linear * factor, square=costs.square * factor)
 
     problem = problem_of(well.wear, well.chances, terms.inspections)
     rule = solve(problem)
+    now = _pays_now(problem, rule)
     others = {
         "slow": problem_of(well.slow, _ONE, terms.inspections),
         "fast": problem_of(well.fast, _ONE, terms.inspections),
@@ -174,33 +200,44 @@ def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
         "failure_double": replace(problem, costs=replace(costs, failure=costs.failure * 2)),
     }
     first = min(1, terms.inspections)
-    what_if = {"planned": WhatIf(_advice(problem, rule.targets[first]), rule.cost, rule.cost)}
+    what_if = {"planned": WhatIf(_advice(problem, rule.targets[first]), rule.total(now), rule.total(now))}
+    kept = {name: solve(other, rule.targets) for name, other in others.items()}
     for name, other in others.items():
         best = solve(other)
-        what_if[name] = WhatIf(_advice(other, best.targets[first]), best.cost, solve(other, rule.targets).cost)
+        what_if[name] = WhatIf(_advice(other, best.targets[first]), best.total(now), kept[name].total(now))
     outcomes = {
-        "best": Outcome(rule.cost, spending(problem, rule.targets)),
-        "full": outcome(problem, problem.cleaning_below(1.0)),
-        "trade": outcome(problem, problem.cleaning_below(TRADE_THRESHOLD)),
-        "none": outcome(problem, problem.cleaning_below(0.0)),
-        **{name: outcome(others[name], rule.targets) for name in ("slow", "fast")},
+        "best": outcome(problem, rule, now),
+        **{
+            name: outcome(problem, solve(problem, problem.cleaning_below(health)))
+            for name, health in (("full", 1.0), ("trade", TRADE_THRESHOLD), ("none", 0.0))
+        },
+        **{name: outcome(others[name], kept[name], now) for name in ("slow", "fast")},
     }
     likely, slow, fast = (
         1.0 if problem.has_failed else fail_chance(ladder, wear, chances, terms.interval, health)
         for wear, chances in ((well.wear, well.chances), (well.slow, _ONE), (well.fast, _ONE))
     )
     rough = Ladder.between(terms.limit, health, _ROUGH_RUNGS)
-    by_count = _search_inspections(lambda count: solve(problem_of(well.wear, well.chances, count, rough)).cost, terms)
-    refinement = rule.cost / by_count[terms.inspections] if by_count[terms.inspections] else 1.0
-    now = amount_at(ladder, rule.targets[0], np.array([health]), problem.recovery)[0]
+
+    @cache
+    def rough_rule(count: int) -> Rule:
+        return solve(problem_of(well.wear, well.chances, count, rough))
+
+    def by_inspections(cleans_now: bool) -> dict[int, float]:
+        costs = _search_inspections(lambda count: rough_rule(count).total(cleans_now), terms)
+        refinement = rule.total(cleans_now) / costs[terms.inspections] if costs[terms.inspections] else 1.0
+        return {count: cost * refinement for count, cost in costs.items()}
+
     return Plan(
         ladder,
         rule,
         [_advice(problem, targets) for targets in rule.targets[1:]],
         problem.has_failed,
-        0.0 if problem.has_failed else float(now),
+        float(amount_at(ladder, rule.targets[0], np.array([health]), problem.recovery)[0]) if now else 0.0,
         (likely, min(slow, likely), max(fast, likely)),
         outcomes,
+        outcome(problem, rule) if now else outcomes["best"],
         what_if,
-        {count: cost * refinement for count, cost in by_count.items()},
+        by_inspections(now),
+        by_inspections(False),
     )

@@ -67,7 +67,7 @@ def test_the_form_alone_gives_a_rule_in_the_wells_own_units():
 def test_with_nothing_given_every_assumption_is_named():
     found = result("wells")
     assert "typical figures" in findings(found, "few_data")[0]
-    assert "One emergency" in findings(found, "costs_assumed")[0]
+    assert "emergency work" in findings(found, "costs_assumed")[0]
     assert found["wells"][0]["decline"]["high"] > 4 * found["wells"][0]["decline"]["low"]
 
 
@@ -124,8 +124,9 @@ def test_the_sample_town():
     found = run(sample())
     wells = {well["well_id"]: well for well in found["wells"]}
     assert wells["Well 2"]["rank"] == 1
-    assert found["findings"][0]["text"].startswith("Well 2 comes first")
-    assert {each[:6] for each in findings(found, "static_level")} == {"Well 3", "Only t"}
+    assert [each["code"] for each in found["findings"][:2]] == ["spending", "first_well"]
+    assert findings(found, "first_well")[0].startswith("Well 2 comes first")
+    assert {each[:6] for each in findings(found, "static_level")} == {"Well 3"}
     assert findings(found, "unrecorded_cleaning")[0].startswith("Well 4")
     assert "2017" in findings(found, "unrecorded_cleaning")[0]
     assert [each["year"] for each in found["spending"]] == list(range(2026, 2046))
@@ -211,5 +212,57 @@ def test_the_workbook_has_a_page_of_card_for_each_well(tmp_path, language):
     changes = [at + 3 for at in range(1, len(names)) if names[at] != names[at - 1]]
     assert [each.id for each in card.row_breaks.brk] == changes
     assert len(changes) == 4
-    assert "2027" in card["C5"].value
+    assert "2027" in card["B5"].value
     assert {"en": "m³/day/m", "ja": "m³/日/m"}[language] in card["C5"].value
+
+
+def test_the_card_looks_up_the_next_inspection_by_its_reading():
+    report = WELLS.run(sample(), {})
+    _, when, reading, what, cost, _ = (column.cells("en")[:6] for column in report.grid("card").columns)
+    assert when == ["Now", *["No. 1 (2027)"] * 4, "No. 2 (2029)"]
+    assert reading[1].endswith("or more") and (what[1], cost[1]) == ("Do not clean", None)
+    aims = [float(each.split()[-1]) for each in what[2:5]]
+    assert aims == sorted(aims, reverse=True) and cost[2:5] == sorted(cost[2:5])
+    assert f"up to {aims[0]:g} " in findings(run(sample()), "first_well")[0]
+
+
+def test_a_cleaning_that_cannot_wait_is_in_the_budget():
+    found = result("wells", **REFERENCE | {"health": 0.5, "start": 2030})
+    (well,), first = found["wells"], found["spending"][0]
+    now, total = well["clean_now"], sum(each["total"] for each in found["spending"])
+    assert (first["year"], first["inspections"], first["total"]) == (2030, 0, now["cost"])
+    assert now["cost"] == pytest.approx(1 + 4 * now["amount"] + 10 * now["amount"] ** 2, rel=0.01)
+    assert total == pytest.approx(well["expected_cost"] - now["saving"])
+    (cleaned,) = result("wells", **REFERENCE | {"health": 0.5 + now["amount"]})["wells"]
+    assert total == pytest.approx(now["cost"] + cleaned["expected_cost"], rel=0.002)
+    assert cleaned["clean_now"] is None
+    assert dict(well["cost_by_inspections"])[9] == pytest.approx(well["expected_cost"])
+    assert f"allow {total / 40:.3g} a year" in findings(found, "spending")[0]
+    assert f"should cost {total:.3g} " in findings(found, "cost")[0]
+    assert findings(found, "rule")[0].startswith("After that work")
+
+
+def test_the_first_well_is_not_told_both_to_wait_and_not_to():
+    found = run(sample(), limit=0.62)
+    assert "Well 2" in findings(found, "clean_now")[0]
+    (first,) = findings(found, "first_well")
+    assert "Well 2" in first and "clean it now" in first and "if specific capacity" not in first
+
+
+def test_amounts_say_when_prices_are_assumed_and_keep_to_one_unit():
+    def amounts(**typed):
+        answers = (render(each.text, "ja") for each in WELLS.run(sample(), typed).about("answer"))
+        return [each for each in answers if "円" in each]
+
+    assumed = amounts(limit="0.62")
+    assert assumed and all("仮の単価" in each and each.count("円") == each.count("千円") for each in assumed)
+    assert not any("仮の単価" in each for each in amounts(cost_failure="9000000"))
+
+
+def test_the_paper_has_no_instructions_for_the_program_and_no_statistics():
+    report = WELLS.run(sample(), {"limit": "0.8"})
+    plain = " ".join(render(each.text, "en") for each in report.findings if each.place != "detail")
+    assert "“" not in plain and "90%" not in plain
+    assert {each.code for each in report.findings if each.advice} >= {"below_limit", "costs_assumed", "start"}
+    summed = [column.summed for column in report.grid("spending").columns]
+    assert not summed[0] and all(summed[1:])
