@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import Survey
 from pipecare_gui.analyses.surveys.entries import Entries, not_inspected, read_entries
 from pipecare_gui.analyses.surveys.grader import WHOLE_SPAN, Grader
 from pipecare_gui.analyses.surveys.inspections import found_column, span_columns, urgency_columns
-from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
 from pipecare_gui.analyses.surveys.sources import ranked_tables
 from pipecare_gui.analyses.surveys.wording import UNRANKED, URGENCY_DIGITS, survey_words
 from pipecare_gui.core.progress import Progress, silent
@@ -29,8 +29,7 @@ from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.vocabulary import plain
 
-__all__ = ["URGENCY_SETTINGS", "Derivation", "derive", "fill_grades", "has_ranks", "ranked_tables"]
-
+_SAY = Phrases("data", "urgency")
 # Of the recorded grades, this share must be 緊急度 for derived ones to stand beside them.
 _SAME_SCALE = 0.8
 # Past this share of disagreements, the town's rules are probably not these.
@@ -50,11 +49,6 @@ class Derivation:
     recorded: NDArray[Any]  # the same
 
 
-def has_ranks(dataset: Dataset) -> bool:
-    """Whether 緊急度 can be derived."""
-    return bool(ranked_tables(dataset))
-
-
 def fill_grades(dataset: Dataset, survey: Survey, settings: Settings, progress: Progress = silent) -> Derivation | None:
     """Gives each row of `survey.rows` that has ranks but no `grade` its 緊急度. None if there are no ranks.
 
@@ -62,7 +56,7 @@ def fill_grades(dataset: Dataset, survey: Survey, settings: Settings, progress: 
     A renewed span, and one whose ranks cannot be read, keep their blank. A derived grade is spelt as the survey spells
     it, or else as in URGENCIES. Nothing is filled in where the survey's grades are on another scale.
     """
-    if not has_ranks(dataset):
+    if not ranked_tables(dataset):
         return None
     rows = survey.rows
     _, spellings = _recorded(rows)
@@ -96,15 +90,13 @@ def derive(rows: Stack, entries: Entries, settings: Settings, progress: Progress
     findings = _outcome(rows, entries, derived, recorded, int((hidden & (rows["grade"] == "")).sum()))
     made = derived >= 0
     if count := int((made & guessed).sum()):
-        text = Text("urgency.pipes_assumed", count=count, metres=settings["urgency_pipe_m"])
-        findings.append(Finding("urgency_assumed", "data", text, "warning"))
+        findings.append(_SAY.warn("urgency_assumed", "pipes_assumed", count=count, metres=settings["urgency_pipe_m"]))
     if count := int((made & entries.counts[:, :, UNRANKED].any(axis=1)).sum()):
-        findings.append(Finding("urgency_assumed", "data", Text("urgency.unranked", count=count), "warning"))
+        findings.append(_SAY.warn("urgency_assumed", "unranked", count=count))
     if entries.lists is None and entries.counts[:, grader.by_pipe].max(initial=0) == 1 and not grader.given_rate.any():
-        findings.append(Finding("urgency_assumed", "data", Text("urgency.one_pipe_each")))
+        findings.append(_SAY.say("urgency_assumed", "one_pipe_each"))
     if absent := [sort for sort in WHOLE_SPAN if entries.lists is None and not grader.of_sort(sort).any()]:
-        text = Text("urgency.no_column", defects=[Text(f"defect.{sort}") for sort in absent])
-        findings.append(Finding("urgency_assumed", "data", text))
+        findings.append(_SAY.say("urgency_assumed", "no_column", defects=[Text(f"defect.{sort}") for sort in absent]))
 
     differ = np.flatnonzero(made & (recorded >= 0) & (derived != recorded))
     columns = [
@@ -140,18 +132,18 @@ def _outcome(
     new, both = (derived >= 0) & (rows["grade"] == ""), (derived >= 0) & (recorded >= 0)
     if new.any():
         sound, third, second, first = np.bincount(derived[new], minlength=len(URGENCIES)).tolist()
-        text = Text("urgency.derived_for", count=int(new.sum()), first=first, second=second, third=third, sound=sound)
-        findings.append(Finding("urgency_derived", "data", text))
+        counts = {"count": int(new.sum()), "first": first, "second": second, "third": third, "sound": sound}
+        findings.append(_SAY.say("urgency_derived", "derived_for", **counts))
     # Where sound spans are written down as sound, a row with nothing in it may not have been surveyed.
     if (recorded == 0).any() and (count := int((new & ~entries.any_found).sum())):
-        findings.append(Finding("urgency_assumed", "data", Text("urgency.blank_is_sound", count=count), "warning"))
+        findings.append(_SAY.warn("urgency_assumed", "blank_is_sound", count=count))
     if hidden:
-        findings.append(Finding("urgency_not_derived", "data", Text("urgency.hidden", count=hidden), "warning"))
+        findings.append(_SAY.warn("urgency_not_derived", "hidden", count=hidden))
     milder, worse = (int((both & marked).sum()) for marked in (recorded < derived, recorded > derived))
     if milder + worse:
-        text = Text("urgency.disagree", count=milder + worse, both=int(both.sum()), milder=milder, worse=worse)
+        counts = {"count": milder + worse, "both": int(both.sum()), "milder": milder, "worse": worse}
         often = milder + worse > _OFTEN * both.sum()
-        findings.append(Finding("urgency_disagrees", "data", text, "warning" if often else "info"))
+        findings.append(_SAY.say("urgency_disagrees", "disagree", warn=often, **counts))
     elif both.any():
-        findings.append(Finding("urgency_agrees", "data", Text("urgency.agree", both=int(both.sum()))))
+        findings.append(_SAY.say("urgency_agrees", "agree", both=int(both.sum())))
     return findings

@@ -7,7 +7,9 @@ import pytest
 
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.analyses.sewers import read_survey
-from pipecare_gui.analyses.urgency import URGENCY_SETTINGS, fill_grades, has_ranks, ranked_tables
+from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.surveys.sources import ranked_tables
+from pipecare_gui.analyses.urgency import fill_grades
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.report.plain import rows_of
 from pipecare_gui.tables.dataset import load
@@ -110,8 +112,8 @@ def test_the_surveyors_own_defect_rate_is_used(tmp_path):
 
 
 def test_counts_and_marks_are_no_ranks(tmp_path):
-    assert not has_ranks(load([survey(tmp_path, [25, 2, "○", "", 0, ""])]))
-    assert has_ranks(load([survey(tmp_path, [25, 2, "○", "", "ｂ", ""])]))
+    assert not ranked_tables(load([survey(tmp_path, [25, 2, "○", "", 0, ""])]))
+    assert ranked_tables(load([survey(tmp_path, [25, 2, "○", "", "ｂ", ""])]))
 
 
 def test_a_declaration_can_import_it():

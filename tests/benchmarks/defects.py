@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.defects.wording import usual_defects
+from pipecare_gui.analyses.surveys.vocabulary import usual_defects
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.models.defects.censored import fit_onset
 from pipecare_gui.models.defects.fit import fit_defect

@@ -27,6 +27,11 @@ def mean_words(result: Result) -> Text:
     return Text(key, value=result.value, low=result.low, high=result.high)
 
 
+def method_words(method: str) -> Words:
+    """For a note. The standard method goes without saying."""
+    return "" if method == "onset" else Text("defects.by_kaplan_meier")
+
+
 def why_no_mean(each: DefectStudy, result: Result) -> Text:
     onsets = each.fit.onsets
     return Text(
@@ -53,22 +58,17 @@ def _order(study: GroupStudy) -> Text:
         return Text("defects.all_late", group=group, years=min(each.result.more_than or math.inf for each in ranked))
     if len(study.defects) == 1:
         return Text("defects.only", group=group, defect=first.defect.name, mean=mean_words(first.result))
-    # One that most spans have at every age has no mean, but it is not later than this one.
-    early = [each.defect.name for each in study.defects if not each.result.curve and _is_commoner(each, first)]
+    early = [each.defect.name for each in study.undated_but_commoner]
     key = "defects.first_of_those" if early else "defects.first"
     parts = [Text(key, group=group, defect=first.defect.name, mean=mean_words(first.result), early=early)]
     timed = [each for each in ranked[1:] if each.result.has_mean]
     if alongside := [_with_age(each) for each in timed if each.result.tier == 1]:
         parts.append(Text("defects.alongside", defects=alongside))
     later = groupby((each for each in timed if each.result.tier != 1), key=lambda each: each.result.tier)
-    if named := [list(map(_with_age, own)) for _, own in later]:
-        tiers = [Text("defects.tier", defects=own) if len(own) > 1 else own[0] for own in named]
-        parts.append(Text("defects.then", tiers=tiers))
+    # The table has the tiers after the second.
+    if second := next((list(map(_with_age, own)) for _, own in later), None):
+        parts.append(Text("defects.then_together" if len(second) > 1 else "defects.then", defects=second))
     return reduce(lambda first, second: Text("defects.sentences", first=first, second=second), parts)
-
-
-def _is_commoner(each: DefectStudy, other: DefectStudy) -> bool:
-    return each.found / each.spans > other.found / other.spans
 
 
 def _with_age(each: DefectStudy) -> Text:
@@ -86,7 +86,8 @@ def _coming(inputs: Inputs, coming: Coming) -> list[Finding]:
             "defects.growth", defect=inputs.defects[most].name, spans=coming.surveyed + coming.unsurveyed,
             now=round(having.value[0]), year=coming.name(-1), **then,
         )  # fmt: skip
-        findings.append(Finding("forecast", "answer", text, place="risk"))
+        advice = "" if coming.costs else Text("defects.bill_advice")
+        findings.append(Finding("forecast", "answer", text, place="risk", advice=advice))
     if coming.costs:
         backlog, new = coming.bill(lambda each: each.having), coming.bill(lambda each: each.new_in_all)
         text = Text(

@@ -38,7 +38,7 @@ def basis_findings(
     if vanished := _vanished(inputs):
         yield _BASIS.say("defect_gone", "vanished", count=vanished)
     if new := int(inputs.found[rows["age"] == 0].any(axis=1).sum()):
-        yield _BASIS.say("defect_when_new", "when_new", count=new)
+        yield _BASIS.detail("defect_when_new", "when_new", count=new)
     for year, count in _silent_years(inputs):
         yield _BASIS.warn("year_not_listed", "silent_year", year=year, count=count)
     key = "forecast_on_ledger" if coming.unsurveyed else "forecast_on_survey"

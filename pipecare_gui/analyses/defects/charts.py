@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, why_no_mean
+from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, method_words, why_no_mean
 from pipecare_gui.analyses.defects.coming import Coming
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import FAR, METHODS, DefectStudy, GroupStudy
@@ -16,8 +16,8 @@ from pipecare_gui.report.model import Chart, Series, look
 
 _AGE, _FREE = Text("defects.age"), Text("defects.free")
 _POINTS = 60
-# More lines than this cannot be told apart.
-_MOST_LINES = 12
+# More lines than this are a tangle, and more bars leave no room for their names.
+_MOST_LINES, _MOST_BARS, _MOST_PAIRS = 4, 6, 5
 # A curve with more steps than this is drawn through fewer.
 _MOST_STEPS = 120
 
@@ -25,7 +25,8 @@ _MOST_STEPS = 120
 def all_charts(inputs: Inputs, studies: Sequence[GroupStudy], coming: Coming, method: str) -> list[Chart]:
     charts = []
     for at, study in enumerate(studies):
-        own = [_order(study, method), *_means(study), *(_defect(study, each, at == 0) for each in study.defects)]
+        own = [_order(study, method), _curves(study, method), _both_methods(study)]
+        own += [_defect(study, each, method, at == 0) for each in study.defects]
         charts += own if at < LEADING_GROUPS else [replace(chart, in_workbook=False) for chart in own]
     return [chart for chart in (*charts, *_coming(inputs, coming)) if chart.series]
 
@@ -45,57 +46,68 @@ def _steps(ages: NDArray[Any], *shares: NDArray[Any]) -> list[NDArray[Any]]:
     return [np.append(0, np.repeat(ages[at], 2)), *(100 * np.repeat(np.append(1, each[at]), 2)[:-1] for each in shares)]
 
 
-def _order(study: GroupStudy, method: str) -> Chart:
+def _curves(study: GroupStudy, method: str) -> Chart:
     ages, series = _ages(study, FAR), []
-    for each in study.defects[:_MOST_LINES]:
-        style, colour = look(each.place)
+    early = study.undated_but_commoner if study.ranked else []
+    shown = {each.place: each for each in (*early, *study.defects) if each.found}
+    for at, each in enumerate(list(shown.values())[:_MOST_LINES]):
+        style, colour = look(at)
         if each.result.curve:
             series.append(Series(each.defect.name, ages, 100 * each.result.curve.free(ages).value, style, colour))
-        elif each.found:
+        else:
             x, y = _steps(each.fit.ages, each.fit.free)
             series.append(Series(Text("defects.as_surveyed", defect=each.defect.name), x, y, "thin", colour))
-    note = Text("defects.order_note", oldest=study.oldest, method=Text(f"defects_choice.method_{method}"))
+    note = Text("defects.order_note", oldest=study.oldest, method=method_words(method))
     title = Text("defects.order_chart", group=study.group.label)
     return Chart(title, _AGE, _FREE, series, note=note, y_max=100, subject=study.group.label)
 
 
-def _means(study: GroupStudy) -> list[Chart]:
-    both = [each for each in study.defects if all(result.has_mean for result in each.results.values())][:_MOST_LINES]
+def _bars(study: GroupStudy, shown: Sequence[DefectStudy], methods: dict[str, Text], key: str, note: Text) -> Chart:
+    """The mean ages by each method, which `methods` names."""
     series, ceiling, highest = [], 1.1 * FAR * study.oldest, 0.0
-    for method, colour in zip(METHODS, ("blue", "amber"), strict=True) if both else ():
-        value, low, high = np.array(
-            [(result.value, result.low, result.high) for result in (each.results[method] for each in both)]
-        ).T
+    for (method, name), colour in zip(methods.items(), ("blue", "amber"), strict=False) if shown else ():
+        results = (each.results[method] for each in shown)
+        value, low, high = np.array([(each.value, each.low, each.high) for each in results]).T
         # A very wide range, or one with no end, runs off the top.
         top = np.fmin(high, 2 * ceiling)
         highest = max(highest, top.max())
-        series.append(
-            Series(Text(f"defects_choice.method_{method}"), np.arange(len(both)), value, "bar", colour, low, top)
-        )
-    return [
-        Chart(
-            Text("defects.means_chart", group=study.group.label), Text("role.defect"), Text("defects.mean_age"), series,
-            note=Text("defects.means_note"), subject=study.group.label, categories=[each.defect.name for each in both],
-            y_max=ceiling if highest > ceiling else None,
-        )
-    ]  # fmt: skip
+        series.append(Series(name, np.arange(len(shown)), value, "bar", colour, low, top))
+    return Chart(
+        Text(f"defects.{key}", group=study.group.label), Text("role.defect"), Text("defects.mean_age"), series,
+        note=note, subject=study.group.label, categories=[each.defect.name for each in shown],
+        y_max=ceiling if highest > ceiling else None,
+    )  # fmt: skip
 
 
-def _defect(study: GroupStudy, each: DefectStudy, in_workbook: bool) -> Chart:
-    ages, fit, series = _ages(study, 1.0), each.fit, []
-    if fit.onset.curve:
-        value, low, high = 100 * np.array(fit.onset.curve.free(ages))
-        series.append(Series(Text("defects.onset_curve"), ages, value, "line", "blue", low, high))
-    x, y = _steps(fit.ages, fit.free)
-    series.append(Series(Text("defects.survey_curve"), x, y, "thin", "black"))
-    x, y, low, high = _steps(fit.steps.ages, *fit.steps.free)
-    series.append(Series(Text("defects.paper_steps"), x, y, "thin", "orange", low, high))
-    if fit.paper.curve:
-        series.append(
-            Series(Text("defects.paper_curve"), ages, 100 * fit.paper.curve.free(ages).value, "dash", "orange")
-        )
-    note = Text("defects.defect_note", found=each.found, spans=each.spans)
-    if each.result.curve is None:
+def _order(study: GroupStudy, method: str) -> Chart:
+    shown = [each for each in study.ranked if each.result.has_mean][:_MOST_BARS]
+    rest = len(study.defects) - len(shown)
+    others = Text("defects.not_drawn", count=rest) if rest else ""
+    note = Text("defects.ages_note", others=others, method=method_words(method))
+    return _bars(study, shown, {method: Text("defects.mean_bar")}, "ages_chart", note)
+
+
+def _both_methods(study: GroupStudy) -> Chart:
+    both = [each for each in study.defects if all(result.has_mean for result in each.results.values())][:_MOST_BARS]
+    names = {method: Text(f"defects_choice.method_{method}") for method in METHODS}
+    return _bars(study, both, names, "means_chart", Text("defects.means_note"))
+
+
+def _defect(study: GroupStudy, each: DefectStudy, method: str, in_workbook: bool) -> Chart:
+    ages, fit, curve = _ages(study, 1.0), each.fit, each.result.curve
+    if method == "onset":
+        x, y = _steps(fit.ages, fit.free)
+        series = [Series(Text("defects.survey_curve"), x, y, "thin", "black")]
+        if curve:
+            value, low, high = 100 * np.array(curve.free(ages))
+            series.insert(0, Series(Text("defects.onset_curve"), ages, value, "line", "blue", low, high))
+    else:
+        x, y, low, high = _steps(fit.steps.ages, *fit.steps.free)
+        series = [Series(Text("defects.paper_steps"), x, y, "thin", "orange", low, high)]
+        if curve:
+            series.append(Series(Text("defects.paper_curve"), ages, 100 * curve.free(ages).value, "dash", "orange"))
+    note = Text("defects.defect_note", found=each.found, spans=each.spans, method=method_words(method))
+    if curve is None:
         note = Text("defects.named", defect=each.defect.name, what=why_no_mean(each, each.result))
     return Chart(
         Text("defects.defect_chart", group=study.group.label, defect=each.defect.name), _AGE, _FREE, series,
@@ -105,15 +117,15 @@ def _defect(study: GroupStudy, each: DefectStudy, in_workbook: bool) -> Chart:
 
 
 def _coming(inputs: Inputs, coming: Coming) -> list[Chart]:
-    commonest = sorted(coming.outlooks, key=lambda at: -coming.outlooks[at].having.value[-1])[:_MOST_LINES]
+    shown = sorted(coming.outlooks, key=lambda at: -coming.outlooks[at].new_in_all.value[0])[:_MOST_PAIRS]
     series = []
-    for at in commonest:
-        value, low, high = np.array(coming.outlooks[at].having.band)[:, 1:]
-        series.append(Series(inputs.defects[at].name, coming.years, value, *look(at), low, high))
+    for year, name, colour in ((0, Text("defects.now_bar"), "sky"), (-1, coming.name(-1), "blue")) if shown else ():
+        value, low, high = np.array([np.array(coming.outlooks[at].having.band)[:, year] for at in shown]).T
+        series.append(Series(name, np.arange(len(shown)), value, "bar", colour, low, high))
     charts = [
         Chart(
-            Text("defects.coming_chart"), coming.axis, Text("defects.spans_with"), series, "risk",
-            Text("defects.coming_note"), x_is_year=True, beside="forecast",
+            Text("defects.coming_chart"), Text("role.defect"), Text("defects.spans_with"), series, "risk",
+            categories=[inputs.defects[at].name for at in shown], beside="forecast",
         )
     ]  # fmt: skip
     if coming.costs:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.defects.answer import mean_words, why_no_mean
+from pipecare_gui.analyses.defects.answer import mean_words, method_words, why_no_mean
 from pipecare_gui.analyses.defects.coming import Coming
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy, Result
@@ -34,22 +35,18 @@ def _remark(each: DefectStudy) -> Words:
 
 def order_grid(studies: Sequence[GroupStudy], method: str) -> Grid:
     rows = [each for study in studies for each in study.defects]
-
-    def means(name: str) -> Column:
-        words = [mean_words(each.results[name]) if each.results[name].curve else "—" for each in rows]
-        return Column("", Text(f"defects.by_{name}"), words, width=25)
-
+    means = [mean_words(each.result) if each.result.curve else "—" for each in rows]
     columns = [
         Column("", Text("column.group"), [study.group.label for study in studies for _ in study.defects], width=14),
         _numbers("column.rank", (each.result.rank for each in rows), width=7),
         _numbers("defects.tier_column", (each.result.tier for each in rows), width=7),
         Column("", Text("role.defect"), [each.defect.name for each in rows], width=18),
-        *map(means, sorted(METHODS, key=lambda name: name != method)),
-        _numbers("defects.found", (each.found for each in rows)),
+        Column("", Text("defects.mean_words"), means, width=25),
+        _numbers("defects.found", (each.found for each in rows), width=16),
         _numbers("defects.surveyed", (each.spans for each in rows)),
         Column("", Text("defects.remark"), [_remark(each) for each in rows], width=60),
     ]
-    note = Text("defects.order_grid_note", method=Text(f"defects_choice.method_{method}"))
+    note = Text("defects.order_grid_note", method=method_words(method))
     return Grid("order", Text("defects.order_grid"), columns, note=note)
 
 
@@ -79,7 +76,7 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
     costs = np.array([coming.costs.get(at, math.nan) for at in places])
     summary = [
         Column("", Text("role.defect"), names, width=18),
-        _numbers("defects.found", (coming.found[at] for at in places)),
+        _numbers("defects.found", (coming.found[at] for at in places), width=16),
         _numbers("defects.now", having[:, 0, 0]),
         *range_columns(Text("defects.by_then", year=coming.name(-1)), having[:, :, -1].T, 0, 10),
     ]
@@ -90,12 +87,12 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
         _numbers("defects.new", new.ravel(), 1, 14),
     ]
 
-    def money(key: str, amounts: Any) -> Column:
-        return Column("", Text(key, unit=coming.money.currency), amounts, 0, 16)
+    def money(key: str, amounts: Any, summed: bool = True) -> Column:
+        return Column("", Text(key, unit=coming.money.currency), amounts, 0, 16, summed)
 
     if coming.costs:
         summary += [
-            money("defects.unit_cost", costs),
+            money("defects.unit_cost", costs, summed=False),
             money("defects.backlog_cost", costs * having[:, 0, 0]),
             money("defects.new_cost", costs * new.sum(axis=1)),
         ]
@@ -107,7 +104,8 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
     ]
     if coming.costs:
         label, amounts = Text("defects.new_cost", unit=coming.money.currency), coming.bill(lambda each: each.new)
-        bill = [Column("", coming.axis, coming.years, "year"), *range_columns(label, amounts, 0, 16)]
+        cost, *ends = range_columns(label, amounts, 0, 16)
+        bill = [Column("", coming.axis, coming.years, "year"), replace(cost, summed=True), *ends]
         grids.append(Grid("bill", Text("defects.bill_grid"), bill, "risk", Text("defects.bill_note")))
     return grids
 

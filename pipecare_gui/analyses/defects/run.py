@@ -15,7 +15,8 @@ from pipecare_gui.analyses.defects.study import make_study
 from pipecare_gui.analyses.defects.trust import trust_findings
 from pipecare_gui.analyses.problems import account_of, problem_grid, reading_findings, source_lines
 from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.analyses.urgency import URGENCY_SETTINGS, derive
+from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.urgency import derive
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report

@@ -71,6 +71,12 @@ class GroupStudy:
     def ranked(self) -> list[DefectStudy]:
         return [each for each in self.defects if each.result.rank]
 
+    @property
+    def undated_but_commoner(self) -> list[DefectStudy]:
+        """One that most spans have at every age has no mean, but it is not later than the first in the order."""
+        share = self.ranked[0].found / self.ranked[0].spans
+        return [each for each in self.defects if not each.result.curve and each.found / each.spans > share]
+
 
 def make_study(inputs: Inputs, settings: Settings, progress: Progress) -> list[GroupStudy]:
     """The groups that were surveyed, the largest first."""

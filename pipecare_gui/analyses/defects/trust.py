@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, mean_words, subject, why_no_mean
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy
-from pipecare_gui.analyses.findings import first_few
+from pipecare_gui.analyses.findings import Phrases, first_few
 from pipecare_gui.analyses.problems import NOTABLE_SHARE
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text, Words
@@ -15,38 +15,43 @@ FEW_SPANS, FEW_CASES = 30, 10
 # A range whose ends are this many times apart.
 WIDE = 3.0
 _MOST_NAMED = 6
+_TRUST = Phrases("trust", "defects")
 
 
 def trust_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Settings) -> list[Finding]:
     findings = []
     if small := [study for study in studies if study.spans < FEW_SPANS]:
         groups = _first([Text("defects.group_size", group=each.group.label, spans=each.spans) for each in small])
-        findings.append(Finding("few_data", "trust", Text("defects.few_spans", groups=groups), "warning"))
+        findings.append(_TRUST.warn("few_data", "few_spans", groups=groups))
     large = [study for study in studies if study.spans >= FEW_SPANS]
     if thin := _listed(large, _is_thin):
-        findings.append(Finding("few_data", "trust", Text("defects.few_cases", defects=thin), "warning"))
+        findings.append(_TRUST.warn("few_data", "few_cases", defects=thin))
     elif not small and not any(each.result.curve for study in studies for each in study.defects):
-        findings.append(Finding("few_data", "trust", Text("defects.no_curves"), "warning"))
+        findings.append(_TRUST.warn("few_data", "no_curves"))
     if settings["method"] == "onset" and (poor := _listed(studies, lambda each: each.fit.misfit > 0)):
         gap = 100 * max(each.fit.misfit for study in studies for each in study.defects)
-        findings.append(Finding("poor_fit", "trust", Text("defects.poor_fit", defects=poor, gap=gap), "warning"))
+        findings.append(_TRUST.warn("poor_fit", defects=poor, gap=gap))
     # A cell that cannot be read is more often a defect than not, so leaving it out makes the pipes look better.
     places = [inputs.entries.defects.index(each) for each in inputs.defects]
     unread = (inputs.entries.unreadable[:, places] & ~inputs.known).sum(axis=0)
     if (many := unread > NOTABLE_SHARE * inputs.found.sum(axis=0)).any():
         names = [defect.name for defect, is_many in zip(inputs.defects, many, strict=True) if is_many]
-        text = Text("defects.unread", defects=names, count=int(unread[many].sum()))
-        findings.append(Finding("entries_unread", "trust", text, "warning"))
+        findings.append(_TRUST.warn("entries_unread", "unread", defects=names, count=int(unread[many].sum())))
+    if any(each.result.has_mean for study in studies for each in study.defects):
+        is_sound = settings["method"] == "onset" and not many.any()
+        clear = [study.group.label for study in large[:LEADING_GROUPS] if is_sound and _has_clear_first(study)]
+        findings.append(_TRUST.say("verdict", "verdict_clear" if clear else "verdict", groups=clear))
     findings.append(_methods(studies, settings))
     for study in studies:
         for code, text in _of_group(study):
             minor = code == "beyond_ages" and len(studies) > 1
-            findings.append(
-                Finding(code, "trust", text, subject=study.group.label if minor else subject(studies, study))
-            )
+            # Where there is no order, the reasons are the answer's only explanation.
+            is_plain = code == "close_order" or (code == "no_mean" and not study.ranked)
+            about = study.group.label if minor else subject(studies, study)
+            findings.append(Finding(code, "trust", text, place="model" if is_plain else "detail", subject=about))
     if renewed := len(set(inputs.renewed_keys)):
-        text, many = Text("defects.renewed", count=renewed), renewed > 2 * NOTABLE_SHARE * len(inputs.last_rows)
-        findings.append(Finding("renewed_spans", "trust", text, "warning" if many else "info"))
+        notable = renewed > 2 * NOTABLE_SHARE * len(inputs.last_rows)
+        findings.append(_TRUST.say("renewed_spans", "renewed", warn=notable, count=renewed))
     return findings
 
 
@@ -71,6 +76,17 @@ def _is_thin(each: DefectStudy) -> bool:
     return each.result.has_mean and (loose or min(each.found, seen_sound) < FEW_CASES)
 
 
+def _has_clear_first(study: GroupStudy) -> bool:
+    if len(study.ranked) < 2 or study.undated_but_commoner:
+        return False
+    first, *others = study.ranked
+    if not first.result.has_mean or _is_thin(first) or first.fit.misfit > 0:
+        return False
+    return all(
+        each.result.tier != 1 and first.result.high < (each.result.more_than or each.result.low) for each in others
+    )
+
+
 def _methods(studies: Sequence[GroupStudy], settings: Settings) -> Finding:
     """One sentence on why they differ, with the first defect that both can date."""
     example: Text | str = ""
@@ -82,8 +98,8 @@ def _methods(studies: Sequence[GroupStudy], settings: Settings) -> Finding:
             )
             break
     if settings["method"] == "onset":
-        return Finding("methods_differ", "trust", Text("defects.why_differ", example=example))
-    return Finding("methods_differ", "trust", Text("defects.why_differ_paper", example=example), "warning")
+        return _TRUST.detail("methods_differ", "why_differ", example=example)
+    return _TRUST.warn("methods_differ", "why_differ_paper", example=example)
 
 
 def _of_group(study: GroupStudy) -> list[tuple[str, Text]]:

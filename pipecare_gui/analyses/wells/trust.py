@@ -1,7 +1,6 @@
 """How far to trust the plan, and what it rests on."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import bdtr
@@ -29,14 +28,6 @@ def _labels(keys: list[str]) -> list[Text]:
 
 def _priced(keys: list[str]) -> list[Text]:
     return [Text(f"wells_money.{key}") for key in keys]
-
-
-def _advised(finding: Finding, key: str = "", **params: object) -> Finding:
-    return replace(finding, advice=Text(f"wells_advice.{key or finding.code}", **params))
-
-
-def _technical(finding: Finding) -> Finding:
-    return replace(finding, place="detail")
 
 
 def trust_findings(study: Study, settings: Settings) -> list[Finding]:
@@ -74,9 +65,9 @@ def _of_no_log(study: Study, settings: Settings) -> list[Finding]:
     findings = []
     if assumed := [key for key in ("decline", "recovery") if not settings.given(key)]:
         what = Text(f"wells_trust.typical_{'_and_'.join(assumed)}")
-        findings.append(_advised(_TRUST.warn("few_data", "no_log", what=what), "no_log", settings=_labels(assumed)))
+        findings.append(_TRUST.warn("few_data", "no_log", what=what, settings=_labels(assumed)))
     if not settings.given("health"):
-        findings.append(_advised(_BASIS.say("new_well")))
+        findings.append(_BASIS.say("new_well"))
     return findings
 
 
@@ -86,10 +77,9 @@ def _of_log(study: Study, evidence: Evidence, settings: Settings) -> list[Findin
     used = Text("wells_basis.log", wells=len(logs), tests=tests, cleanings=sum(len(log.cleaned) for log in logs))
     findings = [Finding("basis", "data", used)]
     if study.planned:
-        start = Text("wells_basis.start" if study.start else "wells_basis.undated", year=study.start)
-        findings.append(Finding("start", "data", start, advice=Text("wells_advice.start") if study.start else ""))
+        findings.append(_BASIS.say("start", "start" if study.start else "undated", year=study.start))
     if thinned := tests - len(fit.cycles.years):
-        findings.append(_technical(_BASIS.say("thinned", count=thinned, most=MOST_TESTS_A_CYCLE)))
+        findings.append(_BASIS.detail("thinned", count=thinned, most=MOST_TESTS_A_CYCLE))
     if unused := [key for key in TYPED_WELL if settings.given(key)]:
         findings.append(_TRUST.warn("setting_unused", "typed_unused", settings=_labels(unused)))
 
@@ -103,7 +93,7 @@ def _of_log(study: Study, evidence: Evidence, settings: Settings) -> list[Findin
     if test:
         count = len(test.seen)
         figures = {"count": count, "held": test.held, "error": 100 * test.error, "common": 100 * test.common_rate_error}
-        findings += [_TRUST.say("back_test", **figures), _technical(_TRUST.say("back_test_method", **figures))]
+        findings += [_TRUST.say("back_test", **figures), _TRUST.detail("back_test_method", **figures)]
         if test.held < 0.8 * count and bdtr(test.held, count, 0.9) < 0.02:
             findings.append(_TRUST.warn("poor_fit", "ranges_too_narrow"))
     else:
@@ -114,14 +104,14 @@ def _of_log(study: Study, evidence: Evidence, settings: Settings) -> list[Findin
         if not well.fitted_decline.low <= well.decline.value <= well.fitted_decline.high
     ]
     if at_odds:
-        findings.append(_advised(_TRUST.warn("stated_differs", wells=some_names(at_odds))))
+        findings.append(_TRUST.warn("stated_differs", wells=some_names(at_odds)))
     return findings
 
 
 def _of_prices(study: Study, settings: Settings) -> list[Finding]:
     prices, terms, findings = study.prices, study.terms, []
     if prices.examples:
-        findings.append(_advised(_TRUST.warn("costs_assumed", "example_costs", work=_priced(prices.examples))))
+        findings.append(_TRUST.warn("costs_assumed", "example_costs", work=_priced(prices.examples)))
     if prices.from_log:
         findings.append(_BASIS.say("costs_from_log", work=_priced(prices.from_log)))
     if settings.given("cost_light"):
@@ -130,7 +120,7 @@ def _of_prices(study: Study, settings: Settings) -> list[Finding]:
             findings.append(_TRUST.warn("costs_adjusted", "light_repriced", cost=prices.say(priced)))
     most = max(float(well.recovery.value) for well in study.wells) * (1 - terms.limit)
     if settings.given("restores_thorough") and settings["restores_thorough"] > 1.1 * most:
-        findings.append(_advised(_TRUST.warn("beyond_recovery", most=100 * most)))
+        findings.append(_TRUST.warn("beyond_recovery", most=100 * most))
     say, costs = prices.say, terms.costs
     text = Text(
         "wells_basis.terms", count=terms.inspections, years=terms.horizon, every=round(terms.interval, 1),

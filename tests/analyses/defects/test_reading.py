@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from pipecare_gui.analyses.defects.wording import defect_named, parse_entry, split_rank, usual_defects
+from pipecare_gui.analyses.surveys.vocabulary import usual_defects
+from pipecare_gui.analyses.surveys.wording import defect_named, parse_entry, split_rank
 from pipecare_gui.analyses.templates import write_templates
 from pipecare_gui.core.text import LANGUAGES, Text, render
 from pipecare_gui.tables.dataset import load

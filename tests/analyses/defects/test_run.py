@@ -7,7 +7,8 @@ import pytest
 from openpyxl import load_workbook
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.core.text import LANGUAGES
+from pipecare_gui.core.text import LANGUAGES, render
+from pipecare_gui.tables.dataset import load
 from tests.files import command, findings, refusal, result, write_csv, write_xlsx
 from tests.surveys import TRUTH, as_ranks, ranked_survey, true_mean
 
@@ -153,13 +154,44 @@ def test_the_samples_workbook(tmp_path):
     assert book["緊急度の不一致"].max_row == 3 + 5 and book["修繕費"].max_row == 3 + 10
 
 
+@pytest.fixture(scope="module")
+def sample_report():
+    return ANALYSES["defects"].run(load([ANALYSES["defects"].sample("en")]), {"repair_costs": "1000"})
+
+
+def test_no_method_is_named_outside_the_technical_details(sample_report):
+    plain = " ".join(render(each.text, "en") for each in sample_report.findings if each.place != "detail")
+    assert not any(word in plain for word in ("method", "paper", "Kaplan", "curve", "listed under"))
+    assert {each.code for each in sample_report.findings if each.place == "detail"} >= {"methods_differ", "no_mean"}
+
+
+def test_the_verdict_names_only_groups_with_a_clear_first_defect(sample_report):
+    said = {each.code: render(each.text, "en") for each in sample_report.findings}
+    assert "Concrete" in said["verdict"] and "Clay" not in said["verdict"] and "Clay" in said["close_order"]
+
+
+def test_the_first_chart_is_the_order_and_no_chart_is_a_tangle(sample_report):
+    first, own = sample_report.charts[0], sample_report.figures["groups"][0]["defects"][:5]
+    assert first.categories == [each["name"] for each in own]
+    assert first.series[0].y == pytest.approx([each["mean"]["value"] for each in own])
+    assert max(len(chart.series) for chart in sample_report.charts) == 4
+    coming = next(chart for chart in sample_report.charts if chart.beside == "forecast")
+    last = {each["name"]: each["pipes"]["value"] for each in sample_report.figures["forecast"][-1]["defects"]}
+    assert coming.series[1].y == pytest.approx([last[name] for name in coming.categories])
+
+
+def test_costs_have_totals_and_without_them_the_way_to_a_bill_is_shown(sample_report, survey):
+    assert [column.summed for column in sample_report.grid("bill").columns] == [False, True, False, False]
+    assert "(repair_costs)" in findings(result("defects", survey), "forecast")[0]
+
+
 def test_the_window(desk):
     desk.open(ANALYSES["defects"].sample("en"))
     before = desk.run("defects").figures["groups"][0]["defects"][0]
     assert "“Displaced joint” appears first" in desk.text()
     desk.choose("chart_choice", "two methods")
     desk.choose("subject_choice", "Clay")
-    assert desk.find("chart_choice").currentText() == "Clay: mean age by the two methods"
+    assert desk.find("chart_choice").currentText() == "Clay: mean age by the two methods (for reference)"
     desk.choose("setting_least_rank", "a and b")
     after = desk.run("defects").figures["groups"][0]["defects"][0]
     assert after["mean"]["value"] > before["mean"]["value"] + 5
