@@ -35,8 +35,8 @@ def test_the_workbook_says_what_the_json_says(files, tmp_path):
     summary = "\n".join(cells(book["Summary"]))
     assert all(finding["text"] in summary for finding in answer["findings"])
     assert book["Summary"]._charts and book["Charts"]._charts
-    assert book.worksheets[1]["B4"].value == pytest.approx(answer["forecast"][0]["breaks"]["value"])
-    assert book.worksheets[1]["B4"].number_format == "#,##0.0"
+    assert book["Forecast"]["B4"].value == pytest.approx(answer["forecast"][0]["breaks"]["value"])
+    assert book["Forecast"]["B4"].number_format == "#,##0.0"
     assert answer["left_out"][0]["cell"] in cells(book["Rows left out"])
     assert __version__ in book["Settings"]["A2"].value
     assert all(int(sheet.page_setup.paperSize) == 9 and sheet.page_setup.fitToWidth == 1 for sheet in book)

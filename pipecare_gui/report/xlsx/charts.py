@@ -1,40 +1,47 @@
-"""Native Excel charts, with their numbers on a sheet of their own."""
+"""Native Excel charts, with their numbers on a hidden sheet of their own."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
 from openpyxl import Workbook
-from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
-from openpyxl.chart import Series as ExcelSeries
-from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal, StrData, StrRef, StrVal
-from openpyxl.chart.error_bar import ErrorBars
-from openpyxl.chart.legend import LegendEntry
-from openpyxl.chart.shapes import GraphicalProperties
-from openpyxl.chart.text import RichText
-from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RichTextProperties
+from openpyxl.chart import LineChart
+from openpyxl.utils import quote_sheetname
 
 from pipecare_gui.core.text import Text, Words, render
-from pipecare_gui.report.model import COLOURS, Chart, Series, round_scale
+from pipecare_gui.report.model import DASHES, Chart, Series
+from pipecare_gui.report.xlsx.chart_xml import Placed, chart_xml, numbers_of
+from pipecare_gui.report.xlsx.rows import cell_xml, row_xml
 from pipecare_gui.report.xlsx.sheet import SheetWriter, clean
 
-WIDTH_CM, HEIGHT_CM = 17.5, 7.4
-_DASHES = {"line": "solid", "thin": "solid", "dash": "dash", "dot": "sysDot", "dashdot": "dashDot"}
-_POINT = 12_700
-_X, _Y, _LOW, _HIGH, _DOWN, _UP = range(2, 8)
+_LETTERS = "ABCDEFG"
+
+
+class _Frame(LineChart):
+    """Keeps a chart's place in the workbook, until its own XML is put there."""
+
+    def _write(self) -> Element:
+        return Element("chartSpace")
 
 
 class ChartBook:
-    """Makes charts, and then writes the sheet that they refer to."""
+    """Makes charts, and the rows of the sheet that they refer to."""
 
     def __init__(self, book: Workbook, language: str, check: Callable[[], None]) -> None:
         self.language, self.check = language, check
-        self.data = SheetWriter(book, Text("sheet.chart_data"), language, [22, 16, 16, 12, 12, 12, 12])
-        self._rows: list[list[Any]] = []
+        self.data = SheetWriter(book, Text("sheet.chart_data"), language, [30, 24, 24, 14, 14, 14, 14])
+        # Excel draws from a hidden sheet, and leaves it out when the whole workbook is printed.
+        self.data.sheet.sheet_state = "hidden"
+        self._title, self._header, self._x, self._y = (
+            self.data.style_id(*each) for each in (("name",), ("header",), ("number",), ("number", "#,##0.000"))
+        )
+        self._drawn: list[tuple[_Frame, str]] = []
+        self._batches: list[list[str]] = []
+        self._row = 1
 
     def draw(self, chart: Chart) -> Any:
         self.check()
@@ -46,150 +53,49 @@ class ChartBook:
             places = np.arange(len(chart.categories)) if chart.categories else bars[0].x
             names = [self._text(each) for each in chart.categories] or [f"{x:g}" for x in places]
             series = [_at(places, each) for each in sorted(series, key=lambda each: each.style != "bar")]
-            lines = LineChart()
-            drawn = BarChart(gapWidth=40) if bars else lines
-        else:
-            drawn = lines = ScatterChart(scatterStyle="lineMarker")
-            xs = np.concatenate([each.x for each in series] or [np.zeros(1)])
-            _scale(drawn.x_axis, float(xs.min()), float(xs.max()), whole=chart.x_is_year or np.ptp(xs) > 4)
-        self._frame(drawn, chart, by_category=bool(names))
+        placed = [self._place(chart, each, names) for each in series]
+        self._drawn.append((_Frame(), chart_xml(chart, placed, names, self.language)))
+        return self._drawn[-1][0]
 
-        in_legend: list[bool] = []
-        range_named = False
-        for each in series:
-            first = self._place(chart, each, names)
-            made = self._series(each, first, _Y, each.y, names)
-            (drawn if each.style == "bar" else lines).series.append(made)
-            in_legend.append(each.in_legend)
-            if each.low is None or each.high is None:
-                continue
-            if not each.is_line:
-                made.errBars = self._whiskers(each, first, each.y - each.low, each.high - each.y)
-                continue
-            for column, values in ((_LOW, each.low), (_HIGH, each.high)):
-                edge = self._series(replace(each, name=Text("chart.range")), first, column, values, names)
-                edge.graphicalProperties.line = LineProperties(
-                    w=_POINT * 3 // 4, solidFill=COLOURS[each.colour], prstDash="sysDash"
-                )
-                lines.series.append(edge)
-            in_legend += [each.in_legend and not range_named, False]
-            range_named |= each.in_legend
-        if lines is not drawn and lines.series:
-            drawn += lines
-        drawn.legend.legendEntry = [LegendEntry(idx=at, delete=True) for at, kept in enumerate(in_legend) if not kept]
-        return drawn
+    def parts(self) -> dict[str, str]:
+        """The XML of each chart by its path, which it has once the workbook is saved."""
+        return {frame.path: xml for frame, xml in self._drawn}
 
-    def _frame(self, drawn: Any, chart: Chart, by_category: bool) -> None:
-        drawn.width, drawn.height, drawn.roundedCorners = WIDTH_CM, HEIGHT_CM, False
-        drawn.varyColors = False
-        drawn.legend.position = "b"
-        drawn.legend.txPr = _font(900)
-        for owner, words, size in (
-            (drawn, chart.title, 1100),
-            (drawn.x_axis, chart.x_label, 900),
-            (drawn.y_axis, chart.y_label, 900),
-        ):
-            owner.title = self._text(words)
-            owner.title.overlay = False
-            for paragraph in owner.title.tx.rich.p:
-                paragraph.pPr = ParagraphProperties(defRPr=CharacterProperties(sz=size, b=owner is drawn))
-        for axis in (drawn.x_axis, drawn.y_axis):
-            large = axis is drawn.y_axis and chart.y_top() >= 1000
-            axis.delete, axis.txPr, axis.number_format = False, _font(900), "#,##0" if large else "General"
-            axis.numFmt.sourceLinked = False
-            if axis is drawn.y_axis or not by_category:
-                axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E3E6EA"))
-        drawn.x_axis.axPos = "b"
-        _scale(drawn.y_axis, 0.0, chart.y_top(), whole=False)
+    def batches(self) -> Iterator[list[str]]:
+        return iter(self._batches)
 
     def _text(self, words: Words) -> str:
         return clean(render(words, self.language))
 
-    def _place(self, chart: Chart, series: Series, names: Sequence[str]) -> int:
-        """The first row of the series's numbers."""
-        cell = self.data.cell
-        columns: dict[str, NDArray[Any]] = {}
-        if series.low is not None and series.high is not None:
-            columns = {"low": series.low, "high": series.high}
-            columns |= {"below": series.y - series.low, "above": series.high - series.y}
-        labels = (series.name, chart.x_label, chart.y_label, *(Text(f"column.{key}") for key in columns))
-        self._rows += [[cell(self._text(chart.title), "title")], [cell(self._text(each), "header") for each in labels]]
-        first = len(self._rows) + 1
-        ends = [each.tolist() for each in columns.values()]
-        for x, *ys in zip(names or series.x.round(4).tolist(), series.y.tolist(), *ends, strict=True):
-            numbers = (cell(y if math.isfinite(y) else None, "number", "#,##0.000") for y in ys)
-            self._rows.append([None, cell(x, "number"), *numbers])
-        self._rows.append([])
-        return first
-
-    def _series(self, series: Series, first: int, column: int, values: NDArray[Any], names: Sequence[str]) -> Any:
-        xs, ys = (Reference(self.data.sheet, at, first, at, first + len(series.x) - 1) for at in (_X, column))
-        drawn = ExcelSeries(ys, None if names else xs, title=self._text(series.name))
-        # Stored values let previews and Protected View draw the chart without calculating.
-        if names:
-            stored = StrData(ptCount=len(names), pt=[StrVal(idx=at, v=name) for at, name in enumerate(names)])
-            drawn.cat, drawn.val.numRef.numCache = AxDataSource(strRef=StrRef(str(xs), stored)), _cache(values)
-        else:
-            drawn.xVal.numRef.numCache, drawn.yVal.numRef.numCache = _cache(series.x), _cache(values)
-        colour, drawn.smooth = COLOURS[series.colour], False
-        if series.style == "bar":
-            drawn.graphicalProperties, drawn.invertIfNegative = GraphicalProperties(solidFill=colour), False
-        elif series.style in _DASHES:
-            drawn.marker.symbol = "none" if len(series.x) > 1 else "dash"
-            drawn.graphicalProperties.line = LineProperties(
-                w=_POINT // 2 if series.style == "thin" else 2 * _POINT,
-                solidFill=colour,
-                prstDash=_DASHES[series.style],
-            )
-        else:
-            # LibreOffice draws no outline on a marker, so a hollow one would be invisible.
-            drawn.marker.symbol, drawn.marker.size = "triangle" if series.style == "hollow" else "circle", 6
-            drawn.marker.graphicalProperties = GraphicalProperties(
-                solidFill=colour, ln=LineProperties(solidFill=colour)
-            )
-            drawn.graphicalProperties.line = LineProperties(noFill=True)
-        return drawn
-
-    def _whiskers(self, series: Series, first: int, down: NDArray[Any], up: NDArray[Any]) -> ErrorBars:
-        minus, plus = (
-            NumDataSource(
-                NumRef(str(Reference(self.data.sheet, at, first, at, first + len(values) - 1)), _cache(values))
-            )
-            for at, values in ((_DOWN, down), (_UP, up))
-        )
-        line = GraphicalProperties(ln=LineProperties(w=_POINT * 3 // 4, solidFill=COLOURS["grey"]))
-        direction = None if series.style == "bar" else "y"
-        return ErrorBars(direction, "both", "cust", noEndCap=True, minus=minus, plus=plus, spPr=line)
-
-    def finish(self) -> None:
-        for at, row in enumerate(self._rows):
-            if at % 500 == 0:
-                self.check()
-            self.data.append(row)
+    def _place(self, chart: Chart, series: Series, names: Sequence[str]) -> Placed:
+        numbers, top = numbers_of(series), self._row
+        ends = (Text(f"column.{key}") for key in numbers if key != "y")
+        labels = [self._text(each) for each in (series.name, chart.x_label, chart.y_label, *ends)]
+        heads = (cell_xml(f"{at}{top + 1}", self._header, each) for at, each in zip(_LETTERS, labels, strict=False))
+        rows = [
+            row_xml(top, [cell_xml(f"A{top}", self._title, self._text(chart.title))]),
+            row_xml(top + 1, heads, self.data.header_height(labels)),
+        ]
+        values = zip(names or series.x.round(4).tolist(), *(each.tolist() for each in numbers.values()), strict=True)
+        for row, (x, *ys) in enumerate(values, top + 2):
+            known = ((at, y) for at, y in zip(_LETTERS[2:], ys, strict=False) if math.isfinite(y))
+            cells = (cell_xml(f"{at}{row}", self._y, y) for at, y in known)
+            rows.append(row_xml(row, [cell_xml(f"B{row}", self._x, x), *cells]))
+        self._batches.append(rows)
+        self._row += len(rows) + 1
+        sheet, first, last = quote_sheetname(self.data.sheet.title), top + 2, top + len(rows) - 1
+        columns = zip(("x", *numbers), _LETTERS[1:], strict=False)
+        return Placed(series, {key: f"{sheet}!${at}${first}:${at}${last}" for key, at in columns})
 
 
 def _at(places: NDArray[Any], series: Series) -> Series:
     """A line is read off at the places. Points and bars keep to their own."""
 
     def moved(values: NDArray[Any]) -> NDArray[Any]:
-        if series.style in _DASHES:
+        if series.style in DASHES:
             return np.interp(places, series.x, values, left=np.nan, right=np.nan)
         known = dict(zip(series.x.tolist(), values.tolist(), strict=True))
         return np.array([known.get(place, np.nan) for place in places.tolist()])
 
     low, high = (None if each is None else moved(each) for each in (series.low, series.high))
     return replace(series, x=places, y=moved(series.y), low=low, high=high)
-
-
-def _font(size: int) -> RichText:
-    letters = CharacterProperties(sz=size)
-    return RichText(RichTextProperties(), p=[Paragraph(pPr=ParagraphProperties(defRPr=letters), endParaRPr=letters)])
-
-
-def _cache(values: NDArray[Any]) -> NumData:
-    points = [NumVal(idx=at, v=f"{value:.6g}") for at, value in enumerate(values.tolist()) if math.isfinite(value)]
-    return NumData(ptCount=len(values), pt=points)
-
-
-def _scale(axis: Any, low: float, high: float, whole: bool) -> None:
-    axis.scaling.min, axis.scaling.max, axis.majorUnit = round_scale(low, high, whole)

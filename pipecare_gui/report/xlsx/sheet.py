@@ -17,11 +17,22 @@ from openpyxl.utils.indexed_list import IndexedList
 from pipecare_gui.core.text import Words, render
 
 LINE_POINTS = 15.0
+TALLEST_ROW = 409
 NAVY = "1F3A5F"
 _FONTS = {"ja": "Yu Gothic", "en": "Arial"}
+# The height of a line of each, in font sizes.
+_LEADING = {"ja": 1.7, "en": 1.35}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TEXT = 32_767
-_RULE = Border(bottom=Side(style="thin", color="D9DEE4"))
+_THIN = Side(style="thin", color="D9DEE4")
+_RULE = Border(left=_THIN, right=_THIN, bottom=_THIN)
+_NUMBER = Alignment(vertical="top", horizontal="right", indent=1)
+_LABEL = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
+_TOTAL = {
+    "font": {"bold": True},
+    "border": Border(top=Side("thin", NAVY), bottom=Side("thin", NAVY)),
+    "fill": PatternFill("solid", fgColor="E8F2F9"),
+}
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"font": {"size": 16, "bold": True, "color": NAVY}},
@@ -30,13 +41,19 @@ _STYLES: dict[str, dict[str, Any]] = {
     "text": {"alignment": _WRAPPED},
     "warning": {"alignment": _WRAPPED, "fill": PatternFill("solid", fgColor="FFF4D6")},
     "note": {"font": {"size": 9, "color": "555555"}, "alignment": _WRAPPED},
+    # A table's note shrinks with it in print.
+    "caption": {"font": {"color": "555555"}, "alignment": _WRAPPED},
+    "name": {"font": {"bold": True, "color": NAVY}},
     "header": {
         "font": {"bold": True, "color": "FFFFFF"},
         "fill": PatternFill("solid", fgColor=NAVY),
         "alignment": Alignment(wrap_text=True, vertical="center", horizontal="center"),
     },
-    "number": {"border": _RULE, "alignment": Alignment(vertical="top")},
-    "label": {"border": _RULE, "alignment": Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)},
+    "number": {"border": _RULE, "alignment": _NUMBER},
+    "label": {"border": _RULE, "alignment": _LABEL},
+    "link": {"font": {"color": "0563C1", "underline": "single"}, "border": _RULE, "alignment": _LABEL},
+    "total_number": {**_TOTAL, "alignment": _NUMBER},
+    "total_label": {**_TOTAL, "alignment": Alignment(vertical="top", horizontal="left", indent=1)},
 }
 
 
@@ -65,7 +82,9 @@ def lines_needed(text: str, width: float) -> int:
 
 
 class SheetWriter:
-    def __init__(self, book: Workbook, title: Words, language: str, widths: Sequence[float]) -> None:
+    def __init__(
+        self, book: Workbook, title: Words, language: str, widths: Sequence[float], upright: bool = False
+    ) -> None:
         self.language, self.widths, self.row = language, widths, 0
         self.sheet = sheet = book.create_sheet(render(title, language))
         self._styles: dict[tuple[str, str], Any] = {}
@@ -73,7 +92,7 @@ class SheetWriter:
             sheet.column_dimensions[get_column_letter(column)].width = width
         sheet.sheet_view.showGridLines = False
         sheet.page_setup.paperSize = 9  # A4
-        sheet.page_setup.orientation = "landscape" if sum(widths) > 110 else "portrait"
+        sheet.page_setup.orientation = "landscape" if sum(widths) > 110 and not upright else "portrait"
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
         sheet.page_margins.left = sheet.page_margins.right = 0.55
@@ -100,30 +119,43 @@ class SheetWriter:
             cell.value = value
         return cell
 
+    def style_id(self, style: str, number_format: str = "General") -> int:
+        return int(self.cell(None, style, number_format).style_id)
+
     def append(self, cells: Sequence[Any] = (), height: float | None = None) -> None:
         self.row += 1
         if height:
-            self.sheet.row_dimensions[self.row].height = min(height, 409)
+            self.sheet.row_dimensions[self.row].height = min(height, TALLEST_ROW)
         self.sheet.append(cells)
 
     def height_for(self, values: Sequence[Any]) -> float | None:
         """Of a row with text that wraps, which LibreOffice would otherwise print cut off."""
         lines = 1
         for value, width in zip(values, self.widths, strict=True):
-            if isinstance(value, str) and 2 * len(value) > width - 2:
+            if isinstance(value, str) and (2 * len(value) > width - 2 or "\n" in value):
                 lines = max(lines, lines_needed(value, width - 2))
         return lines * LINE_POINTS + 3 if lines > 1 else None
 
-    def paragraph(self, words: Words, style: str = "text") -> float:
-        """Text across the page. Gives its height, which Excel does not work out for merged cells."""
-        text, size = render(words, self.language), _STYLES[style].get("font", {}).get("size", 10)
-        height = lines_needed(text, sum(self.widths) * 10.5 / size) * size * 1.5 + 5
-        self.append([self.cell(text if at == 0 else None, style) for at in range(len(self.widths))], height)
-        if len(self.widths) > 1:
-            self.sheet.merged_cells.add(f"A{self.row}:{get_column_letter(len(self.widths))}{self.row}")
-        return height
+    def paragraph_height(self, words: Words, style: str, columns: int | None = None) -> float:
+        """Excel does not work it out for merged cells."""
+        font = _STYLES[style].get("font", {})
+        size, width = font.get("size", 10), sum(self.widths[:columns])
+        room = width * (10 if font.get("bold") else 10.5) / size
+        lines = lines_needed(render(words, self.language), room)
+        return float(min(lines * size * _LEADING[self.language] + 5, TALLEST_ROW))
+
+    def paragraph(self, words: Words, style: str = "text", columns: int | None = None) -> None:
+        """Text across the page, or across its first columns."""
+        text, count = render(words, self.language), columns or len(self.widths)
+        cells = [self.cell(text if at == 0 else None, style) for at in range(count)]
+        self.append(cells, self.paragraph_height(text, style, count))
+        if count > 1:
+            self.sheet.merged_cells.add(f"A{self.row}:{get_column_letter(count)}{self.row}")
+
+    def header_height(self, labels: Sequence[Words]) -> float:
+        texts = (render(label, self.language) for label in labels)
+        lines = max(lines_needed(text, width - 1) for text, width in zip(texts, self.widths, strict=False))
+        return (lines + 1) * LINE_POINTS
 
     def header(self, labels: Sequence[Words]) -> None:
-        texts = [render(label, self.language) for label in labels]
-        lines = max(lines_needed(text, width - 2) for text, width in zip(texts, self.widths, strict=False))
-        self.append([self.cell(text, "header") for text in texts], (lines + 1) * LINE_POINTS)
+        self.append([self.cell(render(label, self.language), "header") for label in labels], self.header_height(labels))

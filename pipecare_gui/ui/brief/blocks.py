@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
 from pipecare_gui.core.text import Words
-from pipecare_gui.report.model import Chart, Grid
+from pipecare_gui.report.model import Chart
 from pipecare_gui.ui.brief.chart import ChartPainter
-from pipecare_gui.ui.brief.pen import GREY, INK, NAVY, Align, Pen
+from pipecare_gui.ui.brief.pen import GREY, INK, NAVY, Pen
 
 # Of A4, in points.
 LEFT, TOP, WIDTH, HEIGHT = 48.0, 44.0, 499.0, 748.0
-TABLE_SIZE, ROW = 7.5, 12.5
+CHART_HEIGHT = 200.0  # 7 cm, with its title and legend
+PALE = "#e8f2f9"
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,6 @@ class Block:
     height: float
     draw: Callable[[float], None]  # given its top
     keep_with_next: bool = False
-    new_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,13 +38,13 @@ class Look:
 TITLE = Look(18, NAVY, bold=True, is_heading=True)
 HEADING = Look(12, NAVY, bold=True, above=9, is_heading=True)
 SUBHEADING = Look(9, NAVY, bold=True, above=3, is_heading=True)
-ANSWER = Look(10, fill="#e8f2f9")
+ANSWER = Look(10, fill=PALE)
 WARNING = Look(8.5, fill="#fff4d6")
 POINT = Look(8.5, bullet=True)
 NOTE = Look(7.5, GREY)
 
 
-def paragraph(pen: Pen, words: Words, look: Look, new_page: bool = False) -> Block:
+def paragraph(pen: Pen, words: Words, look: Look) -> Block:
     indent, padding = (5.0, 2.0) if look.fill else (9.0 * look.bullet, 0.0)
     height = pen.height(words, look.size, WIDTH - 2 * indent, look.bold) + 2 * padding
 
@@ -59,59 +58,43 @@ def paragraph(pen: Pen, words: Words, look: Look, new_page: bool = False) -> Blo
             pen.painter.fillRect(QRectF(LEFT, box.bottom(), WIDTH, 0.8), QColor(NAVY))
         pen.write(words, box.adjusted(indent, padding, -indent, 0), look.size, colour=look.colour, bold=look.bold)
 
-    return Block(look.above + height + (5 if look is HEADING else 2), draw, look.is_heading, new_page)
+    return Block(look.above + height + (5 if look is HEADING else 2), draw, look.is_heading)
 
 
-def picture(pen: Pen, chart: Chart, height: float) -> Block:
-    def draw(top: float) -> None:
-        ChartPainter(pen, chart, QRectF(LEFT, top + 5, WIDTH, height - 8)).draw()
-
-    return Block(height, draw)
-
-
-def first_rows(pen: Pen, grid: Grid, count: int) -> Block:
-    """With as many of the columns, from the left, as fit."""
-    rows, columns, left = range(min(count, len(grid))), [], LEFT
-    for column in grid.columns:
-        cells = [column.shown(row, pen.language) for row in rows]
-        label = pen.lines(column.label)
-        wanted = max(pen.width(each, TABLE_SIZE) for each in (*label, *cells)) + 9
-        room = LEFT + WIDTH - left
-        if room < (wanted if column.format is not None else min(wanted, 130)):
-            break
-        columns.append((column, cells, left, min(wanted, room)))
-        left += min(wanted, room)
-    head = ROW * max(len(pen.lines(column.label)) for column, *_ in columns)
-
-    # A long text takes up to three lines.
-    texts = [[pen.shortened(cell, TABLE_SIZE, 2.7 * (width - 8)) for cell in cells] for _, cells, _, width in columns]
-    heights = [
-        max(pen.height(own[row], TABLE_SIZE, width - 8) + 2 for own, (*_, width) in zip(texts, columns, strict=True))
-        for row in rows
-    ]
-    edges = list(accumulate(heights, initial=head))
+def signature(pen: Pen, day: Words, blanks: Sequence[Words]) -> Block:
+    """The date, and lines to be filled in by hand."""
+    size, first = 9.0, 135.0
+    width = (WIDTH - first) / len(blanks)
 
     def draw(top: float) -> None:
-        pen.painter.fillRect(QRectF(LEFT, top, left - LEFT, head), QColor(NAVY))
-        for (column, _, x, width), cells in zip(columns, texts, strict=True):
-            align = (Align.AlignLeft if column.format is None else Align.AlignRight) | Align.AlignVCenter
-            pen.write(column.label, QRectF(x + 4, top, width - 8, head), TABLE_SIZE, align, "#ffffff")
-            for row, cell in enumerate(cells):
-                pen.write(cell, QRectF(x + 4, top + edges[row], width - 8, heights[row]), TABLE_SIZE, align)
-        for edge in edges[1:]:
-            pen.painter.fillRect(QRectF(LEFT, top + edge, left - LEFT, 0.4), QColor("#d9dee4"))
+        pen.write(day, QRectF(LEFT, top + 10, first, 14), size)
+        for at, label in enumerate(blanks):
+            box = QRectF(LEFT + first + at * width + 10, top + 10, width - 10, 14)
+            pen.write(label, box, size)
+            pen.painter.fillRect(QRectF(box.left(), box.bottom(), box.width(), 0.5), QColor(GREY))
 
-    return Block(edges[-1] + 5, draw)
+    return Block(31, draw)
+
+
+def picture(pen: Pen, chart: Chart) -> Block:
+    def draw(top: float) -> None:
+        ChartPainter(pen, chart, QRectF(LEFT, top + 5, WIDTH, CHART_HEIGHT - 8)).draw()
+
+    return Block(CHART_HEIGHT, draw)
 
 
 def paginate(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Blocks that are kept together part only where they are more than a page."""
     pages: list[list[Block]] = [[]]
     used = 0.0
     for at, block in enumerate(blocks):
-        end = at
-        while blocks[end].keep_with_next and end + 1 < len(blocks):
-            end += 1
-        if used and (block.new_page or used + sum(each.height for each in blocks[at : end + 1]) > HEIGHT):
+        needed, end = block.height, at
+        if at == 0 or not blocks[at - 1].keep_with_next:
+            while blocks[end].keep_with_next and end + 1 < len(blocks):
+                end += 1
+            heights = [each.height for each in blocks[at : end + 1]]
+            needed = sum(heights if sum(heights) <= HEIGHT else heights[:2])
+        if used and used + needed > HEIGHT:
             pages.append([])
             used = 0.0
         pages[-1].append(block)

@@ -1,80 +1,127 @@
-"""What goes into a brief of two to four pages."""
+"""What goes into a brief: two to four pages for one question, and up to a page more for each further one."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
 
-from pipecare_gui.core.text import Text
-from pipecare_gui.report.model import Chart, Finding, Report, Topic, title_of
+from pipecare_gui.core.text import Text, render
+from pipecare_gui.report.budget import budget_summary
+from pipecare_gui.report.model import Chart, Finding, Grid, Report, Topic, title_of
 from pipecare_gui.ui.brief import blocks
 from pipecare_gui.ui.brief.blocks import Block, paginate, paragraph
 from pipecare_gui.ui.brief.pen import Pen
+from pipecare_gui.ui.brief.table import first_rows, whole_table
 
 MOST_PAGES = 4
+TABLE_ROWS = 10
 ALL = 1000
+# How the forecast did on past records, and how far it reaches past them. These notes are never cut.
+_ALWAYS = ("back_test", "beyond_ages")
 
 
 @dataclass(frozen=True)
 class Detail:
     """How much of each report is shown."""
 
-    charts: int
-    chart_height: float
-    rows: int  # of its main table
-    answers: int
-    notes: int  # on trust, and again on the data
+    charts: int = 1
+    data: int = ALL  # notes on the data
+    trust: int = ALL
+    answers: int = ALL
     warnings: int = ALL
 
 
-# The first that fits is used. Warnings are the last to go.
+# The first that fits is used. The last is for a report with an answer or a warning for each of dozens of groups.
 DETAILS = (
-    Detail(3, 190, 10, ALL, ALL),
-    Detail(2, 175, 10, ALL, ALL),
-    Detail(1, 175, 5, ALL, ALL),
-    Detail(1, 160, 0, 4, 4),
-    Detail(1, 150, 0, 3, 2),
-    Detail(1, 140, 0, 3, 1),
-    Detail(1, 135, 0, 2, 1),
-    Detail(1, 130, 0, 2, 0),
-    Detail(1, 125, 0, 1, 0),
-    Detail(1, 125, 0, 1, 0, warnings=2),
-    Detail(0, 0, 0, 1, 0, warnings=2),
-    Detail(0, 0, 0, 1, 0, warnings=0),
+    Detail(charts=3),
+    Detail(charts=2),
+    Detail(),
+    Detail(data=4),
+    Detail(data=2),
+    Detail(data=2, trust=3),
+    Detail(data=1, trust=1),
+    Detail(data=1, trust=1, answers=8, warnings=8),
 )
 
 
-def pages_of(pen: Pen, reports: Sequence[Report]) -> list[list[Block]]:
+def pages_of(pen: Pen, reports: Sequence[Report], made_on: date, check: Callable[[], None]) -> list[list[Block]]:
+    opening = list(_opening(pen, reports, made_on))
     for detail in DETAILS:
-        pages = paginate(list(_blocks(pen, reports, detail, break_before_basis=False)))
-        if len(pages) <= MOST_PAGES:
+        speaker = _Speaker(pen, reports, detail)
+        body: list[Block] = []
+        for report in reports:
+            check()
+            body += _section(pen, report, speaker, alone=len(reports) == 1)
+        basis = list(_basis(pen, reports, speaker))
+        pages = paginate([*opening, *body, *basis])
+        if len(pages) < MOST_PAGES + len(reports):
             break
-    return pages if len(pages) > 1 else paginate(list(_blocks(pen, reports, detail, break_before_basis=True)))
+    return pages if len(pages) > 1 else [[*opening, *body], basis]
 
 
-def _blocks(pen: Pen, reports: Sequence[Report], detail: Detail, break_before_basis: bool) -> Iterator[Block]:
+class _Speaker:
+    """Gives the reports' sentences. A plan repeats those of its forecast, and they are given once."""
+
+    def __init__(self, pen: Pen, reports: Sequence[Report], detail: Detail) -> None:
+        self.pen, self.detail = pen, detail
+        findings = (each for report in reports for each in report.findings)
+        self._said = {self._words(each) for each in findings if each.place == "detail" or each.code == "sample"}
+
+    def _words(self, finding: Finding) -> str:
+        return render(finding.text, self.pen.language)
+
+    def sentences(self, report: Report, topic: Topic) -> Iterator[Block]:
+        pen, detail = self.pen, self.detail
+        own = {self._words(each): each for each in report.about(topic) if not each.subject}
+        fresh = [each for words, each in own.items() if words not in self._said]
+        cautions = [each for each in fresh if each.level == "warning"]
+        others = [each for each in fresh if each.level != "warning"]
+        most = {"answer": detail.answers, "trust": detail.trust, "data": detail.data}[topic]
+        shown = [each for at, each in enumerate(others) if at < most or each.code in _ALWAYS]
+        # Two plans may have the same answer, and each must give it.
+        self._said.update(map(self._words, cautions if topic == "answer" else fresh))
+        for each in cautions[: detail.warnings]:
+            yield paragraph(pen, Text("common.warning", text=each.text), blocks.WARNING)
+        if len(cautions) > detail.warnings:
+            yield paragraph(pen, Text("brief.more_warnings", count=len(cautions) - detail.warnings), blocks.WARNING)
+        for each in shown:
+            yield paragraph(pen, each.text, blocks.ANSWER if topic == "answer" else blocks.POINT)
+
+
+def _opening(pen: Pen, reports: Sequence[Report], made_on: date) -> Iterator[Block]:
     yield paragraph(pen, title_of(reports), blocks.TITLE)
-    yield paragraph(pen, Text("brief.lead"), blocks.NOTE)
+    day = Text("brief.made_on", year=made_on.year, month=made_on.month, day=made_on.day)
+    yield blocks.signature(pen, day, [Text("brief.utility"), Text("brief.author")])
     if any(each.code == "sample" for report in reports for each in report.findings):
         yield paragraph(pen, Text("common.sample"), blocks.WARNING)
-    for report in reports:
-        yield paragraph(pen, report.title if len(reports) > 1 else Text("topic.answer"), blocks.HEADING)
-        yield from _sentences(pen, report, "answer", detail.answers, detail.warnings)
-        for chart in _main_charts(report)[: detail.charts]:
-            yield blocks.picture(pen, chart, detail.chart_height)
-            if chart.note and detail.notes == ALL:
-                yield paragraph(pen, chart.note, blocks.NOTE)
-        grids = sorted((each for each in report.grids if len(each)), key=lambda each: each.place != "risk")
-        if detail.rows and grids:
-            shown = Text("brief.first_rows", title=grids[0].title, count=detail.rows, rows=len(grids[0]))
-            yield paragraph(pen, shown if len(grids[0]) > detail.rows else grids[0].title, blocks.SUBHEADING)
-            yield blocks.first_rows(pen, grids[0], detail.rows)
-        if trust := list(_sentences(pen, report, "trust", detail.notes, detail.warnings)):
-            yield paragraph(pen, Text("topic.trust"), blocks.SUBHEADING if len(reports) > 1 else blocks.HEADING)
-            yield from trust
+    yield paragraph(pen, Text("brief.lead"), blocks.NOTE)
+    if budget := budget_summary(reports):
+        yield paragraph(pen, budget.grid.title, blocks.HEADING)
+        yield whole_table(pen, budget.grid)
+        for note in budget.notes:
+            yield paragraph(pen, note, blocks.POINT)
 
-    yield paragraph(pen, Text("topic.data"), blocks.HEADING, new_page=break_before_basis)
-    said = set(pen.lines(Text("common.sample")))
+
+def _section(pen: Pen, report: Report, speaker: _Speaker, alone: bool) -> Iterator[Block]:
+    yield paragraph(pen, Text("topic.answer") if alone else report.title, blocks.HEADING)
+    answers = list(speaker.sentences(report, "answer"))
+    yield from (replace(each, keep_with_next=each is not answers[-1]) for each in answers)
+    for chart in _main_charts(report)[: speaker.detail.charts]:
+        yield replace(blocks.picture(pen, chart), keep_with_next=bool(chart.note))
+        if chart.note:
+            yield paragraph(pen, chart.note, blocks.NOTE)
+    for grid in _main_grids(report):
+        shown = Text("brief.first_rows", title=grid.title, count=TABLE_ROWS, rows=len(grid))
+        yield paragraph(pen, shown if len(grid) > TABLE_ROWS else grid.title, blocks.SUBHEADING)
+        yield first_rows(pen, grid, TABLE_ROWS)
+    if trust := list(speaker.sentences(report, "trust")):
+        yield paragraph(pen, Text("topic.trust"), blocks.HEADING if alone else blocks.SUBHEADING)
+        yield from trust
+
+
+def _basis(pen: Pen, reports: Sequence[Report], speaker: _Speaker) -> Iterator[Block]:
+    yield paragraph(pen, Text("topic.data"), blocks.HEADING)
     for report in reports:
-        own = list(_sentences(pen, report, "data", detail.notes, detail.warnings, said))
+        own = list(speaker.sentences(report, "data"))
         chosen = [Text("brief.setting", label=each.label, value=each.value) for each in report.settings if each.given]
         if chosen:
             own.append(paragraph(pen, Text("brief.settings", settings=chosen), blocks.POINT))
@@ -93,19 +140,7 @@ def _main_charts(report: Report) -> list[Chart]:
     return charts[:2] + sorted(charts[2:], key=lambda each: each.place != "risk")
 
 
-def _sentences(
-    pen: Pen, report: Report, topic: Topic, notes: int, warnings: int, said: set[str] | None = None
-) -> Iterator[Block]:
-    """`said` holds the sentences of earlier reports, which need not come again."""
-    said = set() if said is None else said
-    own: dict[str, Finding] = {"".join(pen.lines(each.text)): each for each in report.about(topic) if not each.subject}
-    fresh = [each for words, each in own.items() if words not in said]
-    said.update(own)
-    cautions = [each for each in fresh if each.level == "warning"]
-    others = [each for each in fresh if each.level != "warning"]
-    for each in cautions[:warnings]:
-        yield paragraph(pen, Text("common.warning", text=each.text), blocks.WARNING)
-    if len(cautions) > warnings:
-        yield paragraph(pen, Text("brief.more_warnings", count=len(cautions) - warnings), blocks.WARNING)
-    for each in others[:notes]:
-        yield paragraph(pen, each.text, blocks.ANSWER if topic == "answer" else blocks.POINT)
+def _main_grids(report: Report) -> list[Grid]:
+    """The first table, of the Risk tab if it has any. The scenarios are followed by the pipes to renew."""
+    grids = sorted((each for each in report.grids if len(each)), key=lambda each: each.place != "risk")
+    return grids[:1] + [each for each in grids[1:] if each.key == "pipes" and grids[0].key == "scenarios"]

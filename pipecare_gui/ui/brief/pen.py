@@ -16,19 +16,26 @@ _WRAPPED = Qt.TextFlag.TextWordWrap.value
 class Pen:
     def __init__(self, painter: QPainter, language: str) -> None:
         self.painter, self.language = painter, language
+        self.written: set[str] = set()  # every letter
+        self._fonts: dict[tuple[float, bool], QFont] = {}
 
-    def _font(self, size: float, bold: bool) -> QFont:
-        font = QFont(font_families(self.language))
-        font.setPixelSize(round(size * _FINE))
-        font.setBold(bold)
-        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-        return font
+    def font(self, size: float, bold: bool = False) -> QFont:
+        if (size, bold) not in self._fonts:
+            font = self._fonts[size, bold] = QFont(font_families(self.language))
+            font.setPixelSize(round(size * _FINE))
+            font.setBold(bold)
+            font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+            # These swap in glyphs that stand for no character, and so are lost when a PDF's text is copied or
+            # searched: Noto Sans CJK's digits after a Latin letter, and the "fi" of most fonts.
+            for feature in ("locl", "liga"):
+                font.setFeature(QFont.Tag(feature), 0)
+        return self._fonts[size, bold]
 
     def _metrics(self, size: float, bold: bool = False) -> QFontMetricsF:
-        return QFontMetricsF(self._font(size, bold), self.painter.device())
+        return QFontMetricsF(self.font(size, bold), self.painter.device())
 
-    def width(self, words: Words, size: float) -> float:
-        return self._metrics(size).horizontalAdvance(render(words, self.language)) / _FINE
+    def width(self, words: Words, size: float, bold: bool = False) -> float:
+        return self._metrics(size, bold).horizontalAdvance(render(words, self.language)) / _FINE
 
     def height(self, words: Words, size: float, width: float, bold: bool = False) -> float:
         room = QRectF(0, 0, width * _FINE, 1e6)
@@ -50,11 +57,12 @@ class Pen:
         colour: str = INK,
         bold: bool = False,
     ) -> None:
-        painter = self.painter
+        painter, text = self.painter, render(words, self.language)
+        self.written.update(text)
         painter.save()
         painter.scale(1 / _FINE, 1 / _FINE)
-        painter.setFont(self._font(size, bold))
+        painter.setFont(self.font(size, bold))
         painter.setPen(QColor(colour))
         fine = QRectF(box.topLeft() * _FINE, box.size() * _FINE)
-        painter.drawText(fine, align.value | _WRAPPED | Qt.TextFlag.TextDontClip.value, render(words, self.language))
+        painter.drawText(fine, align.value | _WRAPPED | Qt.TextFlag.TextDontClip.value, text)
         painter.restore()

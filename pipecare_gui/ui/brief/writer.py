@@ -1,6 +1,7 @@
 """Reports to a PDF file. It needs a QGuiApplication, and may run in the worker."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
@@ -15,10 +16,14 @@ from pipecare_gui.report.model import Report, title_of
 from pipecare_gui.ui.brief.blocks import HEIGHT, LEFT, TOP, WIDTH
 from pipecare_gui.ui.brief.content import pages_of
 from pipecare_gui.ui.brief.pen import GREY, Align, Pen
+from pipecare_gui.ui.brief.searchable import as_written
 from pipecare_gui.ui.fonts import has_font
 
 
-def write_brief(reports: Sequence[Report], path: Path, language: str, progress: Progress = silent) -> None:
+def write_brief(
+    reports: Sequence[Report], path: Path, language: str, progress: Progress = silent, made_on: date | None = None
+) -> None:
+    """It is dated today, unless told otherwise."""
     if not has_font(language):
         raise UserError("brief.no_font", file=str(path))
     step, title = Text("brief.writing"), render(title_of(reports), language)
@@ -33,7 +38,7 @@ def write_brief(reports: Sequence[Report], path: Path, language: str, progress: 
     document.setCreator(f"PipeCare {__version__}")
     with QPainter(document) as painter:
         pen = Pen(painter, language)
-        pages = pages_of(pen, reports)
+        pages = pages_of(pen, reports, made_on or date.today(), lambda: progress(0.0, step))
         for number, page in enumerate(pages, 1):
             progress(number / (len(pages) + 1), step)
             if number > 1:
@@ -45,4 +50,5 @@ def write_brief(reports: Sequence[Report], path: Path, language: str, progress: 
             foot = QRectF(LEFT, TOP + HEIGHT + 12, WIDTH, 12)
             pen.write(title, foot, 7.5, colour=GREY)
             pen.write(f"{number} / {len(pages)}", foot, 7.5, Align.AlignRight, GREY)
-    save_file(path, bytes(content.data().data()), [source for report in reports for source in report.source_paths])
+    whole = as_written(bytes(content.data().data()), pen.written, pen.font(10))
+    save_file(path, whole, [source for report in reports for source in report.source_paths])

@@ -1,0 +1,62 @@
+"""The first sheet: the money, and then each report in sentences."""
+
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.budget import Budget, budget_summary
+from pipecare_gui.report.model import TOPICS, Report, title_of
+from pipecare_gui.report.totals import total_row
+from pipecare_gui.report.xlsx.charts import ChartBook
+from pipecare_gui.report.xlsx.pages import PAGE_WIDTH, Pages
+from pipecare_gui.report.xlsx.sheet import SheetWriter
+from pipecare_gui.report.xlsx.table import cell_style, least_width
+
+
+def write_summary(book: Workbook, reports: Sequence[Report], charts: ChartBook, language: str) -> None:
+    budget = budget_summary(reports)
+    # Two columns at least, since LibreOffice clips a single wide one where it should shrink it.
+    widths = [max(each.width, least_width(each)) for each in budget.grid.columns] if budget else [PAGE_WIDTH / 2] * 2
+    pages = Pages(SheetWriter(book, Text("sheet.summary"), language, widths, upright=True))
+    pages.paragraph(title_of(reports), "title")
+    if any(each.code == "sample" for report in reports for each in report.findings):
+        pages.paragraph(Text("common.sample"), "warning", keep=True)
+    if budget:
+        _budget(pages, budget)
+    for at, report in enumerate(reports):
+        if at:
+            pages.new_page()
+        else:
+            pages.gap()
+        if len(reports) > 1:
+            pages.paragraph(report.title, "title")
+        _report(pages, report, charts)
+
+
+def _budget(pages: Pages, budget: Budget) -> None:
+    out, grid = pages.out, budget.grid
+    pages.paragraph(grid.title, "heading")
+    pages.header([column.label for column in grid.columns])
+    for columns, is_total in ((grid.columns, False), (total_row(grid), True)):
+        for row in zip(*(column.cells(out.language) for column in columns), strict=True):
+            pages.row(
+                [out.cell(each, *cell_style(column, is_total)) for each, column in zip(row, columns, strict=True)]
+            )
+    for note in budget.notes:
+        pages.paragraph(note, "note")
+
+
+def _report(pages: Pages, report: Report, charts: ChartBook) -> None:
+    for topic in TOPICS:
+        if findings := [each for each in report.about(topic) if not each.subject and each.code != "sample"]:
+            pages.gap()
+            pages.paragraph(Text(f"topic.{topic}"), "heading")
+            for finding in findings:
+                if finding.level == "warning":
+                    pages.paragraph(Text("common.warning", text=finding.advised), "warning")
+                else:
+                    pages.paragraph(finding.advised, "answer" if topic == "answer" else "text")
+        if topic == "answer" and report.charts:
+            pages.chart(report.charts[0], charts)
+    pages.paragraph(Text("sheet.made_from", version=report.version, sources=list(report.sources)), "note")
