@@ -7,6 +7,7 @@ import numpy as np
 from pipecare_gui.analyses.findings import Phrases
 from pipecare_gui.analyses.grades.fitting import Fitted
 from pipecare_gui.analyses.grades.trust import NOTABLE_SHARE
+from pipecare_gui.analyses.grades.wording import or_worse
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Finding
@@ -17,7 +18,7 @@ _BASIS = Phrases("data", "grades_basis")
 def basis_findings(fitted: Fitted, action: int, settings: Settings) -> list[Finding]:
     inputs, spans, scale = fitted.inputs, fitted.inputs.spans, fitted.inputs.scale
     basis = Text(f"grades_basis.order_{'labels' if scale.basis == 'urgency' else scale.basis}")
-    order = {"grades": list(scale.names), "basis": basis, "action": scale.names[action]}
+    order = {"grades": list(scale.names), "basis": basis, "action": or_worse(scale, action)}
     findings = [
         _BASIS.say("grade_order", "order_doubtful" if scale.is_doubtful else "order", warn=scale.is_doubtful, **order),
         _BASIS.say("used", inspections=int(inputs.graded.sum()), spans=len(spans)),
@@ -34,11 +35,11 @@ def _odd_rows(fitted: Fitted) -> Iterator[Finding]:
         yield _BASIS.say("grade_improved", warn=bool(count > max(2, NOTABLE_SHARE * again)), count=count)
     if inputs.evidence.worst_at_birth:
         faulty = fit.band(1 - fit.laws(inputs.group_profiles).at_birth[:, 0]).estimate()
-        yield _BASIS.say("defect_at_age_0", "day_one", count=inputs.odd["faulty_at_birth"], **faulty)
+        yield _BASIS.detail("defect_at_age_0", "day_one", count=inputs.odd["faulty_at_birth"], **faulty)
     elif count := inputs.odd["faulty_at_birth"]:
-        yield _BASIS.say("defect_at_age_0", "day_one_ignored", count=count)
+        yield _BASIS.detail("defect_at_age_0", "day_one_ignored", count=count)
     if inputs.odd["age_assumed"] and fitted.wants_correction:
-        yield _BASIS.say("renewed_age_assumed", count=inputs.odd["age_assumed"])
+        yield _BASIS.detail("renewed_age_assumed", count=inputs.odd["age_assumed"])
 
 
 def _assumptions(fitted: Fitted, settings: Settings) -> Iterator[Finding]:
@@ -67,4 +68,4 @@ def _assumptions(fitted: Fitted, settings: Settings) -> Iterator[Finding]:
     if inputs.constant:
         yield _BASIS.warn("covariate_constant", names=inputs.constant)
     if inputs.classes:
-        yield _BASIS.say("covariates_classed", count=inputs.classes)
+        yield _BASIS.detail("covariates_classed", count=inputs.classes)

@@ -7,6 +7,7 @@ import numpy as np
 from pipecare_gui.analyses.grades.fitting import UNIT_FACTORS
 from pipecare_gui.analyses.grades.ranking import Ranking
 from pipecare_gui.analyses.grades.study import Study
+from pipecare_gui.analyses.grades.wording import grade_name
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades import checks, forecast
@@ -70,7 +71,7 @@ def _shares(study: Study, group: int) -> Chart:
     for grade in range(1, len(study.grades)):
         style, colour = look((grade - study.action) % (len(study.grades) - 1))
         key = "grades_chart.worst" if grade == len(study.grades) - 1 else "grades_chart.or_worse"
-        name = Text(key, grade=study.grades[grade])
+        name = Text(key, grade=grade_name(study.scale, grade))
         value, low, high = (100 * each[group, shown, grade] for each in worse)
         lines.append(Series(name, forecast.AGES[shown], value, style, colour, low, high))
         if (inside := ages <= forecast.AGES[-1]).any():
@@ -79,10 +80,15 @@ def _shares(study: Study, group: int) -> Chart:
     note = "shares_note" if study.fitted.correction == "none" else "shares_note_corrected"
     mixed = group == NETWORK and len(study.groups) > 1
     notes = [Text(f"grades_chart.{each}") for each in (note, *["shares_note_mixed"] * mixed)]
+    axis = Text("chart.age") if study.fitted.inputs.has_ages else _since_best(study)
     return Chart(
-        Text("grades_chart.shares", group=group_label(study, group)), Text("chart.age"), Text("grades_chart.share"),
+        Text("grades_chart.shares", group=group_label(study, group)), axis, Text("grades_chart.share"),
         lines + points, note=Text("grades_chart.notes", parts=notes), y_max=100.0,
     )  # fmt: skip
+
+
+def _since_best(study: Study) -> Text:
+    return Text("grades_chart.since_best", grade=grade_name(study.scale, 0))
 
 
 def _path(study: Study, group: int) -> Chart:
@@ -97,8 +103,8 @@ def _path(study: Study, group: int) -> Chart:
     top = 1.08 * max(min(high[-1], 2 * value[-1]), series[-1].y[-1])
     return Chart(
         Text("grades_chart.path", group=group_label(study, group)), Text("grades_chart.grade"),
-        Text("grades_chart.mean_age"), series, note=Text("grades_chart.path_note"), y_max=float(top),
-        categories=study.grades,
+        Text("grades_chart.mean_age") if fitted.inputs.has_ages else _since_best(study), series,
+        note=Text("grades_chart.path_note"), y_max=float(top), categories=study.grades,
     )  # fmt: skip
 
 
@@ -111,15 +117,13 @@ def _risk(study: Study, group: int) -> Chart:
     # Closer together near zero, where the curve of the last grade before action is steep.
     years = np.maximum(end * np.linspace(0, 1, 81) ** 2, forecast.INTERVALS[0])
     value, low, high = 100 * forecast.between(np.array(curves), years)
-    series = [
-        Series(Text("grades_chart.found_in", grade=name), years, value[at], *look(at), low[at], high[at])
-        for at, name in enumerate(study.grades[: study.action])
-    ]
+    names = [Text("grades_chart.found_in", grade=grade_name(study.scale, at)) for at in range(study.action)]
+    series = [Series(name, years, value[at], *look(at), low[at], high[at]) for at, name in enumerate(names)]
     dial = Dial("risk", level, 100.0, Text("grades_chart.dial"), "grades_chart.reading", "grades_chart.beyond")
     return Chart(
         Text("grades_chart.risk", group=group_label(study, group)), Text("grades_chart.interval"),
-        Text("grades_chart.chance", grade=study.grades[study.action]), series, "risk", y_max=top, dial=dial,
-        beside="intervals",
+        Text("grades_chart.chance", grade=grade_name(study.scale, study.action)), series, "risk", y_max=top,
+        dial=dial, beside="intervals",
     )  # fmt: skip
 
 
@@ -146,7 +150,7 @@ def _by_unit(study: Study, process: Weibull) -> Chart:
     ]
     return Chart(
         Text("grades_chart.by_unit"), Text("grades_chart.unit"),
-        Text("grades_chart.age_at", grade=study.grades[study.action]), series, "detail",
+        Text("grades_chart.age_at", grade=grade_name(study.scale, study.action)), series, "detail",
         Text("grades_chart.by_unit_note", unit=process.unit_years),
     )  # fmt: skip
 

@@ -58,6 +58,10 @@ class Fitted:
     def process(self) -> Process:
         return self.fit.likelihood.process
 
+    def beyond_records(self, grade: int) -> Array:
+        """Marks the groups whose mean age at the grade is above every age at which they were inspected."""
+        return (self.years_to.value[:, grade] > self.inputs.oldest) & self.inputs.has_ages
+
 
 def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
     tick = Ticker(progress, 0.05, 150)
@@ -95,7 +99,7 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
         rival = mixtures[-1] @ _years_at_peak(peaks[1].objective.likelihood, peaks[1].value, inputs)
     shares = forecast.shares(fit, profiles, tick)
     shares = np.concatenate([shares, np.tensordot(shares, mixtures[-1], (1, 0))[:, None]], axis=1)
-    ages = inputs.age if np.isfinite(inputs.age[inputs.graded]).all() else sightings.years_between
+    ages = inputs.age if inputs.all_have_ages else sightings.years_between
     return Fitted(
         inputs, fit, why, contest, rival, held, ages[kept][held.rows if held else slice(0)], alike, wanted, mixtures,
         forecast.years_to(fit, profiles, mixtures), uncorrected, fit.expected(shares),

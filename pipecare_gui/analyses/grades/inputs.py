@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, fields, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -64,6 +65,22 @@ class Inputs:
     def group_inspections(self) -> Array:
         group = self.evidence.profiles.group[self.evidence.sightings.profile[self.graded]]
         return np.bincount(group, minlength=len(self.groups))
+
+    @property
+    def has_ages(self) -> bool:
+        """Pairs of grades may give only the years between them."""
+        return bool(np.isfinite(self.age[self.graded]).any())
+
+    @property
+    def all_have_ages(self) -> bool:
+        return bool(np.isfinite(self.age[self.graded]).all())
+
+    @cached_property
+    def oldest(self) -> Array:
+        """The greatest age inspected in each group, or 0. The network comes last."""
+        known, oldest = self.graded & np.isfinite(self.age), np.zeros(len(self.groups))
+        np.maximum.at(oldest, self.evidence.profiles.group[self.evidence.sightings.profile[known]], self.age[known])
+        return np.append(oldest, oldest.max())
 
 
 def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:

@@ -1,10 +1,11 @@
 """The sewer grades, from tables to a Report."""
 
 from pipecare_gui.analyses.grades import evidence, grids
-from pipecare_gui.analyses.grades.answer import answer_findings
+from pipecare_gui.analyses.grades.answer import answer_findings, correction_findings
 from pipecare_gui.analyses.grades.charts import all_charts
 from pipecare_gui.analyses.grades.figures import check_figures, figures
 from pipecare_gui.analyses.grades.ranking import rank_held_out
+from pipecare_gui.analyses.grades.span_grids import span_grids
 from pipecare_gui.analyses.grades.study import study
 from pipecare_gui.analyses.problems import problem_grid, source_lines
 from pipecare_gui.analyses.settings import Settings
@@ -24,21 +25,22 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     tables = [
         grids.groups_grid(result),
         grids.intervals_grid(result),
-        grids.spans_grid(result),
+        *span_grids(result),
         *([evidence.back_test_grid(ranking)] if ranking else []),
         *([evidence.fit_grid(bands, result.grades)] if bands else []),
         evidence.parameters_grid(fitted),
         *(derivation.grids if derivation else ()),
     ]
+    verdict, *others = result.findings
     progress(0.96, Text("step.forecast"))
     return Report(
         "grades",
         Text("grades.title"),
-        [*answer_findings(result), *result.findings],
+        [*answer_findings(result), verdict, *correction_findings(result), *others],
         all_charts(result, ranking),
         tables,
         problem_grid(result.problems),
-        settings.used(result.found),
+        settings.used(result.found | {"max_interval": Text("grades.no_limit")}),
         source_lines(result.tables),
         dataset.paths,
         figures(result) | check_figures(result, ranking, bands),

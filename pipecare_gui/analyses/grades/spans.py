@@ -45,6 +45,11 @@ class Spans:
         """The year from which the forecast runs: that of the last inspection, or else of laying."""
         return np.where(self.grade >= 0, self.inspected, self.installed).astype(np.int64)
 
+    @property
+    def mostly_undated(self) -> bool:
+        """Of those inspected. Which spans are due is then no more than a supposition."""
+        return bool(2 * self.date_assumed.sum() > (self.grade >= 0).sum())
+
 
 def collect_spans(
     sources: Sources,

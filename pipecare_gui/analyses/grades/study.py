@@ -11,6 +11,7 @@ from pipecare_gui.analyses.grades.declaration import AFTER_THE_FIT, SETTINGS, TA
 from pipecare_gui.analyses.grades.fitting import Fitted, make_fit
 from pipecare_gui.analyses.grades.inputs import prepare
 from pipecare_gui.analyses.grades.outlook import OLDEST, Outlook, make_outlook
+from pipecare_gui.analyses.grades.scale import Scale
 from pipecare_gui.analyses.grades.spans import Spans
 from pipecare_gui.analyses.grades.trust import trust_findings
 from pipecare_gui.analyses.groups import Group
@@ -41,7 +42,7 @@ class Study:
     action: int  # this grade and the worse ones need action
     accepted_risk: float
     caps: Array  # each span's longest interval, in whole years
-    findings: list[Finding]  # of the topics "trust" and "data", with the account of rows left out
+    findings: list[Finding]  # the verdict, then the rest of "trust" and "data", with the rows left out
     tables: list[Table]  # that were used
     problems: list[Problem]
     found: dict[str, Any]  # for Settings.used
@@ -56,9 +57,13 @@ class Study:
         return self.fitted.inputs.groups
 
     @property
+    def scale(self) -> Scale:
+        return self.fitted.inputs.scale
+
+    @property
     def grades(self) -> tuple[str, ...]:
         """Their names, best first."""
-        return self.fitted.inputs.scale.names
+        return self.scale.names
 
     @property
     def as_of(self) -> int:
@@ -105,6 +110,12 @@ class Study:
         """The whole years from each span's `start` for which its chance stays within the accepted risk; at least 1."""
         within = self.outlook.risks.table[:, 1 : forecast.LONGEST_INTERVAL + 1] <= self.accepted_risk
         return np.maximum(within.sum(axis=1), 1)[self.outlook.futures.case]
+
+    @property
+    def wears_within_a_year(self) -> Array:
+        """Marks the inspected spans whose chance is above the accepted risk even one year on."""
+        after_a_year = self.outlook.risks.table[self.outlook.futures.case, 1]
+        return (after_a_year > self.accepted_risk) & (self.spans.grade >= 0) & ~self.needs_action
 
     @cached_property
     def due(self) -> Array:

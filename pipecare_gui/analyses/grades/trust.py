@@ -1,12 +1,14 @@
 """How far to trust the curves, the correction and the ranking."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from pipecare_gui.analyses.findings import Phrases, first_few
 from pipecare_gui.analyses.grades.fitting import FEWEST_TO_TEST, Fitted
 from pipecare_gui.analyses.grades.ranking import rank_held_out
+from pipecare_gui.analyses.grades.wording import grade_name, or_worse
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades import checks
@@ -21,21 +23,23 @@ WIDE_LOSS = 0.5
 NOTABLE_SHARE = 0.1
 TOP_PERCENT = 20
 GOOD_RANKING, FAIR_RANKING = 0.85, 0.7
+# The ranking beats age alone if its top holds this much more of the bad spans.
+CLEAR_GAIN = 0.02
 _MOST_NAMED = 8
 _TRUST = Phrases("trust", "grades_trust")
 
 
 def trust_findings(fitted: Fitted, action: int) -> list[Finding]:
-    return [
+    checks_made = [
         *_enough_data(fitted, action),
         *_renewals(fitted, action),
         *_fit(fitted),
         *_beyond_ages(fitted, action),
         *_rival(fitted, action),
-        _ranking(fitted, action),
-        _model(fitted),
-        _TRUST.say("range"),
     ]
+    doubtful = fitted.inputs.scale.is_doubtful or any(each.level == "warning" for each in checks_made)
+    verdict = _TRUST.say("verdict", "verdict_rough" if doubtful else "verdict_sound")
+    return [verdict, *checks_made, *_ranking(fitted, action), _model(fitted), _TRUST.say("range")]
 
 
 def _groups(fitted: Fitted, marked: Array) -> list[Words]:
@@ -51,7 +55,7 @@ def _enough_data(fitted: Fitted, action: int) -> Iterator[Finding]:
     if count < FEW_INSPECTIONS:
         yield _TRUST.warn("few_data", "few_inspections", count=count)
     elif at_action < FEW_AT_ACTION:
-        yield _TRUST.warn("few_data", "few_at_action", count=at_action, grade=names[action])
+        yield _TRUST.warn("few_data", "few_at_action", count=at_action, grade=or_worse(inputs.scale, action))
     elif life.high[-1, action] > WIDE_RANGE * life.low[-1, action]:
         yield _TRUST.warn("few_data", "wide_range")
     if len(inputs.groups) > 1 and count >= FEW_INSPECTIONS and (thin := inputs.group_inspections < FEW_IN_GROUP).any():
@@ -59,7 +63,7 @@ def _enough_data(fitted: Fitted, action: int) -> Iterator[Finding]:
         warn = key != "thin_groups" or fitted.mixtures[-1] @ thin > NOTABLE_SHARE
         yield _TRUST.say("few_data", key, warn=warn, least=FEW_IN_GROUP, groups=_groups(fitted, thin))
     seen = np.bincount(sightings.grade[sightings.grade >= 0], minlength=len(names))
-    if unseen := [name for name, times in zip(names, seen, strict=True) if not times]:
+    if unseen := [grade_name(inputs.scale, grade) for grade, times in enumerate(seen) if not times]:
         yield _TRUST.warn("grade_never_seen", "never_seen", grades=unseen)
     if fitted.fit.at_limit:
         yield _TRUST.warn("few_data", "at_limit")
@@ -76,7 +80,7 @@ def _renewals(fitted: Fitted, action: int) -> Iterator[Finding]:
         yield _TRUST.warn("renewal_unknown", "alike_uncorrected" if fitted.correction == "none" else "alike_assumed")
     elif fitted.correction == "unlisted":
         lost = fit.band(1 - fit.likelihood.retention(fit.draws)[:, -1])
-        params = {"grade": inputs.scale.names[-1], **lost.estimate()}
+        params = {"grade": grade_name(inputs.scale, -1), **lost.estimate()}
         if lost.high - lost.low > WIDE_LOSS:
             yield _TRUST.warn("renewal_unknown", "loss_unknown", **params)
         else:
@@ -89,8 +93,8 @@ def _fit(fitted: Fitted) -> Iterator[Finding]:
         yield _TRUST.warn("not_converged", "rough_ranges" if fit.convergence.method == "normal" else "not_converged")
     if isinstance(fitted.process, Weibull):
         if count := fit.likelihood.stretched:
-            many = count > 0.02 * inputs.graded.sum()
-            yield _TRUST.say("unit_too_long", "stretched", warn=many, count=count, unit=fitted.process.unit_years)
+            say = _TRUST.warn if count > 0.02 * inputs.graded.sum() else _TRUST.detail
+            yield say("unit_too_long", "stretched", count=count, unit=fitted.process.unit_years)
         if count := inputs.odd["pairs_without_age"]:
             yield _TRUST.warn("pairs_without_age", count=count)
     if fitted.held is None:
@@ -100,44 +104,42 @@ def _fit(fitted: Fitted) -> Iterator[Finding]:
     if bands.off.any():
         band, grade = np.unravel_index(np.argmax(gaps * bands.off), gaps.shape)
         yield _TRUST.warn(
-            "poor_fit", "age_gaps", count=int(bands.off.any(axis=1).sum()), first=bands.start[band],
-            last=bands.start[band] + bands.width, grade=inputs.scale.names[grade],
+            "poor_fit", "age_gaps" if inputs.all_have_ages else "interval_gaps",
+            count=int(bands.off.any(axis=1).sum()), first=bands.start[band], last=bands.start[band] + bands.width,
+            grade=grade_name(inputs.scale, int(grade)),
             observed=bands.observed[band, grade], predicted=bands.predicted[band, grade],
         )  # fmt: skip
     else:
         overall = bands.count @ (bands.observed - bands.predicted) / bands.count.sum()
-        yield _TRUST.say("fit_check", "fit_good", points=round(100 * float(np.abs(overall).max()), 1))
+        yield _TRUST.detail("fit_check", "fit_good", points=round(100 * float(np.abs(overall).max()), 1))
 
 
 def _beyond_ages(fitted: Fitted, action: int) -> Iterator[Finding]:
-    inputs, spans = fitted.inputs, fitted.inputs.spans
-    known = inputs.graded & np.isfinite(inputs.age)
-    if not known.any():
+    inputs, beyond = fitted.inputs, fitted.beyond_records(action)
+    if not inputs.has_ages:
         return
-    oldest = np.zeros(len(inputs.groups))
-    np.maximum.at(oldest, inputs.evidence.profiles.group[inputs.evidence.sightings.profile[known]], inputs.age[known])
-    life, grade = fitted.years_to.value[:, action], inputs.scale.names[action]
-    if life[-1] > oldest.max():
-        yield _TRUST.warn("beyond_ages", "life_beyond", oldest=oldest.max(), grade=grade)
-    elif len(oldest) > 1 and (beyond := life[:-1] > oldest).any():
-        yield _TRUST.say("beyond_ages", "groups_beyond", groups=_groups(fitted, beyond), grade=grade)
-    if (older := (inputs.as_of - spans.installed > oldest.max()).mean()) > NOTABLE_SHARE:
-        yield _TRUST.warn("beyond_ages", "spans_beyond", oldest=oldest.max(), share=older)
+    oldest, grade = inputs.oldest[-1], grade_name(inputs.scale, action)
+    if beyond[-1]:
+        yield _TRUST.warn("beyond_ages", "life_beyond", oldest=oldest, grade=grade)
+    elif beyond.any():
+        yield _TRUST.say("beyond_ages", "groups_beyond", groups=_groups(fitted, beyond[:-1]))
+    if (older := (inputs.as_of - inputs.spans.installed > oldest).mean()) > NOTABLE_SHARE:
+        yield _TRUST.warn("beyond_ages", "spans_beyond", oldest=oldest, share=older)
 
 
-def _ranking(fitted: Fitted, action: int) -> Finding:
+def _ranking(fitted: Fitted, action: int) -> Iterator[Finding]:
     ranking = rank_held_out(fitted, action)
     if ranking is None:
-        return Finding("no_back_test", "trust", Text("grades_trust.no_back_test"), place="risk", beside="pipes")
-    quality = (
-        "good" if ranking.concordance >= GOOD_RANKING else "fair" if ranking.concordance >= FAIR_RANKING else "weak"
-    )
-    text = Text(
-        "grades_trust.back_test", top=TOP_PERCENT, share=ranking.caught[TOP_PERCENT],
-        by_age=ranking.caught_by_age[TOP_PERCENT], right=ranking.concordance,
-        quality=Text(f"grades_trust.ranking_{quality}"),
-    )  # fmt: skip
-    return Finding("back_test", "trust", text, place="risk", beside="back_test")
+        yield replace(_TRUST.say("no_back_test"), place="risk", beside="first")
+        return
+    right, share, by_age = ranking.concordance, ranking.caught[TOP_PERCENT], ranking.caught_by_age[TOP_PERCENT]
+    quality = "good" if right >= GOOD_RANKING else "fair" if right >= FAIR_RANKING else "weak"
+    if quality != "weak" and share < by_age + CLEAR_GAIN:
+        quality = "as_age"
+    verdict = Text(f"grades_trust.ranking_{quality}")
+    found = _TRUST.say("back_test", top=TOP_PERCENT, share=share, by_age=by_age, quality=verdict)
+    yield replace(found, place="risk", beside="back_test")
+    yield _TRUST.detail("back_test_auc", right=right, by_age=ranking.concordance_by_age)
 
 
 def _rival(fitted: Fitted, action: int) -> Iterator[Finding]:
@@ -149,4 +151,4 @@ def _rival(fitted: Fitted, action: int) -> Iterator[Finding]:
 def _model(fitted: Fitted) -> Finding:
     name = fitted.process.name
     key = f"chose_{name}" if fitted.why == "contest" else f"model_{fitted.why}"
-    return _TRUST.say("model", key, model=Text(f"grades_choice.model_{name}"), least=FEWEST_TO_TEST)
+    return _TRUST.detail("model", key, model=Text(f"grades_choice.model_{name}"), least=FEWEST_TO_TEST)

@@ -10,20 +10,25 @@ from pipecare_gui.report.model import Chart, Series
 
 def all_charts(study: Study) -> list[Chart]:
     years, axis = study.years, Text("column.year")
+    planned, unlevelled = (
+        each.length_m / 1000 if study.has_lengths else each.visits.sum(axis=1).astype(float)
+        for each in (study.plans.chosen, when_due(study.spans))
+    )
     series = [
-        Series(Text("programme_chart.planned"), years, study.plans.chosen.length_m / 1000, "bar", "blue"),
-        Series(Text("programme_chart.when_due"), years, when_due(study.spans).length_m / 1000, "dash", "orange"),
+        Series(Text("programme_chart.planned"), years, planned, "bar", "blue"),
+        Series(Text("programme_chart.when_due"), years, unlevelled, "dash", "orange"),
     ]
-    if study.capacity_m < 2 * max(each.y.max() for each in series) * 1000:
-        level = np.full(len(years), study.capacity_m / 1000)
-        series.append(Series(Text("programme_chart.capacity"), years, level, "thin", "black"))
+    capacity = study.capacity_m / (1000 if study.has_lengths else study.length_m[0])
+    if capacity < 2 * max(planned.max(), unlevelled.max()):
+        series.append(Series(Text("programme_chart.capacity"), years, np.full(len(years), capacity), "thin", "black"))
+    title, amount = ("lengths", "km") if study.has_lengths else ("counts", "spans")
     charts = [
         Chart(
-            Text("programme_chart.lengths"), axis, Text("programme_chart.km"), series,
+            Text(f"programme_chart.{title}"), axis, Text(f"programme_chart.{amount}"), series,
             note=Text("programme_chart.lengths_note"), x_is_year=True,
         )
     ]  # fmt: skip
-    if study.shortfall:
+    if study.shortfall and study.has_lengths:
         value, low, high = study.shortfall.yearly
         series = [Series(Text("programme_chart.rationed"), years, value, "bar", "orange", low, high)]
         charts.append(

@@ -11,7 +11,7 @@ _OWN = declare(
     "programme",
     Setting("capacity_km", "number", least=0.001, most=1e6, section="shown"),
     Setting("years", "whole", 10, least=1, most=100, section="shown"),
-    *(replace(setting, section="shown") for setting in GRADES.settings if setting.key == "max_interval"),
+    *(replace(setting, section="shown") for setting in GRADES.settings if setting.key in ("risk", "max_interval")),
     START,
     Setting("cost_per_m", "number", least=1e-6, most=1e12),
     CURRENCY,

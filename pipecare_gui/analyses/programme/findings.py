@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from pipecare_gui.analyses.findings import Phrases
+from pipecare_gui.analyses.grades.wording import grade_name, or_worse
 from pipecare_gui.analyses.plans.rows import on_one_page
 from pipecare_gui.analyses.plans.sewers import sewer_findings
 from pipecare_gui.analyses.programme.study import Shortfall, Study
 from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Finding
 
 # A first year that is this many times the highest of the others is a backlog, and is spoken of apart.
 BACKLOG = 1.2
+# The busiest year is named where it is this many times the average.
+UNEVEN = 1.05
 _ANSWER = Phrases("answer", "programme_finding")
 _TRUST = Phrases("trust", "programme_finding")
 _BASIS = Phrases("data", "programme_finding")
@@ -27,39 +32,61 @@ def needed_km(metres: float) -> float:
 
 
 def all_findings(study: Study, settings: Settings) -> list[Finding]:
+    borrowed = on_one_page(sewer_findings(study.grades, settings))
     return [
         *_answer(study),
-        *_trust(study, settings),
+        *_trust(study),
         *_basis(study, settings),
-        *on_one_page(sewer_findings(study.grades, settings)),
+        *(each for each in borrowed if study.has_lengths or each.code != "assumed_lengths"),
     ]
+
+
+def _some_spans(study: Study, length_m: Array) -> Text:
+    key = "programme_finding.spans_km" if study.has_lengths else "programme_finding.spans"
+    return Text(key, count=len(length_m), km=length_m.sum() / 1000)
+
+
+def _work(study: Study, metres: float) -> Text:
+    if not study.has_lengths:
+        return Text("programme_finding.spans", count=round(metres / study.length_m[0]))
+    return Text("programme_finding.work", km=metres / 1000, cost=study.money.say(metres * study.cost_per_m))
+
+
+def _headline(study: Study, key: str, **params: object) -> Finding:
+    """It may be quoted alone, so it carries what was assumed."""
+    found = _ANSWER.say("programme", key, first=int(study.years[0]), last=int(study.years[-1]), **params)
+    text = found.text
+    if "work" in params and study.has_lengths and not study.cost_is_given:
+        text = Text("programme_finding.at_assumed_prices", text=text)
+    if study.grades.spans.mostly_undated:
+        text = Text("programme_finding.undated", text=text, year=study.grades.as_of)
+    return replace(found, text=text)
 
 
 def _answer(study: Study) -> Iterator[Finding]:
     spans, loads, source = study.spans, study.plans.chosen.length_m, study.grades
-    period, overdue = {"first": int(study.years[0]), "last": int(study.years[-1])}, spans.due < 0
-    backlog = {"count": int(overdue.sum()), "km": spans.length_m[overdue].sum() / 1000}
-
-    def work(metres: float) -> Text:
-        return Text("programme_finding.work", km=metres / 1000, cost=study.money.say(metres * study.cost_per_m))
-
+    overdue = spans.length_m[spans.due < 0]
+    backlog = {"count": len(overdue), "spans": _some_spans(study, overdue)}
     if not len(spans):
         yield _ANSWER.say("programme", "all_need_action")
     elif not (spans.due < spans.years).any():
-        yield _ANSWER.say("programme", "none_due", **period, next=int(study.planned.min()))
+        yield _headline(study, "none_due", next=int(study.planned.min()))
     elif study.shortfall:
-        yield _ANSWER.say("programme", "rationed", **period, work=work(loads.mean()))
+        yield _headline(study, "rationed", work=_work(study, loads.mean()))
         yield from _shortfall(study, study.shortfall)
-    elif overdue.any() and len(loads) > 1 and loads[0] > BACKLOG * loads[1:].max():
-        yield _ANSWER.say("programme", "backlog", **period, at_first=work(loads[0]), work=work(loads[1:].mean()))
+    elif len(overdue) and len(loads) > 1 and loads[0] > BACKLOG * loads[1:].max():
+        yield _headline(study, "backlog", at_first=_work(study, loads[0]), work=_work(study, loads[1:].mean()))
         yield _ANSWER.say("overdue", "overdue_spread", **backlog, even=needed_km(loads.mean()))
     else:
-        yield _ANSWER.say("programme", "level", **period, work=work(loads.mean()), peak=loads.max() / 1000)
-        if overdue.any():
+        if loads.max() > UNEVEN * loads.mean():
+            yield _headline(study, "uneven", work=_work(study, loads.mean()), peak=_work(study, loads.max()))
+        else:
+            yield _headline(study, "level", work=_work(study, loads.mean()))
+        if len(overdue):
             yield _ANSWER.say("overdue", **backlog)
-    if source.needs_action.any():
-        km, grade = study.length_m[source.needs_action].sum() / 1000, source.grades[source.action]
-        yield _ANSWER.say("needs_action", count=int(source.needs_action.sum()), km=km, grade=grade)
+    if len(bad := study.length_m[source.needs_action]):
+        grade = or_worse(source.scale, source.action)
+        yield _ANSWER.say("needs_action", count=len(bad), spans=_some_spans(study, bad), grade=grade)
 
 
 def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
@@ -81,20 +108,25 @@ def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
     )  # fmt: skip
 
 
-def _trust(study: Study, settings: Settings) -> Iterator[Finding]:
+def _trust(study: Study) -> Iterator[Finding]:
+    if not study.has_lengths:
+        yield _TRUST.warn("assumed_lengths", "no_lengths", usual=study.length_m[0])
     if count := int((study.late.any(axis=0) & study.grades.spans.corrosive[study.own]).sum()):
         yield _TRUST.warn("corrosive_late", count=count)
     if count := int((study.spans.length_m > study.capacity_m).sum()):
         yield _TRUST.warn("longer_than_capacity", count=count)
-    if not settings["cost_per_m"]:
-        yield _TRUST.say("assumed_costs", cost=study.money.say(study.cost_per_m))
+    if not study.cost_is_given:
+        say = _TRUST.say if study.has_lengths else _TRUST.detail
+        yield say("assumed_costs", cost=study.money.say(study.cost_per_m))
+    if count := int(study.grades.wears_within_a_year.sum()):
+        yield _TRUST.say("yearly_not_enough", count=count, percent=100 * study.grades.accepted_risk)
     yield _TRUST.say("repeats")
 
 
 def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
     longest = settings["max_interval"]
     cap = Text("programme_finding.cap", years=longest) if longest else Text("programme_finding.no_cap")
-    grade = study.grades.grades[study.grades.action]
+    grade = grade_name(study.grades.scale, study.grades.action)
     yield _BASIS.say("due", percent=100 * study.grades.accepted_risk, grade=grade, cap=cap)
     if not settings["start"]:
         yield _BASIS.say("start", year=int(study.years[0]))
@@ -102,5 +134,5 @@ def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
         before, after = (
             int((each.by_district(study.spans) > 0).sum()) for each in (study.plans.scattered, study.plans.chosen)
         )
-        key = "districts" if after < before else "districts_no_gain"
-        yield _BASIS.say("districts", key, header=study.district_header, before=before, after=after)
+        say, key = (_BASIS.say, "districts") if after < before else (_BASIS.detail, "districts_no_gain")
+        yield say("districts", key, header=study.district_header, before=before, after=after)

@@ -1,7 +1,10 @@
 """The tables of the programme."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from pipecare_gui.analyses.grades.wording import deadlines, or_worse
 from pipecare_gui.analyses.plans.rows import picked
 from pipecare_gui.analyses.plans.sewers import span_columns
 from pipecare_gui.analyses.programme.study import Study
@@ -26,22 +29,37 @@ def all_grids(study: Study, check: Check) -> list[Grid]:
 
 
 def _by_year(study: Study) -> Grid:
-    plan, length = study.plans.chosen, study.spans.length_m
-    time = study.planned - study.years[0]
-    first = np.bincount(time[time < len(study.years)], length[time < len(study.years)], len(study.years))
+    plan, time = study.plans.chosen, study.planned - study.years[0]
+    size, decimals = (study.spans.length_m / 1000, 2) if study.has_lengths else (np.ones(len(study.spans)), 0)
+    unit = Text("programme_column.in_km" if study.has_lengths else "programme_column.in_spans")
+
+    def yearly(marks: Array) -> Array:
+        return np.array([size[each].sum() for each in marks])
+
+    def summed(label: Text, values: Array, decimals: int, width: int) -> Column:
+        return Column("", label, values, decimals, width, summed=True)
+
+    first = np.bincount(time[time < len(study.years)], size[time < len(study.years)], len(study.years))
     columns = [
         Column("", Text("column.year"), study.years, "year", 9),
-        Column("", _label("spans"), plan.visits.sum(axis=1), 0, 10),
-        Column("", Text("column.km"), plan.length_m / 1000, 2),
-        Column("", _label("repeats"), np.maximum(plan.length_m - first, 0) / 1000, 2, 14),
-        Column("", _label("cost", unit=study.money.currency), plan.length_m * study.cost_per_m, 0, 16),
+        summed(_label("spans"), plan.visits.sum(axis=1), 0, 10),
+        summed(_label("repeats", unit=unit), np.maximum(yearly(plan.visits) - first, 0), decimals, 14),
     ]
+    if study.has_lengths:
+        cost = _label("cost" if study.cost_is_given else "cost_assumed", unit=study.money.currency)
+        columns.insert(2, summed(Text("column.km"), plan.length_m / 1000, 2, 12))
+        columns.append(summed(cost, plan.length_m * study.cost_per_m, 0, 18))
     if study.shortfall:
         columns += [
-            Column("", _label("late"), np.array([length[each].sum() for each in study.late]) / 1000, 2, 14),
-            Column("", _label("on_time"), study.plans.on_time.length_m / 1000, 2, 16),
+            Column("", _label("late", unit=unit), yearly(study.late), decimals, 14),
+            summed(_label("on_time", unit=unit), yearly(study.plans.on_time.visits), decimals, 16),
         ]
     return Grid("years", Text("programme.by_year"), columns, note=Text("programme.by_year_note"))
+
+
+def _length_column(study: Study) -> Column:
+    label = Text("column.length_m") if study.has_lengths else _label("length_assumed")
+    return Column("length_m", label, study.length_m, 1, 10, summed=study.has_lengths)
 
 
 def _spans(study: Study, check: Check) -> Grid:
@@ -62,13 +80,14 @@ def _spans(study: Study, check: Check) -> Grid:
     columns = [
         described.pop("pipe_id"),
         Column("planned", _label("planned"), planned, "year", 11),
-        Column("due", _label("due"), source.due, "year", 10),
+        Column("", _label("deadline"), deadlines(source.due, study.years[0]), width=10),
         Column("remark", _label("remark"), of_all(_remarks(study), Text("programme_remark.action")), width=34),
         Column("risk", _label("risk", year=int(study.years[0])), risk, "percent", 14),
-        Column("all_years", _label("all_years"), of_all(np.array(listed, dtype=object)[pattern], ""), width=24),
         Column("interval_years", _label("interval"), source.repeat_interval, 0, 11),
-        Column("length_m", Text("column.length_m"), study.length_m, 1, 10),
+        _length_column(study),
         *described.values(),
+        Column("all_years", _label("all_years"), of_all(np.array(listed, dtype=object)[pattern], ""), width=24),
+        Column("due", _label("due"), source.due, "year", 12),
     ]
     check()
     order = np.lexsort((-risk.round(5), of_all(study.spans.district), planned))
@@ -97,18 +116,19 @@ def _needing_action(study: Study) -> Grid:
     source = study.grades
     rows = np.flatnonzero(source.needs_action)
     rows = rows[np.lexsort((source.spans.inspected[rows], -source.spans.grade[rows]))]
-    columns = [*span_columns(source).values(), Column("", Text("column.length_m"), study.length_m, 1, 10)]
-    note = Text("programme.action_note", grade=source.grades[source.action])
+    columns = [*span_columns(source).values(), *([_length_column(study)] if study.has_lengths else [])]
+    note = Text("programme.action_note", grade=or_worse(source.scale, source.action))
     return Grid("action", Text("programme.action"), picked(columns, rows), note=note)
 
 
 def _by_district(study: Study) -> Grid:
-    metres = study.plans.chosen.by_district(study.spans)
+    spans = study.spans if study.has_lengths else replace(study.spans, length_m=np.ones(len(study.spans)))
+    note = Text("programme.districts_note" if study.has_lengths else "programme.districts_note_spans")
     columns = [
         Column("", study.district_header, study.districts, width=16),
         *(
-            Column("", str(year), np.where(own > 0, own, np.nan), 0, 9)
-            for year, own in zip(study.years, metres, strict=True)
+            Column("", str(year), np.where(own > 0, own, np.nan), 0, 9, summed=True)
+            for year, own in zip(study.years, study.plans.chosen.by_district(spans), strict=True)
         ),
     ]
-    return Grid("districts", Text("programme.districts"), columns, note=Text("programme.districts_note"))
+    return Grid("districts", Text("programme.districts"), columns, note=note)

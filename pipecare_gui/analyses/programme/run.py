@@ -26,6 +26,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     check()
     found = {
         "capacity_km": Text("programme.no_limit"),
+        "max_interval": Text("programme.no_limit"),
         "start": int(study.years[0]),
         "cost_per_m": study.cost_per_m,
         "currency": study.money.currency,
@@ -55,6 +56,7 @@ def _figures(study: Study) -> dict[str, Any]:
             {"year": int(year), **amount(visited, length), "cost": round(float(metres * study.cost_per_m), 6)}
             for year, visited, metres in zip(study.years, plan.visits, plan.length_m, strict=True)
         ],
+        "has_lengths": study.has_lengths,
         "overdue": amount(study.spans.due < 0, length),
         "needing_action": amount(action, study.length_m),
         "put_off": amount(study.late.any(axis=0), length),

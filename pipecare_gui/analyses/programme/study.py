@@ -45,7 +45,13 @@ class Study:
     late: Array  # marks, by year and span
     shortfall: Shortfall | None
     cost_per_m: float
+    cost_is_given: bool
     money: Money
+
+    @property
+    def has_lengths(self) -> bool:
+        """With none at all, kilometres and money would be made up, so the work is told in spans."""
+        return bool((self.grades.spans.length_m > 0).any())
 
     @cached_property
     def planned(self) -> Array:
@@ -82,5 +88,5 @@ def make_study(source: grades.Study, settings: Settings, progress: Progress) -> 
         shortfall = Shortfall(ranged(value, np.array(draws)), ranged(value.mean(), np.mean(draws, axis=1)))
     return Study(
         source, years, length_m, own, spans, header, names[own][first[codes >= 0]].tolist(), chance, capacity_m, plans,
-        late, shortfall, settings["cost_per_m"] or ASSUMED_COST, Money.of(settings),
+        late, shortfall, settings["cost_per_m"] or ASSUMED_COST, bool(settings["cost_per_m"]), Money.of(settings),
     )  # fmt: skip

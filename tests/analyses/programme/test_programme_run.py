@@ -97,7 +97,37 @@ def test_a_survey_with_no_lengths_or_dates_gets_a_programme_and_a_warning(tmp_pa
     path = write_csv(tmp_path / "survey.csv", [("age", "grade"), *rows])
     bare = result("programme", path, **QUICK, years=3)
     assert bare["years"][0]["year"] == 2026
-    assert "taken as 30 m" in findings(bare, "assumed_lengths")[0]
+    (caution,), (headline,) = findings(bare, "assumed_lengths"), findings(bare, "programme")
+    assert "taken as 30 m" in caution
+    assert not bare["has_lengths"]
+    assert headline.startswith("This plan is provisional")
+    assert [word for word in ("spans", "km", "yen") if word in headline] == ["spans"]
+
+    report = run(load([path]), years=3, capacity_km=0.15)["report"]
+    assert [series.y.max() for series in report.charts[0].series[::2]] == [5, 5]
+    assert not any(word in render(each.label, "en") for each in report.grid("years").columns for word in ("km", "yen"))
+
+
+def test_amounts_say_when_their_price_is_assumed(town, plan):
+    assert "assumed prices" in findings(plan, "programme")[0]
+    assert "assumed" not in findings(run(town, years=2, cost_per_m=1500), "programme")[0]
+    assert [each.summed for each in plan["report"].grid("years").columns] == [False, True, True, True, True]
+
+
+def test_the_table_says_overdue_where_the_json_has_the_year(plan):
+    shown = plan["report"].grid("pipes").columns[2].cells("en")
+    assert [each == "Overdue" for each in shown] == [(each["due"] or 9999) < 2025 for each in plan["pipes"]]
+
+
+def test_spans_that_wear_faster_than_yearly_inspection_are_counted(town):
+    strict = run(town, years=2, risk="1%")
+    count = int(findings(strict, "yearly_not_enough")[0].split()[0])
+    assert 0 < count <= sum(each["interval_years"] == 1 for each in strict["pipes"])
+    assert not findings(run(town, years=2, risk="50%"), "yearly_not_enough")
+
+
+def test_the_accepted_risk_is_in_view():
+    assert "risk" in [each.key for each in ANALYSES["programme"].settings if each.section == "shown"]
 
 
 def test_mains_alone_are_refused():
