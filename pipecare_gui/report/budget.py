@@ -99,7 +99,9 @@ def _renewal(report: Report) -> _Line | None:
 
 def _programme(report: Report) -> _Line | None:
     years = report.figures["years"]
-    return _along_pipes("inspection", report, years, "length_m") if _known(*(each["cost"] for each in years)) else None
+    if not report.figures.get("has_lengths", True) or not _known(*(each["cost"] for each in years)):
+        return None
+    return _along_pipes("inspection", report, years, "length_m")
 
 
 def _wells(report: Report) -> _Line | None:

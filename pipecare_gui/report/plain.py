@@ -8,13 +8,13 @@ from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.model import TOPICS, Grid, Report
 
 
-def to_json(report: Report, language: str, pipes: bool = False) -> str:
+def to_json(report: Report, language: str, pipes: bool = False, console: bool = True) -> str:
     result = {
         "analysis": report.analysis,
         "version": report.version,
         **_defined(report.figures),
         "findings": [
-            {"code": each.code, "level": each.level, "text": render(each.advised, language, console=True)}
+            {"code": each.code, "level": each.level, "text": render(each.advised, language, console)}
             for topic in TOPICS
             for each in report.about(topic)
         ],

@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
@@ -84,9 +85,9 @@ def _try_export(window: MainWindow, faults: list[Text]) -> None:
             _settle(window, faults)
         write_project(window.workspace.project, path.with_suffix(SUFFIX))
         reopened = read_project(path.with_suffix(SUFFIX)).project.results
-    if [to_json(each.report, "ja", True) for each in reopened.values()] != [
-        to_json(each, "ja", True) for each in reports
-    ]:
+    # A project keeps the window's wording, which names no setting by its key.
+    shown = partial(to_json, language="ja", pipes=True, console=False)
+    if [shown(each.report) for each in reopened.values()] != [shown(each) for each in reports]:
         raise UserError("selftest.failed", why=Text("selftest.project"))
     answers = [window.workspace.say(report.about("answer")[0].text) for report in reports]
     if not written.issuperset(answers):

@@ -11,7 +11,8 @@ from pipecare_gui.core.text import LANGUAGES, Text, catalogue, figure, render
 
 
 def parameters(template):
-    return {name for _, name, _, _ in string.Formatter().parse(template) if name}
+    """Those that are shown. One that only chooses between singular and plural is not."""
+    return {name for _, name, form, _ in string.Formatter().parse(template) if name and not form.startswith("|")}
 
 
 def test_every_key_is_in_both_languages_once():

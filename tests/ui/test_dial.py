@@ -39,7 +39,7 @@ def drag(desk, plot, start, end):
 def test_dragging_the_risk_line_answers_at_once_and_can_remake_the_tables(desk, tmp_path):
     desk.open(make_town(300, speeds=(0.7, 1.3)).save(tmp_path / "town.csv"))
     first = desk.run("grades")
-    assert "On average, a sewer reaches" in desk.text()
+    assert "grade 4, which needs action" in desk.text()
     desk.window.tabs.show_page(desk.window.tabs.risks["grades"])
     desk.settle()
     desk.qtbot.wait(50)
@@ -69,4 +69,4 @@ def test_the_order_of_the_grades_is_shown_and_can_be_changed(desk, tmp_path):
     desk.choose("setting_reverse_grades", "Yes")
     desk.choose("setting_model", "Markov")
     assert desk.run("grades").figures["grades"] == list("1234")
-    assert "Check the order of the grades" in desk.text()
+    assert "The order of the grades is in doubt" in desk.text()

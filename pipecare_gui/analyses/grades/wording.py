@@ -1,5 +1,7 @@
 """Grades, intervals and due years as a sentence or a table names them."""
 
+import re
+
 import numpy as np
 
 from pipecare_gui.analyses.grades.scale import SOUND, Scale, key_of
@@ -7,15 +9,14 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.forecast import LONGEST_INTERVAL
 
-# A label as long as VIII or 10.0 is still a bare symbol, if it has no word in it.
-_SYMBOLS = frozenset("0123456789０１２３４５６７８９.+-IVXⅠⅡⅢⅣⅤⅥⅦⅧⅨⅩABCDEFabcdefＡＢＣＤＥＦ")
-_LONGEST_SYMBOL = 4
+# 3, 2.5, VIII, Ⅱ, B, B2 or A+, but no word.
+_SYMBOL = re.compile(r"([\d.]{1,4}|[IVXⅠ-Ⅹ]{1,4}|[A-Fa-fＡ-Ｆ]\d?)[+-]?")
 
 
 def grade_name(scale: Scale, grade: int) -> Text:
     """A bare 3 or Ⅱ reads as a number, so it gets the name of its scale. A word speaks for itself."""
     name = scale.names[grade]
-    if key_of(name) == SOUND or len(name) > _LONGEST_SYMBOL or not _SYMBOLS.issuperset(name):
+    if key_of(name) == SOUND or not _SYMBOL.fullmatch(name):
         return Text("grades_name.word", name=name)
     return Text("grades_name.urgency" if scale.is_urgency else "grades_name.symbol", name=name)
 
@@ -40,6 +41,5 @@ def deadlines(due: Array, first_year: int) -> Array:
     """Each due year in words. One that is past, perhaps by decades, is simply overdue. NaN is blank."""
     years, place = np.unique(np.where(np.isnan(due), -1, np.where(due < first_year, 0, due)), return_inverse=True)
     special = {-1: "", 0: Text("grades_name.overdue")}
-    return np.array([special.get(year, Text("grades_name.due_by", year=int(year))) for year in years], dtype=object)[
-        place
-    ]
+    words = [special.get(year, Text("grades_name.due_by", year=int(year))) for year in years]
+    return np.array(words, dtype=object)[place]

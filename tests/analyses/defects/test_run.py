@@ -151,7 +151,7 @@ def test_the_samples_workbook(tmp_path):
     book = load_workbook(out)
     assert code == 0 and "最初に現れる異常は継手ズレ" in text
     assert any("最初に現れる異常は継手ズレ" in str(row[0]) for row in book.worksheets[0].values)
-    assert book["緊急度の不一致"].max_row == 3 + 5 and book["修繕費"].max_row == 3 + 10
+    assert book["緊急度の不一致"].max_row == 3 + 5 and book["修繕費"].max_row == 3 + 10 + 2
 
 
 @pytest.fixture(scope="module")

@@ -294,4 +294,5 @@ def test_the_fit_is_kept_for_plans_and_outlives_a_cancelled_run(tmp_path):
 def test_the_sample_reaches_a_workbook(tmp_path):
     code, _, message = command("run", "grades", "--sample", "--lang", "ja", "--xlsx", tmp_path / "out.xlsx")
     assert code == 0, message
-    assert len(list(load_workbook(tmp_path / "out.xlsx", read_only=True)["スパン別の予測"].rows)) == 3 + 1500
+    *rows, _, total = load_workbook(tmp_path / "out.xlsx", read_only=True)["スパン別の予測"].values
+    assert (len(rows), total[0]) == (3 + 1500, "合計")
