@@ -78,10 +78,10 @@ class Commands(Dialogs):
     def about(self) -> None:
         self.inform(Text("window.about_text", version=__version__))
 
-    def export(self, ending: str) -> None:
+    def export(self, ending: str, in_full: bool = False) -> None:
         reports = self.current_reports()
         if reports and (path := self.ask_where(title_of(reports), ending)):
-            self.export_to(reports, path)
+            self.export_to(reports, path, in_full)
 
     def current_reports(self) -> list[Report]:
         """All that was run; none, with a message, if any of it is out of date."""
@@ -108,7 +108,7 @@ class Commands(Dialogs):
             del self.workspace.results[analysis.name]
         self.workspace.result_changed.emit()
 
-    def export_to(self, reports: Sequence[Report], path: Path) -> None:
+    def export_to(self, reports: Sequence[Report], path: Path, in_full: bool = False) -> None:
         """As a brief or a workbook, by the ending."""
         language = self.workspace.language
 
@@ -116,7 +116,7 @@ class Commands(Dialogs):
             if path.suffix.lower() == ".pdf":
                 from pipecare_gui.ui.brief.writer import write_brief
 
-                write_brief(reports, path, language, progress)
+                write_brief(reports, path, language, progress, in_full=in_full)
             else:
                 from pipecare_gui.report.xlsx.workbook import write_workbook
 

@@ -22,8 +22,8 @@ _TOOLBAR: dict[str, QStyle.StandardPixmap | None] = {
     "guide": _Icon.SP_MessageBoxQuestion,
 }
 _MENUS = {
-    "file": ("new", "open", "recent", "sample", "", "save", "save_as", "add_year", "", "export", "brief", "template",
-             "", "quit"),
+    "file": ("new", "open", "recent", "sample", "", "save", "save_as", "add_year", "", "export", "brief", "report",
+             "template", "", "quit"),
     "help": ("guide", "diagnostics", "about"),
 }  # fmt: skip
 
@@ -43,6 +43,7 @@ class Menus:
             ("add_year", "Ctrl+U", projects.add_year),
             ("export", "Ctrl+E", partial(commands.export, "xlsx")),
             ("brief", "Ctrl+P", partial(commands.export, "pdf")),
+            ("report", "Ctrl+Shift+P", partial(commands.export, "pdf", in_full=True)),
             ("template", "Ctrl+T", commands.save_template),
             ("quit", "Ctrl+Q", window.close),
             ("guide", "F1", show_guide),

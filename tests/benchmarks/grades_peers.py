@@ -26,6 +26,7 @@ from tests.grade_towns import gamma_speeds, make_town
 
 MSM = """
 library(msm)
+options(digits = 12)
 arguments <- commandArgs(TRUE)
 spans <- read.csv(arguments[1])
 n <- nrow(spans)

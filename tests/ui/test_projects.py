@@ -103,18 +103,21 @@ def pages(path):
     return re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", path.read_bytes())
 
 
-def test_the_brief_is_a4_and_grows_by_at_most_a_page_for_each_question(desk, tmp_path):
+def test_the_brief_is_two_to_four_a4_pages_for_one_analysis_or_all(desk, tmp_path):
     desk.tool("sample")
     desk.save_as(tmp_path / "brief.pdf")
-    for names, fewest, most in ((list(ANALYSES)[:1], 2, 4), (list(ANALYSES)[1:], 5, 3 + len(ANALYSES))):
+    for names in (list(ANALYSES)[:1], list(ANALYSES)[1:]):
         for name in names:
             desk.run(name)
         desk.tool("brief")
-        assert fewest <= len(pages(tmp_path / "brief.pdf")) <= most
+        assert 2 <= len(pages(tmp_path / "brief.pdf")) <= 4
+    desk.tool("report")
+    assert len(pages(tmp_path / "brief.pdf")) > len(ANALYSES)
+    desk.tool("brief")
     desk.choose("language", "日本語")
     desk.tool("brief")
     assert (desk.message() is None) == has_font("ja")
-    assert fewest <= len(pages(tmp_path / "brief.pdf")) <= most
+    assert 2 <= len(pages(tmp_path / "brief.pdf")) <= 4
     assert {(round(float(width)), round(float(height))) for width, height in pages(tmp_path / "brief.pdf")} == {
         (595, 842)
     }

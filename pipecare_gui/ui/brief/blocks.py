@@ -76,11 +76,11 @@ def signature(pen: Pen, day: Words, blanks: Sequence[Words]) -> Block:
     return Block(31, draw)
 
 
-def picture(pen: Pen, chart: Chart) -> Block:
+def picture(pen: Pen, chart: Chart, height: float) -> Block:
     def draw(top: float) -> None:
-        ChartPainter(pen, chart, QRectF(LEFT, top + 5, WIDTH, CHART_HEIGHT - 8)).draw()
+        ChartPainter(pen, chart, QRectF(LEFT, top + 5, WIDTH, height - 8)).draw()
 
-    return Block(CHART_HEIGHT, draw)
+    return Block(height, draw)
 
 
 def paginate(blocks: Sequence[Block]) -> list[list[Block]]:

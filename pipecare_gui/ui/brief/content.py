@@ -1,11 +1,13 @@
-"""What goes into a brief: two to four pages for one question, and up to a page more for each further one."""
+"""What goes into a brief: two to four pages, cut to fit. The full report is the same, with nothing cut."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import accumulate
+from typing import Any
 
 from pipecare_gui.core.text import Text, render
-from pipecare_gui.report.budget import budget_summary
+from pipecare_gui.report.budget import PLANS, budget_summary
 from pipecare_gui.report.model import Chart, Finding, Grid, Report, Topic, title_of
 from pipecare_gui.ui.brief import blocks
 from pipecare_gui.ui.brief.blocks import Block, paginate, paragraph
@@ -25,35 +27,40 @@ class Detail:
 
     charts: int = 1
     data: int = ALL  # notes on the data
+    tables: bool = True
     trust: int = ALL
+    chart_height: float = blocks.CHART_HEIGHT
     answers: int = ALL
+    charted: int = ALL  # reports that keep their chart
     warnings: int = ALL
 
 
-# The first that fits is used. The last is for a report with an answer or a warning for each of dozens of groups.
-DETAILS = (
-    Detail(charts=3),
-    Detail(charts=2),
-    Detail(),
-    Detail(data=4),
-    Detail(data=2),
-    Detail(data=2, trust=3),
-    Detail(data=1, trust=1),
-    Detail(data=1, trust=1, answers=8, warnings=8),
-)
+# What is given up to fit, in order. The last steps are for a caution about each of dozens of groups.
+_CUTS: tuple[dict[str, Any], ...] = (
+    {"charts": 2}, {"charts": 1}, {"data": 4}, {"data": 2}, {"trust": 3}, {"tables": False},
+    {"chart_height": 150.0}, {"data": 1, "trust": 1}, {"answers": 3}, *({"charted": count} for count in (5, 4, 3)),
+    {"answers": 2}, {"charted": 2}, {"charted": 1}, {"answers": 1}, {"charted": 0},
+    *({"warnings": count} for count in (8, 4, 2, 1)),
+)  # fmt: skip
+_DETAILS = tuple(accumulate(_CUTS, lambda detail, cut: replace(detail, **cut), initial=Detail(charts=3)))
 
 
-def pages_of(pen: Pen, reports: Sequence[Report], made_on: date, check: Callable[[], None]) -> list[list[Block]]:
+def pages_of(
+    pen: Pen, reports: Sequence[Report], made_on: date, in_full: bool, check: Callable[[], None]
+) -> list[list[Block]]:
     opening = list(_opening(pen, reports, made_on))
-    for detail in DETAILS:
+    # A plan's chart is the last to go, since the budget rests on it.
+    by_need = sorted((each.analysis for each in reports), key=lambda name: [*PLANS, name].index(name))
+    for detail in _DETAILS[:1] if in_full else _DETAILS:
         speaker = _Speaker(pen, reports, detail)
         body: list[Block] = []
         for report in reports:
             check()
-            body += _section(pen, report, speaker, alone=len(reports) == 1)
+            charts = _main_charts(report)[: detail.charts] if report.analysis in by_need[: detail.charted] else []
+            body += _section(pen, report, speaker, charts, alone=len(reports) == 1)
         basis = list(_basis(pen, reports, speaker))
         pages = paginate([*opening, *body, *basis])
-        if len(pages) < MOST_PAGES + len(reports):
+        if len(pages) <= MOST_PAGES:
             break
     return pages if len(pages) > 1 else [[*opening, *body], basis]
 
@@ -101,15 +108,15 @@ def _opening(pen: Pen, reports: Sequence[Report], made_on: date) -> Iterator[Blo
             yield paragraph(pen, note, blocks.POINT)
 
 
-def _section(pen: Pen, report: Report, speaker: _Speaker, alone: bool) -> Iterator[Block]:
+def _section(pen: Pen, report: Report, speaker: _Speaker, charts: Sequence[Chart], alone: bool) -> Iterator[Block]:
     yield paragraph(pen, Text("topic.answer") if alone else report.title, blocks.HEADING)
     answers = list(speaker.sentences(report, "answer"))
     yield from (replace(each, keep_with_next=each is not answers[-1]) for each in answers)
-    for chart in _main_charts(report)[: speaker.detail.charts]:
-        yield replace(blocks.picture(pen, chart), keep_with_next=bool(chart.note))
+    for chart in charts:
+        yield replace(blocks.picture(pen, chart, speaker.detail.chart_height), keep_with_next=bool(chart.note))
         if chart.note:
             yield paragraph(pen, chart.note, blocks.NOTE)
-    for grid in _main_grids(report):
+    for grid in _main_grids(report) if speaker.detail.tables else ():
         shown = Text("brief.first_rows", title=grid.title, count=TABLE_ROWS, rows=len(grid))
         yield paragraph(pen, shown if len(grid) > TABLE_ROWS else grid.title, blocks.SUBHEADING)
         yield first_rows(pen, grid, TABLE_ROWS)

@@ -21,7 +21,12 @@ from pipecare_gui.ui.fonts import has_font
 
 
 def write_brief(
-    reports: Sequence[Report], path: Path, language: str, progress: Progress = silent, made_on: date | None = None
+    reports: Sequence[Report],
+    path: Path,
+    language: str,
+    progress: Progress = silent,
+    made_on: date | None = None,
+    in_full: bool = False,
 ) -> None:
     """It is dated today, unless told otherwise."""
     if not has_font(language):
@@ -38,7 +43,7 @@ def write_brief(
     document.setCreator(f"PipeCare {__version__}")
     with QPainter(document) as painter:
         pen = Pen(painter, language)
-        pages = pages_of(pen, reports, made_on or date.today(), lambda: progress(0.0, step))
+        pages = pages_of(pen, reports, made_on or date.today(), in_full, lambda: progress(0.0, step))
         for number, page in enumerate(pages, 1):
             progress(number / (len(pages) + 1), step)
             if number > 1:
