@@ -99,9 +99,7 @@ def _renewal(report: Report) -> _Line | None:
 
 def _programme(report: Report) -> _Line | None:
     years = report.figures["years"]
-    if not report.figures.get("has_lengths", True) or not _known(*(each["cost"] for each in years)):
-        return None
-    return _along_pipes("inspection", report, years, "length_m")
+    return _along_pipes("inspection", report, years, "length_m") if _known(*(each["cost"] for each in years)) else None
 
 
 def _wells(report: Report) -> _Line | None:
@@ -151,7 +149,11 @@ def budget_summary(reports: Sequence[Report]) -> Budget | None:
     """None where no plan with amounts was run. Of two plans for one network, the first counts."""
     found: dict[str, tuple[_Line, Report]] = {}
     for report in reports:
-        if report.analysis in PLANS and (line := PLANS[report.analysis](report)):
+        if (
+            report.analysis in PLANS
+            and report.figures.get("has_lengths", True)
+            and (line := PLANS[report.analysis](report))
+        ):
             found.setdefault(line.work, (line, report))
     if not found:
         return None

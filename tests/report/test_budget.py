@@ -69,8 +69,8 @@ def test_a_forecast_alone_or_spans_with_no_lengths_give_no_budget(tmp_path):
     path.write_text(
         "age,grade\n" + "".join(f"{age},{1 + age // 25}\n" for age in np.arange(200) % 70), encoding="utf-8"
     )
-    bare = ANALYSES["programme"].run(load([path]), {"model": "markov", "estimate": "mle"})
-    assert budget_summary([plan("breaks"), bare]) is None
+    bare = [ANALYSES[name].run(load([path]), {"model": "markov"}) for name in ("programme", "renewal")]
+    assert budget_summary([plan("breaks"), *bare]) is None
 
 
 def test_the_workbook_opens_on_the_budget_and_lists_every_sheet(plans, tmp_path):

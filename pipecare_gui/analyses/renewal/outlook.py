@@ -38,3 +38,4 @@ class Outlook:
     problems: Sequence[Problem]
     found: dict[str, Any]  # the settings that were worked out
     paths: Sequence[Path] = ()
+    has_lengths: bool = True  # False where every length is assumed

@@ -73,6 +73,7 @@ def _figures(study: Study) -> dict[str, Any]:
         "holding_budget": {"value": holding.budget, "low": holding.low, "high": holding.high},
         "largest_budget": ground.largest_budget,
         "network_cost": ground.value,
+        "has_lengths": outlook.has_lengths,
         "scenarios": [
             {"name": each.name, "average": each.average.estimate(), "years": years(each)} for each in study.scenarios
         ],

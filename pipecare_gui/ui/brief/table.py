@@ -29,7 +29,10 @@ def first_rows(pen: Pen, grid: Grid, count: int) -> Block:
         if room < (wanted if column.format is not None else min(wanted, _WRAPPED_WIDTH)):
             break
         widths.append(min(wanted, room))
-    return _table(pen, grid.columns[: len(widths)], texts, widths, size, has_total)
+    columns = grid.columns[: len(widths)]
+    if has_total and not any(column.summed for column in columns):
+        texts, has_total = [cells[:-1] for cells in texts], False
+    return _table(pen, columns, texts, widths, size, has_total)
 
 
 def whole_table(pen: Pen, grid: Grid) -> Block:
