@@ -88,8 +88,12 @@ class Monkey:
         self.desk.window.languages.setCurrentIndex(self.rng.randrange(2))
 
     def tool(self):
-        name = self.rng.choice(("save", "save", "save_as", "export", "brief", "template", "diagnostics", "new"))
-        ending = {"export": "xlsx", "brief": "pdf", "template": "xlsx", "diagnostics": "txt"}.get(name, "pipecare")
+        name = self.rng.choice(
+            ("save", "save", "save_as", "export", "brief", "report", "template", "diagnostics", "new")
+        )
+        ending = {"export": "xlsx", "brief": "pdf", "report": "pdf", "template": "xlsx", "diagnostics": "txt"}.get(
+            name, "pipecare"
+        )
         self.desk.save_as(self.folder / f"saved.{ending}")
         self.desk.window.tools[name].trigger()
 

@@ -196,6 +196,9 @@ class TablePanel(QWidget):
         self._lay_out(lambda table: as_kind(table.source, table.layout, KINDS[name] if name else None))
 
     def _choose_headers(self, depth: int) -> None:
+        # A half-typed number arrives when its box is hidden, which may be after its file has been closed.
+        if self.source is None:
+            return
         first = self._start.value() - self._start.minimum()
         self._lay_out(lambda table: replace(recognise(table.source, {}, first + depth - 1, depth), chosen=True))
 

@@ -185,3 +185,15 @@ def test_each_role_stays_above_its_column_in_a_wide_table(desk, tmp_path):
     preview = view.parent()
     desk.qtbot.waitUntil(lambda: len(preview.choices) == 34)
     assert [choice.x() for choice in preview.choices] == [view.columnViewportPosition(at) for at in range(34)]
+
+
+def test_a_half_typed_header_row_is_dropped_with_its_file(desk, tmp_path):
+    desk.open(write_csv(tmp_path / "a.csv", LEDGER))
+    spin = desk.find("header_row")
+    spin.selectAll()
+    desk.qtbot.keyClicks(spin, "3")
+    desk.click("close_file")
+    # As when the box loses the focus.
+    spin.interpretText()
+    desk.settle()
+    assert (desk.workspace.dataset.tables, desk.message()) == ((), None)
