@@ -44,6 +44,11 @@ class Dialogs:
         dialog.buttonClicked.connect(lambda button: answers[button.objectName()]())
         dialog.open()
 
+    def withdraw(self) -> None:
+        """Takes down every message and question, unanswered."""
+        for dialog in self.window.findChildren(QMessageBox):
+            dialog.reject()
+
     def ask_files(self, title: Text, kinds: str) -> list[Path]:
         say = self.workspace.say
         names, _ = QFileDialog.getOpenFileNames(self.window, say(title), str(self._folder), say(Text(kinds)))

@@ -73,8 +73,11 @@ class ProjectFiles(QObject):
         if not self.unsaved:
             then()
             return
-        answers = {"project.keep": lambda: self.save(then), "project.drop": then, "project.back": _nothing}
-        self.dialogs.ask(Text("project.unsaved"), answers)
+        # The user may change something more while it is being saved.
+        keep = partial(self.save, partial(self.once_saved, then))
+        self.dialogs.ask(
+            Text("project.unsaved"), {"project.keep": keep, "project.drop": then, "project.back": _nothing}
+        )
 
     def new(self) -> None:
         def done(project: Project) -> None:

@@ -152,6 +152,7 @@ class MainWindow(QMainWindow):
             return
         # Hidden first: a kernel that is being compiled cannot be stopped, and may take some seconds more.
         self.hide()
+        self.commands.withdraw()
         self.workspace.worker.shut_down()
         self.commands.projects.shut_down()
         QApplication.removeTranslator(self._translator)

@@ -59,6 +59,24 @@ def test_closing_offers_to_save(worked, tmp_path):
     assert read_project(tmp_path / "町.pipecare").project.current_reports()
 
 
+def test_closing_again_during_the_save_leaves_no_question_behind(worked):
+    worked.window.close()
+    worked.find("project.keep").click()
+    worked.window.close()
+    worked.qtbot.waitUntil(lambda: not worked.window.isVisible())
+    assert worked.message() is None
+
+
+def test_a_change_during_the_last_save_is_not_lost(worked):
+    worked.click("settings")
+    years = worked.find("setting_records_to")
+    worked.window.close()
+    worked.find("project.keep").click()
+    years.insert("2022")
+    worked.settle()
+    assert worked.window.isVisible() and worked.find("project.keep")
+
+
 def test_a_save_that_fails_keeps_the_window_open(worked, tmp_path):
     worked.save_as(tmp_path / "no folder" / "town.pipecare")
     worked.window.close()
