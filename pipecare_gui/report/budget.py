@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from pipecare_gui.core.currency import names_yen
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Column, Grid, Report
 
-_YEN = ("円", "yen", "jpy", "¥", "￥", "日本円")
 _ORDER = ("mains", "sewers", "inspection", "wells")
 # Amounts that are all smaller than this are in some large unit, and need decimals.
 _SMALL = 100
@@ -57,7 +57,7 @@ def _named(words: Words, key: str) -> bool:
 def _unit(report: Report) -> _Unit:
     """Yen are counted in thousands, as a budget request counts them."""
     currency = next((each.value for each in report.settings if each.key == "currency"), "")
-    if isinstance(currency, Text) or currency.strip().lower() in _YEN:
+    if isinstance(currency, Text) or names_yen(currency):
         return _Unit(Text("budget.thousand_yen"), "yen", 1000.0)
     return _Unit(currency or Text("budget.own_unit"), currency.strip().lower() or None)
 
@@ -161,16 +161,16 @@ def budget_summary(reports: Sequence[Report]) -> Budget | None:
     units = [_unit(report) for report in planned]
     one_unit = len(lines) == 1 or all(unit.same_as and unit.same_as == units[0].same_as for unit in units)
     has_total = one_unit and len(lines) > 1
+    is_small = any(max(line.costs) < _SMALL and unit.size == 1 for line, unit in zip(lines, units, strict=True))
+    decimals = 2 if is_small else 0
 
     def money(key: str, amounts: list[float]) -> Column:
         values = np.array(amounts) / [unit.size for unit in units]
-        decimals = 2 if any(max(line.costs) < _SMALL and unit.size == 1 for line, unit in paired) else 0
         label = Text(f"budget.{key}")
         label = Text("budget.in_unit", label=label, unit=units[0].name) if one_unit else label
         # Rounded here, so that the total is the sum of what is printed.
         return Column(key, label, values.round(decimals), decimals, 14, summed=has_total)
 
-    paired = list(zip(lines, units, strict=True))
     columns = [
         Column("work", Text("budget.work"), [Text(f"budget.{line.work}") for line in lines], width=17),
         Column("first_year", Text("budget.first_year"), [line.first_year for line in lines], width=12),

@@ -229,5 +229,9 @@ class Report:
         return next((grid for grid in self.grids if grid.key == key), None)
 
 
+def any_from_sample(reports: Sequence[Report]) -> bool:
+    return any(each.code == "sample" for report in reports for each in report.findings)
+
+
 def title_of(reports: Sequence[Report]) -> Text:
     return reports[0].title if len(reports) == 1 else Text("sheet.whole_title")

@@ -46,6 +46,10 @@ class Spans:
         return np.where(self.grade >= 0, self.inspected, self.installed).astype(np.int64)
 
     @property
+    def has_lengths(self) -> bool:
+        return bool((self.length_m > 0).any())
+
+    @property
     def mostly_undated(self) -> bool:
         """Of those inspected. Which spans are due is then no more than a supposition."""
         return bool(2 * self.date_assumed.sum() > (self.grade >= 0).sum())

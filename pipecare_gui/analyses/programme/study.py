@@ -51,7 +51,7 @@ class Study:
     @property
     def has_lengths(self) -> bool:
         """With none at all, kilometres and money would be made up, so the work is told in spans."""
-        return bool((self.grades.spans.length_m > 0).any())
+        return self.grades.spans.has_lengths
 
     @cached_property
     def planned(self) -> Array:

@@ -88,7 +88,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
         tables=study.tables,
         problems=study.problems,
         found=defaults | study.found,
-        has_lengths=bool((spans.length_m > 0).any()),
+        has_lengths=spans.has_lengths,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from pipecare_gui.analyses.money import Money
 from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.core.currency import names_yen
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.wells.control import Costs
@@ -16,7 +17,6 @@ from pipecare_gui.models.wells.control import Costs
 EXAMPLES = {"cost_inspection": 150_000.0, "cost_light": 1_000_000.0, "cost_thorough": 2_500_000.0, "cost_failure": 15e6}
 RESTORES = {"restores_light": 0.05, "restores_thorough": 0.2}
 COEFFICIENTS = ("cost_clean_fixed", "cost_clean_linear", "cost_clean_square")
-_YEN = ("円", "yen", "jpy", "¥", "￥", "日本円")
 # No emergency costs less than this in yen, so smaller figures with no currency are in some unit of the user's own.
 _LEAST_YEN = 100_000
 
@@ -107,7 +107,7 @@ def make_prices(settings: Settings, logged: Logged) -> Prices:
     examples = [key for key in EXAMPLES if key in found and not settings.given(key) and key not in from_log]
     costs = Costs(found["cost_inspection"], found["cost_failure"], *curve)
     typed = settings["currency"] or ""
-    is_yen = typed.lower() in _YEN or (not typed and max(costs.failure, float(costs.cleaning(0.2))) >= _LEAST_YEN)
+    is_yen = names_yen(typed) or (not typed and max(costs.failure, float(costs.cleaning(0.2))) >= _LEAST_YEN)
     found |= dict(zip(COEFFICIENTS, curve, strict=True)) | {"currency": Money().currency if is_yen else None}
     return Prices(costs, None if is_yen else typed, found, examples, from_log)
 

@@ -6,7 +6,7 @@ from openpyxl import Workbook
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.budget import Budget, budget_summary
-from pipecare_gui.report.model import TOPICS, Report, title_of
+from pipecare_gui.report.model import TOPICS, Report, any_from_sample, title_of
 from pipecare_gui.report.totals import total_row
 from pipecare_gui.report.xlsx.charts import ChartBook
 from pipecare_gui.report.xlsx.pages import PAGE_WIDTH, Pages
@@ -20,7 +20,7 @@ def write_summary(book: Workbook, reports: Sequence[Report], charts: ChartBook, 
     widths = [max(each.width, least_width(each)) for each in budget.grid.columns] if budget else [PAGE_WIDTH / 2] * 2
     pages = Pages(SheetWriter(book, Text("sheet.summary"), language, widths, upright=True))
     pages.paragraph(title_of(reports), "title")
-    if any(each.code == "sample" for report in reports for each in report.findings):
+    if any_from_sample(reports):
         pages.paragraph(Text("common.sample"), "warning", keep=True)
     if budget:
         _budget(pages, budget)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.budget import PLANS, budget_summary
-from pipecare_gui.report.model import Chart, Finding, Grid, Report, Topic, title_of
+from pipecare_gui.report.model import Chart, Finding, Grid, Report, Topic, any_from_sample, title_of
 from pipecare_gui.ui.brief import blocks
 from pipecare_gui.ui.brief.blocks import Block, paginate, paragraph
 from pipecare_gui.ui.brief.pen import Pen
@@ -45,10 +45,8 @@ _CUTS: tuple[dict[str, Any], ...] = (
 _DETAILS = tuple(accumulate(_CUTS, lambda detail, cut: replace(detail, **cut), initial=Detail(charts=3)))
 
 
-def pages_of(
-    pen: Pen, reports: Sequence[Report], made_on: date, in_full: bool, check: Callable[[], None]
-) -> list[list[Block]]:
-    opening = list(_opening(pen, reports, made_on))
+def pages_of(pen: Pen, reports: Sequence[Report], in_full: bool, check: Callable[[], None]) -> list[list[Block]]:
+    opening = list(_opening(pen, reports))
     # A plan's chart is the last to go, since the budget rests on it.
     by_need = sorted((each.analysis for each in reports), key=lambda name: [*PLANS, name].index(name))
     for detail in _DETAILS[:1] if in_full else _DETAILS:
@@ -94,11 +92,12 @@ class _Speaker:
             yield paragraph(pen, each.text, blocks.ANSWER if topic == "answer" else blocks.POINT)
 
 
-def _opening(pen: Pen, reports: Sequence[Report], made_on: date) -> Iterator[Block]:
+def _opening(pen: Pen, reports: Sequence[Report]) -> Iterator[Block]:
     yield paragraph(pen, title_of(reports), blocks.TITLE)
-    day = Text("brief.made_on", year=made_on.year, month=made_on.month, day=made_on.day)
+    today = date.today()
+    day = Text("brief.made_on", year=today.year, month=today.month, day=today.day)
     yield blocks.signature(pen, day, [Text("brief.utility"), Text("brief.author")])
-    if any(each.code == "sample" for report in reports for each in report.findings):
+    if any_from_sample(reports):
         yield paragraph(pen, Text("common.sample"), blocks.WARNING)
     yield paragraph(pen, Text("brief.lead"), blocks.NOTE)
     if budget := budget_summary(reports):

@@ -1,7 +1,6 @@
 """Reports to a PDF file. It needs a QGuiApplication, and may run in the worker."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
@@ -21,14 +20,8 @@ from pipecare_gui.ui.fonts import has_font
 
 
 def write_brief(
-    reports: Sequence[Report],
-    path: Path,
-    language: str,
-    progress: Progress = silent,
-    made_on: date | None = None,
-    in_full: bool = False,
+    reports: Sequence[Report], path: Path, language: str, progress: Progress = silent, in_full: bool = False
 ) -> None:
-    """It is dated today, unless told otherwise."""
     if not has_font(language):
         raise UserError("brief.no_font", file=str(path))
     step, title = Text("brief.writing"), render(title_of(reports), language)
@@ -43,7 +36,7 @@ def write_brief(
     document.setCreator(f"PipeCare {__version__}")
     with QPainter(document) as painter:
         pen = Pen(painter, language)
-        pages = pages_of(pen, reports, made_on or date.today(), in_full, lambda: progress(0.0, step))
+        pages = pages_of(pen, reports, in_full, lambda: progress(0.0, step))
         for number, page in enumerate(pages, 1):
             progress(number / (len(pages) + 1), step)
             if number > 1:
