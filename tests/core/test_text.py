@@ -11,8 +11,7 @@ from pipecare_gui.core.text import LANGUAGES, Text, catalogue, figure, render
 
 
 def parameters(template):
-    """Those that are shown. One that only chooses between singular and plural is not."""
-    return {name for _, name, form, _ in string.Formatter().parse(template) if name and not form.startswith("|")}
+    return {name for _, name, _, _ in string.Formatter().parse(template) if name}
 
 
 def test_every_key_is_in_both_languages_once():
@@ -29,7 +28,11 @@ def test_every_key_is_in_both_languages_once():
 def test_both_languages_take_the_same_parameters():
     differ = [key for key, each in catalogue().items() if parameters(each["ja"]) != parameters(each["en"])]
     # Large sums are counted in millions in one language, and in 万 and 億 in the other.
-    assert [key for key in differ if not key.startswith("money.")] == ["common.as_saved"]
+    plural_only = [f"programme_finding.{key}" for key in ("overdue", "overdue_spread", "needs_action")]
+    assert [key for key in differ if not key.startswith("money.")] == ["common.as_saved", *plural_only]
+    # English needs the count only to choose its verb.
+    for each in map(catalogue().get, plural_only):
+        assert parameters(each["en"]) == parameters(each["ja"]) | {"count"}
 
 
 def test_no_japanese_entry_is_an_english_sentence():

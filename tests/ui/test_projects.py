@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 
 import pytest
 
@@ -119,6 +121,17 @@ def test_unsaved_work_is_recovered_after_a_crash(worked, second):
 
 def pages(path):
     return re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", path.read_bytes())
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")
+def test_a_japanese_brief_can_be_searched(worked, tmp_path):
+    if not has_font("ja"):
+        pytest.skip("needs a Japanese font")
+    worked.choose("language", "日本語")
+    worked.save_as(tmp_path / "brief.pdf")
+    worked.tool("brief")
+    text = subprocess.check_output(["pdftotext", "-enc", "UTF-8", tmp_path / "brief.pdf", "-"], encoding="utf-8")
+    assert "水道管の漏水予測" in text
 
 
 def test_the_brief_is_two_to_four_a4_pages_for_one_analysis_or_all(desk, tmp_path):
