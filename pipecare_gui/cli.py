@@ -118,13 +118,13 @@ def _export(project: "Project", report: "Report", options: argparse.Namespace, l
         write_workbook(reports, options.xlsx, language)
     if options.pdf:
         _start_qt_unseen()
-        from pipecare_gui.ui.brief.writer import write_brief
+        from pipecare_gui.ui.pdf.writer import write_brief
 
         write_brief(reports, options.pdf, language)
 
 
 def _inspect(options: argparse.Namespace, language: str) -> int:
-    from pipecare_gui.analyses.overview import overview_json, overview_text
+    from pipecare_gui.analyses.intake.overview import overview_json, overview_text
 
     dataset = _open(options.files, options, language).dataset
     print(json.dumps(overview_json(dataset, language)) if options.json else overview_text(dataset, language))
@@ -132,7 +132,7 @@ def _inspect(options: argparse.Namespace, language: str) -> int:
 
 
 def _template(options: argparse.Namespace, language: str) -> int:
-    from pipecare_gui.analyses.templates import write_templates
+    from pipecare_gui.analyses.intake.templates import write_templates
 
     if options.out.exists():
         raise UserError("error.exists", file=str(options.out))
@@ -158,7 +158,7 @@ def _start_qt_unseen() -> None:
     if sys.platform != "win32":
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     _require_qt()
-    from pipecare_gui.ui.app import application
+    from pipecare_gui.ui.shell.app import application
 
     application()
 
@@ -167,7 +167,7 @@ def _selftest(options: argparse.Namespace, language: str) -> int:
     if not _has_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     _require_qt()
-    from pipecare_gui.ui.selftest import selftest
+    from pipecare_gui.ui.shell.selftest import selftest
 
     selftest(language, options.pictures)
     return 0
@@ -177,7 +177,7 @@ def _window(options: argparse.Namespace, language: str) -> int:
     if not _has_display():
         raise UserError("error.no_display")
     _require_qt()
-    from pipecare_gui.ui.app import start
+    from pipecare_gui.ui.shell.app import start
 
     return start(options.files, options.lang)
 

@@ -23,10 +23,10 @@ def own_user_folder(monkeypatch):
 
 
 @pytest.fixture
-def desk(qtbot, monkeypatch):
+def driver(qtbot, monkeypatch):
     """The real window, in English."""
-    from tests.desk import Desk
+    from tests.support.window_driver import WindowDriver
 
-    desk = Desk(qtbot, monkeypatch)
-    yield desk
-    desk.close()
+    driver = WindowDriver(qtbot, monkeypatch)
+    yield driver
+    driver.close()

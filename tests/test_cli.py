@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.templates import write_templates
+from pipecare_gui.analyses.intake.templates import write_templates
 from pipecare_gui.tables.dataset import load
-from tests.files import command, refusal
+from tests.support.files import command, refusal
 
 ROOT = Path(__file__).parent.parent
 

@@ -8,7 +8,7 @@ import numpy as np
 from openpyxl import Workbook
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.templates import template_sheet
+from pipecare_gui.analyses.intake.templates import template_sheet
 from pipecare_gui.core.text import LANGUAGES, Text
 
 MAINS, YEARS = 1400, range(2011, 2026)

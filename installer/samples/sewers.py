@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from openpyxl import Workbook
 
-from pipecare_gui.analyses.analysis import Template
-from pipecare_gui.analyses.templates import template_sheet
+from pipecare_gui.analyses.framework.analysis import Template
+from pipecare_gui.analyses.intake.templates import template_sheet
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.text import LANGUAGES, Text
 from pipecare_gui.models.defects.urgency import URGENCIES, A, Rules, rate_rank, urgency

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.templates import template_sheet
+from pipecare_gui.analyses.intake.templates import template_sheet
 from pipecare_gui.core.text import LANGUAGES, Text
 from pipecare_gui.report.xlsx.sheet import new_book
 

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.renewal.declaration import SEWER_RENEWAL
 from pipecare_gui.core.errors import UserError
 

@@ -7,7 +7,7 @@ from pipecare_gui.planning.spans import Programme, Spans
 
 # Years that differ by less than this share of the higher are level enough.
 LEVEL_ENOUGH = 0.005
-_MOST_EXCHANGES = 400
+_MAX_EXCHANGES = 400
 
 
 def even_out(spans: Spans, programme: Programme, keep_districts: bool, check: Check) -> Programme:
@@ -36,7 +36,7 @@ def even_out(spans: Spans, programme: Programme, keep_districts: bool, check: Ch
         own, earliest, latest = free
         return own[(earliest <= target) & (target <= latest) & is_open[target, district[own]]]
 
-    for _ in range(_MOST_EXCHANGES):
+    for _ in range(_MAX_EXCHANGES):
         check()
         free = [movable(each) for each in range(spans.years)]
         order = np.argsort(load, kind="stable")

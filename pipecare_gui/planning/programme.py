@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipecare_gui.models.arrays import Array, Check
-from pipecare_gui.planning.bound import level_loads
-from pipecare_gui.planning.exact import lower_peak
+from pipecare_gui.planning.greedy_fill import fill
 from pipecare_gui.planning.levelling import even_out
-from pipecare_gui.planning.packing import fill
+from pipecare_gui.planning.lp_relaxation import level_loads
+from pipecare_gui.planning.milp import lower_peak
 from pipecare_gui.planning.spans import Programme, Spans
 
 # How many years early a span may be taken, to go with its district. Each is tried.

@@ -6,14 +6,14 @@ from typing import Literal
 import numpy as np
 
 from pipecare_gui.models.arrays import Array, Check
-from pipecare_gui.planning.packing import fill
+from pipecare_gui.planning.greedy_fill import fill
 from pipecare_gui.planning.stock import Stock
 
 Rule = Literal["none", "standard_life", "oldest", "risk"]
 # However large the budget, a pipe that the plan has laid is left alone for this long.
 YOUNGEST_AGE = 10
 # A pipe that costs more than a year's budget is renewed in equal stages, but not in more than these.
-MOST_STAGES = 10
+MAX_STAGES = 10
 # What is left of a year's budget goes to smaller pipes, from no further down the list than this many budgets.
 REACH = 3.0
 
@@ -34,7 +34,7 @@ class Plan:
 def stages(cost: Array, budget: float) -> Array:
     """1 also where the most stages would not be enough, so that the pipe is never afforded."""
     needed = np.ceil(cost / budget) if budget > 0 else np.ones(len(cost))
-    return np.where(needed > MOST_STAGES, 1, np.maximum(needed, 1)).astype(np.int64)
+    return np.where(needed > MAX_STAGES, 1, np.maximum(needed, 1)).astype(np.int64)
 
 
 def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, check: Check = lambda: None) -> Plan:

@@ -21,12 +21,12 @@ from pipecare_gui.project.model import Baseline, Project, Result, Typed
 from pipecare_gui.project.packing import Packer, unpack
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.storage import pack as pack_data
-from pipecare_gui.tables.storage import unpack as unpack_data
+from pipecare_gui.tables.storage.datasets import pack as pack_data
+from pipecare_gui.tables.storage.datasets import unpack as unpack_data
 
 SUFFIX = ".pipecare"
 FORMAT, FORMAT_VERSION = "pipecare-project", 1
-MOST_BYTES = 1_500_000_000
+MAX_BYTES = 1_500_000_000
 _MANIFEST, _DATA, _ATTACHED = "project.json", "data/", "attached/"
 # What a cut, altered or foreign file can raise on its way in.
 _DAMAGE = (
@@ -114,7 +114,7 @@ def read_project(path: Path, progress: Progress = silent) -> Opened:
         raise UserError("error.cannot_read", file=str(path)) from None
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(each.file_size for each in archive.infolist()) > MOST_BYTES:
+            if sum(each.file_size for each in archive.infolist()) > MAX_BYTES:
                 raise ValueError(path)
             manifest = json.loads(archive.read(_MANIFEST))
             if manifest["format"] != FORMAT or manifest["version"] < 1:

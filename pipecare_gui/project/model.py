@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.project.changes import Figure, with_changes
 from pipecare_gui.report.model import Report

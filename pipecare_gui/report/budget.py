@@ -87,12 +87,12 @@ def _renewal(report: Report) -> _Line | None:
     years = next(each["years"] for each in figures["scenarios"] if each["name"] == "risk")
     if not _known(figures["budget"], *(each["cost"] for each in years)):
         return None
-    notes, holding = [Text("budget.by_risk", budget=say(figures["budget"]))], figures["holding_budget"]
-    if holding and _known(holding["value"], holding["low"]) and holding["value"] > 0:
-        value, low = (say(min(holding[end], figures["network_cost"])) for end in ("value", "low"))
+    notes, sustaining = [Text("budget.by_risk", budget=say(figures["budget"]))], figures["holding_budget"]
+    if sustaining and _known(sustaining["value"], sustaining["low"]) and sustaining["value"] > 0:
+        value, low = (say(min(sustaining[end], figures["network_cost"])) for end in ("value", "low"))
         reach = Text("budget.or_more", low=low)
-        if _known(holding["high"]):
-            reach = Text("budget.between", low=say(holding["low"]), high=say(holding["high"]))
+        if _known(sustaining["high"]):
+            reach = Text("budget.between", low=say(sustaining["low"]), high=say(sustaining["high"]))
         notes.append(Text("budget.holding", budget=value, reach=reach))
     return _along_pipes(figures["network"], report, years, "renewed_m", notes)
 

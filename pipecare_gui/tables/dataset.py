@@ -9,18 +9,18 @@ from pathlib import Path
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.grid import Sheet, Source
-from pipecare_gui.tables.habits import Habit, habits_of, lay_out
-from pipecare_gui.tables.headers import NamedColumns, find_columns
-from pipecare_gui.tables.linking import link
-from pipecare_gui.tables.networks import NetworkName, ledgers_of
-from pipecare_gui.tables.parts import parts_of
-from pipecare_gui.tables.recognise import Layout, recognise
-from pipecare_gui.tables.review import Review, count_materials, review
+from pipecare_gui.tables.formats.grid import Sheet, Source
+from pipecare_gui.tables.formats.sheets import read_bytes, read_source
+from pipecare_gui.tables.joins.linking import link
+from pipecare_gui.tables.joins.networks import NetworkName, ledgers_of
+from pipecare_gui.tables.joins.review import Review, count_materials, review
+from pipecare_gui.tables.joins.updates import carried_over, without_replaced
+from pipecare_gui.tables.layout.headers import NamedColumns, find_columns
+from pipecare_gui.tables.layout.parts import parts_of
+from pipecare_gui.tables.layout.recognise import Layout, recognise
+from pipecare_gui.tables.saved_layouts import SavedLayout, lay_out, saved_layouts_of
 from pipecare_gui.tables.schema import REPEATABLE, ROLE_TYPES
-from pipecare_gui.tables.sheets import read_bytes, read_source
 from pipecare_gui.tables.table import Edits, Table, read_table
-from pipecare_gui.tables.updates import carried_over, without_replaced
 
 # The share of the time for opening a file that goes to reading its cells.
 READING = 0.8
@@ -82,16 +82,20 @@ class Dataset:
         ]
         return replace(self, tables=without_replaced(tables), named=named)
 
-    def with_file(self, path: Path, progress: Progress = silent, habits: Sequence[Habit] = ()) -> "Dataset":
+    def with_file(
+        self, path: Path, progress: Progress = silent, saved_layouts: Sequence[SavedLayout] = ()
+    ) -> "Dataset":
         """A file that is open already is read again in place of its latest copy."""
-        return self._linked(self._with_file(path, progress, habits))
+        return self._linked(self._with_file(path, progress, saved_layouts))
 
-    def with_pasted(self, text: str, name: str, progress: Progress = silent, habits: Sequence[Habit] = ()) -> "Dataset":
+    def with_pasted(
+        self, text: str, name: str, progress: Progress = silent, saved_layouts: Sequence[SavedLayout] = ()
+    ) -> "Dataset":
         """Cells copied from Excel, with their headers. `name` is numbered, and stands for the file."""
         taken = {path.name for path in self.paths}
         path = Path(next(each for count in range(1, len(taken) + 2) if (each := f"{name} {count}") not in taken))
         source = Source(text.encode("utf-8-sig", errors="replace"), pasted=True, update=self._update)
-        return self._linked([*self._whole, *self._read(path, source, progress, habits)])
+        return self._linked([*self._whole, *self._read(path, source, progress, saved_layouts)])
 
     def with_update(self, paths: Sequence[Path], progress: Progress = silent) -> "Dataset":
         """With a later year's files, whose rows replace the same records in the files that are there."""
@@ -116,7 +120,7 @@ class Dataset:
         if before is None:
             return self
         after = before.read_again(change(before))
-        kind, habits = after.layout.kind, habits_of([after])
+        kind, saved_layouts = after.layout.kind, saved_layouts_of([after])
 
         def changed(table: Table) -> Table:
             own = table.layout
@@ -129,7 +133,7 @@ class Dataset:
             ):
                 return after if table is before else table
             if after.headers != before.headers:
-                return table.read_again(lay_out(table.source, {}, habits, alone=False))
+                return table.read_again(lay_out(table.source, {}, saved_layouts, alone=False))
             return table.read_again(replace(after.layout, header_row=own.header_row, shape=own.shape))
 
         return self.settled(map(changed, self._whole))
@@ -171,25 +175,37 @@ class Dataset:
     def _linked(self, tables: Sequence[Table]) -> "Dataset":
         return self.settled(link(tables, self.named))
 
-    def _with_file(self, path: Path, progress: Progress, habits: Sequence[Habit]) -> list[Table]:
+    def _with_file(self, path: Path, progress: Progress, saved_layouts: Sequence[SavedLayout]) -> list[Table]:
         content = read_bytes(path)
         copies = [each.sheet.source for each in self.tables if each.sheet.path.resolve() == path.resolve()]
         source = replace(copies[-1], content=content) if copies else Source(content, update=self._update)
         old = [table for table in self._whole if table.sheet.source in copies[-1:]]
-        return [*(each for each in self._whole if each not in old), *self._read(path, source, progress, habits, old)]
+        return [
+            *(each for each in self._whole if each not in old),
+            *self._read(path, source, progress, saved_layouts, old),
+        ]
 
     def _read(
-        self, path: Path, source: Source, progress: Progress, habits: Sequence[Habit], earlier: Sequence[Table] = ()
+        self,
+        path: Path,
+        source: Source,
+        progress: Progress,
+        saved_layouts: Sequence[SavedLayout],
+        earlier: Sequence[Table] = (),
     ) -> list[Table]:
         """The choices made for the open tables are made again, and so are the corrections to `earlier` copies."""
         step = Text("step.checking", file=path.name)
         sheets = read_source(path, source, lambda share, text: progress(READING * share, text))
-        habits, tables, edits = [*habits, *habits_of(self._whole)], [], Edits(materials=self.materials)
+        saved_layouts, tables, edits = (
+            [*saved_layouts, *saved_layouts_of(self._whole)],
+            [],
+            Edits(materials=self.materials),
+        )
         for index, sheet in enumerate(sheets):
             check = partial(progress, READING + (1 - READING) * index / len(sheets), step)
             for part in parts_of(sheet):
                 check()
-                table = read_table(part, lay_out(part, self.named, habits, len(sheets) == 1), check, edits)
+                table = read_table(part, lay_out(part, self.named, saved_layouts, len(sheets) == 1), check, edits)
                 kept = carried_over(earlier, table)
                 tables.append(table.read_again(edits=kept) if kept.cells or kept.left_out else table)
         progress(1.0, step)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.grid import Sheet, address
-from pipecare_gui.tables.vocabulary import cell_text
+from pipecare_gui.tables.common.vocabulary import cell_text
+from pipecare_gui.tables.formats.grid import Sheet, address
 
 
 @dataclass(frozen=True, slots=True)

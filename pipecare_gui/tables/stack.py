@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.frames import pd
-from pipecare_gui.tables.headers import find_columns
+from pipecare_gui.tables.common.frames import pd
+from pipecare_gui.tables.layout.headers import find_columns
+from pipecare_gui.tables.layout.wide import sheet_label
 from pipecare_gui.tables.schema import KINDS, ROLE_TYPES, TEXT_TYPES
 from pipecare_gui.tables.table import Problem, Table
-from pipecare_gui.tables.wide import sheet_label
 
 # Stands for the name of each row's sheet or file, where no column is called so.
 SHEET = "sheet"

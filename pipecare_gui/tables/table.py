@@ -9,20 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.columns import Manner, TypedColumn, read_column
-from pipecare_gui.tables.doubts import Doubt
-from pipecare_gui.tables.faults import Faults
-from pipecare_gui.tables.frames import pd
-from pipecare_gui.tables.grid import Sheet, column_letters
-from pipecare_gui.tables.headers import Header, rank
-from pipecare_gui.tables.lookup import factorize
-from pipecare_gui.tables.numbers import comma_is_decimal
+from pipecare_gui.tables.checks.faults import Faults
+from pipecare_gui.tables.common.frames import pd
+from pipecare_gui.tables.common.lookup import factorize
+from pipecare_gui.tables.common.vocabulary import cell_text, plain
+from pipecare_gui.tables.formats.grid import Sheet, column_letters
+from pipecare_gui.tables.layout.headers import Header, rank
+from pipecare_gui.tables.layout.recognise import Layout
+from pipecare_gui.tables.layout.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
+from pipecare_gui.tables.layout.shapes import View, view_of
 from pipecare_gui.tables.problem import Problem
-from pipecare_gui.tables.recognise import Layout
-from pipecare_gui.tables.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
 from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, role_label
-from pipecare_gui.tables.shapes import View, view_of
-from pipecare_gui.tables.vocabulary import cell_text, plain
+from pipecare_gui.tables.values.ambiguities import Ambiguity
+from pipecare_gui.tables.values.columns import Manner, TypedColumn, read_column
+from pipecare_gui.tables.values.numbers import comma_is_decimal
 
 KEY_JOINER = "-"
 
@@ -56,7 +56,7 @@ class Table:
     set_aside: tuple[Problem, ...] = ()  # rows that are no fault: totals, notes, and those that newer ones replace
     notices: tuple[Text, ...] = ()  # to check
     remarks: tuple[Text, ...] = ()  # on how it was read
-    doubts: tuple[tuple[int, Doubt], ...] = ()  # each with its column
+    ambiguities: tuple[tuple[int, Ambiguity], ...] = ()  # each with its column
     made: frozenset[int] = frozenset()  # the columns that are not the sheet's own
     derived: frozenset[int] = frozenset()  # of those, the ones whose cells are not the sheet's own either
     whole: "Table | None" = None  # as it was before newer records replaced some of its rows
@@ -178,8 +178,12 @@ def read_table(
     faults = Faults(view, rows)
     faults.find(kind, layout, typed, values, edits.left_out)
 
-    doubts = tuple((column, doubt) for (_, column), read in typed.items() for doubt in read.doubts)
-    unanswered = [doubt.notice(sheet.title, view.headers[column]) for column, doubt in doubts if not doubt.answered]
+    ambiguities = tuple((column, ambiguity) for (_, column), read in typed.items() for ambiguity in read.ambiguities)
+    unanswered = [
+        ambiguity.notice(sheet.title, view.headers[column])
+        for column, ambiguity in ambiguities
+        if not ambiguity.answered
+    ]
     records = pd.DataFrame({role: pd.Series(each, rows, each.dtype) for role, each in values.items()})
     return replace(
         table,
@@ -190,7 +194,7 @@ def read_table(
         set_aside=_set_aside(view, flat, why),
         notices=(*sheet.notices, *unanswered, *_assumptions(sheet, layout, view.headers)),
         remarks=(*_remarks(layout, edits, view.headers), *shared),
-        doubts=doubts,
+        ambiguities=ambiguities,
     )
 
 

@@ -14,10 +14,10 @@ from shiboken6 import isValid
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.model import Column, Grid
-from pipecare_gui.tables.lookup import factorize
-from pipecare_gui.tables.vocabulary import plain
+from pipecare_gui.tables.common.lookup import factorize
+from pipecare_gui.tables.common.vocabulary import plain
+from pipecare_gui.ui.state.workspace import Workspace
 from pipecare_gui.ui.widgets import box, label, tip
-from pipecare_gui.ui.workspace import Workspace
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()

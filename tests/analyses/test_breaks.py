@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from pipecare_gui.tables.dataset import load
-from tests.files import command, findings, refusal, result, write_csv
-from tests.towns import break_rows, ledger_rows, simulate, write_town
+from tests.support.files import command, findings, refusal, result, write_csv
+from tests.support.towns.mains import break_rows, ledger_rows, simulate, write_town
 
 TOWN = simulate(11, km=120, years=10, rates=(0.8, 0.2, 0.4))
 BREAKS = len(TOWN.records.break_pipe)

@@ -8,7 +8,7 @@ import pytest
 
 from pipecare_gui.analyses.breaks import study as breaks
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.memo import Memo
+from pipecare_gui.analyses.framework.memo import Memo
 from pipecare_gui.core.progress import Cancelled
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import Dataset, load

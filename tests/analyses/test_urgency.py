@@ -5,16 +5,16 @@ import sys
 
 import pytest
 
-from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.analyses.sewers import read_survey
-from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
-from pipecare_gui.analyses.surveys.sources import ranked_tables
-from pipecare_gui.analyses.urgency import fill_grades
+from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.sources import ranked_tables
+from pipecare_gui.analyses.common.surveys.spans import read_survey
+from pipecare_gui.analyses.common.surveys.urgency import fill_grades
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.report.plain import rows_of
 from pipecare_gui.tables.dataset import load
-from tests.files import result, write_csv, write_xlsx
-from tests.surveys import layouts, ranked_survey
+from tests.support.files import result, write_csv, write_xlsx
+from tests.support.towns.defects import layouts, ranked_survey
 
 HEADERS = ["管渠番号", "経過年数", "管本数", "腐食", "たるみ", "破損", "クラック", "油脂付着"]
 
@@ -117,5 +117,5 @@ def test_counts_and_marks_are_no_ranks(tmp_path):
 
 
 def test_a_declaration_can_import_it():
-    check = "import sys, pipecare_gui.analyses.urgency; sys.exit('scipy' in sys.modules or 'numba' in sys.modules)"
+    check = "import sys, pipecare_gui.analyses.common.surveys.urgency; sys.exit('scipy' in sys.modules or 'numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

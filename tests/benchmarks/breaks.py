@@ -10,8 +10,8 @@ import pandas as pd
 from pipecare_gui.models.breaks.forecast import Forecast
 from pipecare_gui.models.breaks.poisson import PoissonModel
 from tests.benchmarks.measure import pipecare_cost
-from tests.files import result
-from tests.towns import BROAD, LAST_YEAR, varied
+from tests.support.files import result
+from tests.support.towns.mains import BROAD, LAST_YEAR, varied
 
 
 def coverage(towns=200):

@@ -16,15 +16,15 @@ from pathlib import Path
 import numpy as np
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.surveys.vocabulary import usual_defects
+from pipecare_gui.analyses.common.surveys.vocabulary import usual_defects
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.models.defects.censored import fit_onset
 from pipecare_gui.models.defects.fit import fit_defect
 from pipecare_gui.models.defects.forecast import outlook
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.tables.dataset import load
-from tests.files import write_csv
-from tests.surveys import one_survey, true_mean
+from tests.support.files import write_csv
+from tests.support.towns.defects import one_survey, true_mean
 
 SPANS = 196_000
 SHAPES, SCALES = np.linspace(1.3, 3.5, 12), np.linspace(30, 140, 12)

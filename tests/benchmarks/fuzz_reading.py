@@ -22,22 +22,22 @@ from pathlib import Path
 
 import numpy as np
 
-from pipecare_gui.analyses.overview import overview_text
+from pipecare_gui.analyses.intake.overview import overview_text
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.tables import storage
-from pipecare_gui.tables.columns import GOOD, read_column
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.dates import FIRST_YEAR, LAST_YEAR
-from pipecare_gui.tables.grid import Sheet, Source
-from pipecare_gui.tables.headers import ranks
-from pipecare_gui.tables.linking import link
-from pipecare_gui.tables.parts import parts_of
-from pipecare_gui.tables.recognise import recognise
+from pipecare_gui.tables.formats.grid import Sheet, Source
+from pipecare_gui.tables.formats.sheets import read_source
+from pipecare_gui.tables.joins.linking import link
+from pipecare_gui.tables.layout.headers import ranks
+from pipecare_gui.tables.layout.parts import parts_of
+from pipecare_gui.tables.layout.recognise import recognise
 from pipecare_gui.tables.schema import ROLE_TYPES
-from pipecare_gui.tables.sheets import read_source
+from pipecare_gui.tables.storage import datasets
 from pipecare_gui.tables.table import read_table
-from tests.files import write_csv
-from tests.tables import office
+from pipecare_gui.tables.values.columns import GOOD, read_column
+from pipecare_gui.tables.values.dates import FIRST_YEAR, LAST_YEAR
+from tests.support import office
+from tests.support.files import write_csv
 
 PIECES = [
     *"0123456789" * 3, *".,-/:年月日度元 ()十〇²٣①㍼㋿φ〃○×\n\"'=#+e%~ⅠⅢⅤ\ufffd\u200b", "平成", "昭和", "R", "H",
@@ -167,8 +167,8 @@ def fuzz_files(rng):
     with suppress(UserError):
         parts = [part for sheet in read_source(Path("a"), Source(content)) for part in parts_of(sheet)]
         dataset = Dataset().settled(read_table(part, recognise(part, {})) for part in parts)
-        description, blobs = storage.pack(dataset)
-        assert overview_text(storage.unpack(json.loads(json.dumps(description)), blobs), "ja") == overview_text(
+        description, blobs = datasets.pack(dataset)
+        assert overview_text(datasets.unpack(json.loads(json.dumps(description)), blobs), "ja") == overview_text(
             dataset, "ja"
         )
 

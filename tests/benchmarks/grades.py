@@ -17,11 +17,11 @@ import pandas as pd
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.markov import Markov
-from pipecare_gui.models.grades.peak import find_peak
+from pipecare_gui.models.grades.posterior_mode import find_mode
 from pipecare_gui.models.grades.weibull import Weibull
 from pipecare_gui.tables.dataset import load
 from tests.benchmarks.measure import pipecare_cost
-from tests.grade_towns import gamma_speeds, make_town
+from tests.support.towns.grades import gamma_speeds, make_town
 
 MSM = {
     "german-sewers.csv": (-6780.565, [19.576, 10.249, 16.128, 18.006, 34.433]),
@@ -35,7 +35,7 @@ def figures(path, **settings):
 
 def ages_at_the_maximum(evidence, process, correction="none"):
     likelihood = Likelihood(evidence, process, correction)
-    value = find_peak(likelihood, bayes=False).value
+    value = find_mode(likelihood, bayes=False).value
     return process.years_to(likelihood.layout.laws(value[None], evidence.profiles))[0, 0, 1:]
 
 

@@ -12,9 +12,9 @@ from pipecare_gui.models.grades import forecast
 from pipecare_gui.models.grades.fit import fit_from
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.markov import Markov
-from pipecare_gui.models.grades.peak import find_peak
+from pipecare_gui.models.grades.posterior_mode import find_mode
 from pipecare_gui.models.grades.weibull import Weibull, choose_unit
-from tests.grade_towns import gamma_speeds, make_town
+from tests.support.towns.grades import gamma_speeds, make_town
 
 # The model, the number of groups, and the correction. Where there is one, 70% of the worst grade was renewed.
 CASES = {
@@ -38,7 +38,7 @@ def trial(seed, model, groups, correction):
     )  # fmt: skip
     evidence = town.evidence(listed=correction != "unlisted")
     process = Markov() if model == "markov" else Weibull(choose_unit(evidence.sightings, 0))
-    fit = fit_from(find_peak(Likelihood(evidence, process, correction), bayes=True))
+    fit = fit_from(find_mode(Likelihood(evidence, process, correction), bayes=True))
     value, low, high = (each[:, -1] for each in forecast.years_to(fit, evidence.profiles, np.eye(groups)))
     held = (low <= town.lives) & (town.lives <= high)
     return held.mean(), (value / town.lives).mean(), ((high - low) / town.lives).mean(), fit.convergence.converged

@@ -18,11 +18,11 @@ from pipecare_gui.models.grades import parameters
 from pipecare_gui.models.grades.fit import fit_from
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.markov import Markov
-from pipecare_gui.models.grades.peak import find_peak
+from pipecare_gui.models.grades.posterior_mode import find_mode
 from pipecare_gui.models.grades.sampler import diagnose
 from pipecare_gui.tables.dataset import load
 from tests.benchmarks.measure import cost_of, pipecare_cost
-from tests.grade_towns import gamma_speeds, make_town
+from tests.support.towns.grades import gamma_speeds, make_town
 
 MSM = """
 library(msm)
@@ -83,7 +83,7 @@ def against_msm(folder):
 
     town.group[:], town.lives = 0, town.lives[:1]
     evidence = town.evidence()
-    own, fit = quickest(lambda: fit_from(find_peak(Likelihood(evidence, Markov(), "none"), bayes=False)))
+    own, fit = quickest(lambda: fit_from(find_mode(Likelihood(evidence, Markov(), "none"), bayes=False)))
     print(f"msm:      log-likelihood {log_likelihood:.3f}, stays {np.round(stays, 3)}, {seconds:.1f} s of CPU")
     print(f"PipeCare: log-likelihood {fit.log_likelihood:.3f}, stays {np.exp(-fit.draws[0]).round(3)}, {own:.3f} s")
     print(f"Maximum likelihood on 196,000 spans in memory: {seconds / own:.0f} times msm (target 100)")
@@ -108,7 +108,7 @@ def _dump(path, **values):
 
 def against_jags(folder):
     evidence = make_town(5000, speeds=gamma_speeds(20)).evidence()
-    own, fit = quickest(lambda: fit_from(find_peak(Likelihood(evidence, Markov(), "none"), bayes=True)))
+    own, fit = quickest(lambda: fit_from(find_mode(Likelihood(evidence, Markov(), "none"), bayes=True)))
     lives = Markov().years_to(fit.laws(evidence.profiles))[:, :, -1]
 
     likelihood = fit.likelihood

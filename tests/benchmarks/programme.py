@@ -9,7 +9,7 @@ import numpy as np
 
 from pipecare_gui.planning.programme import plan_inspections, unnoticed_m, when_due
 from pipecare_gui.planning.spans import Programme
-from tests.planning.towns import chances, is_on_time, lowest_peak, town
+from tests.support.towns.plans import chances, is_on_time, lowest_peak, town
 
 TOWNS = 100
 

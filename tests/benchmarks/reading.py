@@ -48,7 +48,7 @@ def survey(rows, columns=COLUMNS):
 
 def write_workbook(path, rows, filler=()):
     """With shared strings, as Excel writes them. openpyxl would take minutes."""
-    from tests.files import write_xlsx
+    from tests.support.files import write_xlsx
 
     strings = {}
 
@@ -114,9 +114,9 @@ def _window(path):
     from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QWidget
 
-    from pipecare_gui.ui.app import application
-    from pipecare_gui.ui.data_tab import DataTab
-    from pipecare_gui.ui.window import MainWindow
+    from pipecare_gui.ui.data_tab.tab import DataTab
+    from pipecare_gui.ui.shell.app import application
+    from pipecare_gui.ui.shell.window import MainWindow
 
     application()
     window, found = MainWindow("ja"), {}
@@ -220,7 +220,7 @@ def limits(folder):
 
 
 def million(folder):
-    from tests.files import write_csv
+    from tests.support.files import write_csv
 
     _print_capped(write_csv(folder / "million-by-20.csv", survey(10**6), "cp932"))
     _print_capped(write_workbook(folder / "million-by-10.xlsx", survey(10**6, 10)))

@@ -17,16 +17,16 @@ from PySide6.QtWidgets import QApplication
 
 from pipecare_gui.analyses.breaks import declaration as breaks
 from pipecare_gui.analyses.breaks.inputs import prepare
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.renewal.declaration import ANALYSIS, SETTINGS
 from pipecare_gui.analyses.renewal.study import make_study
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import silent
 from pipecare_gui.tables.dataset import load
-from pipecare_gui.ui.app import application
-from pipecare_gui.ui.window import MainWindow
-from tests.planning.main_files import write_mains
-from tests.planning.sewer_files import STAYS, write_sewers
-from tests.towns import LAST_YEAR, simulate
+from pipecare_gui.ui.shell.app import application
+from pipecare_gui.ui.shell.window import MainWindow
+from tests.support.towns.mains import LAST_YEAR, simulate
+from tests.support.towns.renewal_mains import write_mains
+from tests.support.towns.renewal_sewers import STAYS, write_sewers
 
 TOWNS, SEWER_TOWNS = 100, 25
 KITCHENER = [("pipe_id", "WATMAINID"), ("pipe_id", "ASSETID")]

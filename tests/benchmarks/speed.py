@@ -29,7 +29,7 @@ def main():
             return subprocess.run([sys.executable, "-m", module], cwd=folder, env=environment).returncode
 
         print("Compiling the kernels", flush=True)
-        failed = ["warm_up"] if run("pipecare_gui.ui.warm_up") else []
+        failed = ["warm_up"] if run("pipecare_gui.ui.runtime.warm_up") else []
         for name in sys.argv[1:] or PARTS:
             print(f"\n-- {name}", flush=True)
             failed += [name] if run(f"tests.benchmarks.{name}") else []

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.wells.histories import histories
+from pipecare_gui.analyses.wells.inputs import histories
 from pipecare_gui.analyses.wells.rows import read_rows
 from pipecare_gui.models.wells.backtest import back_test
 from pipecare_gui.models.wells.fit import fit_wells
@@ -17,8 +17,8 @@ from pipecare_gui.models.wells.wear import Stated
 from pipecare_gui.tables.dataset import Dataset, load
 from pipecare_gui.tables.stack import Stack
 from tests.benchmarks.measure import pipecare_cost
-from tests.files import result
-from tests.wells import LATER_YEARS, REFERENCE, make_town, simulate_rule
+from tests.support.files import result
+from tests.support.towns.wells import LATER_YEARS, REFERENCE, make_town, simulate_rule
 
 WELLS = ANALYSES["wells"]
 

@@ -42,9 +42,9 @@ def responsiveness(folder):
     from PySide6.QtWidgets import QTabWidget
 
     from pipecare_gui.analyses.catalogue import ANALYSES
-    from pipecare_gui.ui.app import application, open_window
     from pipecare_gui.ui.grid_view import GridView
-    from pipecare_gui.ui.preload import Preload
+    from pipecare_gui.ui.runtime.preload import Preload
+    from pipecare_gui.ui.shell.app import application, open_window
 
     files = sorted(folder.glob("*.csv"))
     application()

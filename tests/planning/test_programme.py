@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipecare_gui.planning.bound import level_loads
+from pipecare_gui.planning.lp_relaxation import level_loads
 from pipecare_gui.planning.programme import next_inspections, plan_inspections, unnoticed_m
 from pipecare_gui.planning.spans import Programme, Spans
-from tests.planning.towns import chances, is_on_time, lowest_peak, town
+from tests.support.towns.plans import chances, is_on_time, lowest_peak, town
 
 
 def spans_of(years, due, interval, length=50.0, district=-1):

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipecare_gui.planning.holding import find_holding, round_up
-from pipecare_gui.planning.packing import fill
+from pipecare_gui.planning.greedy_fill import fill
 from pipecare_gui.planning.renewal import YOUNGEST_AGE, harm_draws, make_plan
 from pipecare_gui.planning.stock import Stock, Wear
+from pipecare_gui.planning.sustaining_budget import find_sustaining_budget, round_up
 
 
 def stock_of(seed=0, count=200, years=40, lag=0.5, spread=0.0):
@@ -106,19 +106,19 @@ def test_a_pipe_that_is_not_laid_yet_or_is_to_be_removed_is_not_renewed():
         assert make_plan(stock, rule, 1e9, life=40).pipe.tolist() == [2]
 
 
-def test_the_holding_budget_holds_and_a_tenth_less_does_not():
+def test_the_sustaining_budget_holds_and_a_tenth_less_does_not():
     stock = stock_of(count=600, spread=0.3)
-    holding, level = find_holding(stock), stock.untouched()[0]
-    assert make_plan(stock, "risk", holding.budget).harm.max() <= level * 1.0001
-    assert make_plan(stock, "risk", 0.9 * holding.budget).harm.max() > level
-    assert holding.low < holding.budget < holding.high
+    sustaining, level = find_sustaining_budget(stock), stock.untouched()[0]
+    assert make_plan(stock, "risk", sustaining.budget).harm.max() <= level * 1.0001
+    assert make_plan(stock, "risk", 0.9 * sustaining.budget).harm.max() > level
+    assert sustaining.low < sustaining.budget < sustaining.high
 
 
 def test_a_level_that_holds_by_itself_and_one_that_cannot_be_held():
     stock = stock_of()
     flat = replace(stock.old, curves=np.tile(stock.old.curves[0], (40, 1)))
-    assert find_holding(replace(stock, old=flat)).budget == 0
-    assert find_holding(replace(stock, new=replace(stock.new, curves=stock.new.curves + 9))).budget == np.inf
+    assert find_sustaining_budget(replace(stock, old=flat)).budget == 0
+    assert find_sustaining_budget(replace(stock, new=replace(stock.new, curves=stock.new.curves + 9))).budget == np.inf
 
 
 def test_rounding_up_and_filling():

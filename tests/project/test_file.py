@@ -18,8 +18,8 @@ from pipecare_gui.project.model import Project
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.report.xlsx.workbook import write_workbook
 from pipecare_gui.tables.dataset import load
-from tests.files import refusal, result
-from tests.towns import simulate, write_town
+from tests.support.files import refusal, result
+from tests.support.towns.mains import simulate, write_town
 
 STORED = Path(__file__).parent.parent / "stored"
 TOWN = simulate(21, km=20, years=8, rates=(1, 1, 1))

@@ -1,8 +1,8 @@
 import pytest
 
 from pipecare_gui.project.file import read_project
-from tests.files import command, findings, result, write_csv
-from tests.towns import break_rows, ledger_rows, simulate
+from tests.support.files import command, findings, result, write_csv
+from tests.support.towns.mains import break_rows, ledger_rows, simulate
 
 TOWN = simulate(22, km=60, years=8, rates=(1, 0.5, 1))
 

@@ -82,9 +82,9 @@ def test_the_workbook_opens_on_the_budget_and_lists_every_sheet(plans, tmp_path)
     assert listed >= {sheet.title for sheet in others if sheet.sheet_state == "visible"}
 
 
-def test_a_saved_project_gives_the_same_budget(desk, tmp_path):
-    desk.tool("sample")
-    reports = [desk.run(name) for name in ("wells", "programme", "renewal")]
-    write_project(desk.workspace.project, tmp_path / "town.pipecare")
+def test_a_saved_project_gives_the_same_budget(driver, tmp_path):
+    driver.tool("sample")
+    reports = [driver.run(name) for name in ("wells", "programme", "renewal")]
+    write_project(driver.workspace.project, tmp_path / "town.pipecare")
     reopened = read_project(tmp_path / "town.pipecare").project.current_reports()
     assert (table(*reopened), notes(*reopened)) == (table(*reports), notes(*reports))

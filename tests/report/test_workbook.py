@@ -11,8 +11,8 @@ from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.report.model import Chart, Series
 from pipecare_gui.report.xlsx.workbook import write_workbook
 from pipecare_gui.tables.dataset import load
-from tests.files import refusal, result, write_csv
-from tests.towns import ledger_rows, simulate, write_town
+from tests.support.files import refusal, result, write_csv
+from tests.support.towns.mains import ledger_rows, simulate, write_town
 
 TOWN = simulate(12, km=30, rates=(1, 1, 1))
 ODD_IDS = ["=1+1", "007", "+81", "@SUM(A1)", "1E5", "<a&b>"]

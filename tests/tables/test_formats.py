@@ -5,8 +5,8 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from pipecare_gui.tables.dataset import Dataset, load
-from tests.files import write_csv, write_xlsx
-from tests.tables.office import (
+from tests.support.files import write_csv, write_xlsx
+from tests.support.office import (
     BREAKS,
     HEADERS,
     SURVEY,

@@ -3,12 +3,12 @@ import json
 import numpy as np
 import pytest
 
-from pipecare_gui.analyses.groups import split
+from pipecare_gui.analyses.common.groups import split
 from pipecare_gui.tables.dataset import load
-from pipecare_gui.tables.ids import id_keys, match_keys
+from pipecare_gui.tables.joins.ids import id_keys, match_keys
 from pipecare_gui.tables.stack import Stack
-from tests.files import command, write_csv, write_xlsx
-from tests.tables.office import BREAKS, HEADERS, LEDGER, SURVEY, changed, notices, problems, reads_clean
+from tests.support.files import command, write_csv, write_xlsx
+from tests.support.office import BREAKS, HEADERS, LEDGER, SURVEY, changed, notices, problems, reads_clean
 
 WIDE = str.maketrans("0123456789", "０１２３４５６７８９")
 WARDS = ["北", "南"]

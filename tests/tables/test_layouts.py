@@ -1,10 +1,10 @@
 import pytest
 
-from pipecare_gui.analyses.groups import split
+from pipecare_gui.analyses.common.groups import split
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.stack import Stack
-from tests.files import findings, refusal, result, write_csv, write_xlsx
-from tests.tables.office import (
+from tests.support.files import findings, refusal, result, write_csv, write_xlsx
+from tests.support.office import (
     BREAKS,
     GRADES,
     HEADERS,

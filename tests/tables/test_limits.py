@@ -5,10 +5,10 @@ import pytest
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Cancelled
-from pipecare_gui.tables import grid
 from pipecare_gui.tables.dataset import Dataset, load
-from tests.files import refusal, write_csv, write_xlsx
-from tests.tables.office import (
+from pipecare_gui.tables.formats import grid
+from tests.support.files import refusal, write_csv, write_xlsx
+from tests.support.office import (
     HEADERS,
     SURVEY,
     expected,
@@ -101,7 +101,7 @@ def test_an_ods_cell_that_repeats_without_end(tmp_path):
 
 def test_too_many_rows_lose_nothing_that_was_open(tmp_path, monkeypatch):
     dataset = load([write_csv(tmp_path / "a.csv", ROWS)])
-    monkeypatch.setattr(grid, "MOST_ROWS", 100)
+    monkeypatch.setattr(grid, "MAX_ROWS", 100)
     with pytest.raises(UserError, match=r"b\.csv reaches as far as cell G122"):
         dataset.with_file(write_csv(tmp_path / "b.csv", ROWS * 2))
     assert spans(dataset) == expected()

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipecare_gui.tables import lookup
-from pipecare_gui.tables.ids import match_places, share_joined
+from pipecare_gui.tables.common import lookup
+from pipecare_gui.tables.joins.ids import match_places, share_joined
 
 columns = st.lists(st.sampled_from(["", "a", "b", "1", "管", 1.0, 2.5]), max_size=20).map(
     lambda cells: np.array(cells, dtype=object)

@@ -6,10 +6,10 @@ from datetime import date
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipecare_gui.tables.dates import parse_date
-from pipecare_gui.tables.headers import Header, ranks
-from pipecare_gui.tables.numbers import comma_is_decimal, parse_size
-from pipecare_gui.tables.vocabulary import header_unit
+from pipecare_gui.tables.common.vocabulary import header_unit
+from pipecare_gui.tables.layout.headers import Header, ranks
+from pipecare_gui.tables.values.dates import parse_date
+from pipecare_gui.tables.values.numbers import comma_is_decimal, parse_size
 from tests.benchmarks import fuzz_reading
 
 ERAS = [(date(2019, 5, 1), "令和", "R"), (date(1989, 1, 8), "平成", "H"), (date(1926, 12, 25), "昭和", "S")]

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from pipecare_gui.analyses.overview import overview_json
+from pipecare_gui.analyses.intake.overview import overview_json
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.tables import storage
 from pipecare_gui.tables.dataset import Dataset, load
-from tests.files import write_csv, write_xlsx
-from tests.tables.office import BREAKS, GRADES, HEADERS, LEDGER, SURVEY
+from pipecare_gui.tables.storage import datasets
+from tests.support.files import write_csv, write_xlsx
+from tests.support.office import BREAKS, GRADES, HEADERS, LEDGER, SURVEY
 
 WIDE = [[*HEADERS[:5], *(f"{year} {grade}" for year in ("R1", "R5") for grade in GRADES[1:])]]
 WIDE += [[*row[:5], "○", None, None, None, "○", None] for row in SURVEY[:6]]
@@ -34,14 +34,14 @@ def dataset(tmp_path):
 
 
 def test_a_packed_dataset_comes_back_whole(dataset):
-    description, blobs = storage.pack(dataset)
-    again = storage.unpack(json.loads(json.dumps(description)), blobs)
-    assert storage.pack(again) == (description, blobs)
+    description, blobs = datasets.pack(dataset)
+    again = datasets.unpack(json.loads(json.dumps(description)), blobs)
+    assert datasets.pack(again) == (description, blobs)
     assert overview_json(again, "ja") == overview_json(dataset, "ja")
     assert all(one.frame.equals(other.frame) for one, other in zip(again.tables, dataset.tables, strict=True))
     assert [len(table.frame) for table in again.tables] == [8, 0, 10, 1, 7]
     assert again.tables[3].frame["date"].tolist() == [20200102]
-    assert storage.unpack(*storage.pack(Dataset())).tables == ()
+    assert datasets.unpack(*datasets.pack(Dataset())).tables == ()
 
 
 def test_the_first_format_still_opens_and_is_not_recognised_afresh():
@@ -59,7 +59,7 @@ def test_the_first_format_still_opens_and_is_not_recognised_afresh():
         "tables": [table],
     }
     description = {"format": 1, "files": [file], "named": {}, "materials": {}}
-    (read,) = storage.unpack(description, {"source-1": b"pipe_id,installed,length_m\nM1,1980,1990\n"}).tables
+    (read,) = datasets.unpack(description, {"source-1": b"pipe_id,installed,length_m\nM1,1980,1990\n"}).tables
     assert (read.sheet.title, read.frame.to_numpy().tolist()) == ("a.csv", [["M2", 19900000, 1980]])
 
 
@@ -70,7 +70,7 @@ def places(value, path=()):
 
 
 def test_a_damaged_description_is_refused_or_read(dataset):
-    description, blobs = storage.pack(dataset)
+    description, blobs = datasets.pack(dataset)
     wrong, refused = [None, -1, 10**12, "x", [], {}, True, 3], 0
     for count, (*path, last) in enumerate(list(places(description))[::3]):
         damaged = inner = copy.deepcopy(description)
@@ -78,10 +78,10 @@ def test_a_damaged_description_is_refused_or_read(dataset):
             inner = inner[key]
         inner[last] = wrong[count % len(wrong)]
         try:
-            storage.unpack(damaged, blobs)
+            datasets.unpack(damaged, blobs)
         except (ValueError, UserError):
             refused += 1
     assert refused > 0.8 * count
     for bad in (None, {}, dict.fromkeys(blobs, b"PK\x03\x04")):
         with pytest.raises((ValueError, UserError)):
-            storage.unpack(description, bad)
+            datasets.unpack(description, bad)

@@ -6,8 +6,8 @@ from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.stack import Stack
-from tests.files import write_csv, write_xlsx
-from tests.tables.office import BREAKS, HEADERS, LEDGER, SURVEY, changed, expected, problems, spans
+from tests.support.files import write_csv, write_xlsx
+from tests.support.office import BREAKS, HEADERS, LEDGER, SURVEY, changed, expected, problems, spans
 
 COUNTS = [
     ["year", "age", "length_km", "breaks"],

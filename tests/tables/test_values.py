@@ -3,12 +3,12 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
-from pipecare_gui.tables.columns import BLANK, GOOD, UNREADABLE, read_column
+from pipecare_gui.tables.common.vocabulary import material_code
 from pipecare_gui.tables.dataset import load
-from pipecare_gui.tables.dates import parse_date
-from pipecare_gui.tables.vocabulary import material_code
-from tests.files import command, write_csv, write_xlsx
-from tests.tables.office import HEADERS, SURVEY, changed, expected, notices, problems, reads_clean, spans, table_of
+from pipecare_gui.tables.values.columns import BLANK, GOOD, UNREADABLE, read_column
+from pipecare_gui.tables.values.dates import parse_date
+from tests.support.files import command, write_csv, write_xlsx
+from tests.support.office import HEADERS, SURVEY, changed, expected, notices, problems, reads_clean, spans, table_of
 
 
 def read(cells, cell_type, header=""):
@@ -146,7 +146,10 @@ def test_lengths_in_an_unstated_unit_are_converted_and_asked_about(tmp_path, fac
 
 def test_a_stated_unit_is_believed_but_asked_about(tmp_path):
     table = table_of(write_csv(tmp_path / "a.csv", [HEADERS, *changed(3, lambda _: 35000)]))
-    assert (set(table.frame["length_m"]), [doubt.topic for _, doubt in table.doubts]) == ({35000}, ["unit"])
+    assert (set(table.frame["length_m"]), [ambiguity.topic for _, ambiguity in table.ambiguities]) == (
+        {35000},
+        ["unit"],
+    )
 
 
 def test_dashes_in_a_survey_with_no_word_for_sound(tmp_path):

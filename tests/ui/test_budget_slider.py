@@ -2,59 +2,59 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.ui.budget_slider import budget_step
-from tests.planning.main_files import write_mains
-from tests.planning.sewer_files import write_sewers
-from tests.towns import simulate
+from pipecare_gui.ui.pages.renewal import budget_step
+from tests.support.towns.mains import simulate
+from tests.support.towns.renewal_mains import write_mains
+from tests.support.towns.renewal_sewers import write_sewers
 
 RENEWAL = ANALYSES["renewal"]
 
 
-def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(desk, tmp_path):
-    desk.open(*write_mains(tmp_path, simulate(0, km=30, years=5)))
-    page = desk.window.tabs.questions["renewal"]
-    desk.window.tabs.show_page(page)
+def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp_path):
+    driver.open(*write_mains(tmp_path, simulate(0, km=30, years=5)))
+    page = driver.window.tabs.questions["renewal"]
+    driver.window.tabs.show_page(page)
     assert not page.slider.isVisible()
-    desk.type("setting_years", "10")
-    desk.type("setting_budget", "20,000,000")
-    before = desk.run("renewal")
-    assert "20 million yen a year" in desk.text()
-    desk.choose("chart_choice", "Spending")
+    driver.type("setting_years", "10")
+    driver.type("setting_budget", "20,000,000")
+    before = driver.run("renewal")
+    assert "20 million yen a year" in driver.text()
+    driver.choose("chart_choice", "Spending")
 
     for _ in range(3):
-        desk.qtbot.keyClick(desk.find("budget_slider"), Qt.Key.Key_PageUp)
+        driver.qtbot.keyClick(driver.find("budget_slider"), Qt.Key.Key_PageUp)
     shown = page.amount.text()
-    desk.qtbot.waitUntil(lambda: desk.workspace.report(RENEWAL) is not before, timeout=60_000)
-    desk.settle()
-    after = desk.workspace.report(RENEWAL).figures
+    driver.qtbot.waitUntil(lambda: driver.workspace.report(RENEWAL) is not before, timeout=60_000)
+    driver.settle()
+    after = driver.workspace.report(RENEWAL).figures
     assert after["budget"] > 20e6
-    assert desk.find("setting_budget", QLineEdit).text() == f"{after['budget']:,.0f}"
-    assert f"Spending {shown} on the riskiest mains" in desk.text()
+    assert driver.find("setting_budget", QLineEdit).text() == f"{after['budget']:,.0f}"
+    assert f"Spending {shown} on the riskiest mains" in driver.text()
     assert after["scenarios"][3]["average"]["value"] < before.figures["scenarios"][3]["average"]["value"]
-    assert desk.find("chart_choice").currentText() == "Spending by year"
+    assert driver.find("chart_choice").currentText() == "Spending by year"
     assert not page.stale.isVisible()
 
     page.body.content.findChild(QTabWidget).setCurrentIndex(2)
-    desk.settle()
-    listed = desk.find("grid_pipes").model.rowCount()
-    desk.type("setting_budget", "9,000,000,000")
+    driver.settle()
+    listed = driver.find("grid_pipes").model.rowCount()
+    driver.type("setting_budget", "9,000,000,000")
     assert page.stale.isVisible()
-    desk.click("run_renewal")
+    driver.click("run_renewal")
     assert (page.slider.value(), page.amount.text()) == (page.slider.maximum(), "9 billion yen a year")
-    assert desk.find("grid_pipes").model.rowCount() > listed > 0
+    assert driver.find("grid_pipes").model.rowCount() > listed > 0
 
 
-def test_the_programme_takes_the_settings_of_the_grades_and_a_capacity(desk, tmp_path):
-    desk.open(*write_sewers(tmp_path, count=150)[0])
+def test_the_programme_takes_the_settings_of_the_grades_and_a_capacity(driver, tmp_path):
+    driver.open(*write_sewers(tmp_path, count=150)[0])
     for key, text in {"model": "markov", "estimate": "mle", "risk": "0.1"}.items():
-        desk.workspace.set(ANALYSES["grades"], key, text)
-    desk.window.tabs.show_page(desk.window.tabs.questions["programme"])
-    desk.type("setting_capacity_km", "0.3")
-    desk.type("setting_years", "4")
-    report = desk.run("programme")
+        driver.workspace.set(ANALYSES["grades"], key, text)
+    driver.window.tabs.show_page(driver.window.tabs.questions["programme"])
+    driver.type("setting_capacity_km", "0.3")
+    driver.type("setting_years", "4")
+    report = driver.run("programme")
     assert max(each["length_m"] for each in report.figures["years"]) <= 300
-    assert "At 0.3 km a year" in desk.text()
-    assert "within 10%" in desk.text()
+    assert "At 0.3 km a year" in driver.text()
+    assert "within 10%" in driver.text()
 
 
 def test_the_slider_s_steps_are_round():

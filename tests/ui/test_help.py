@@ -6,8 +6,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from pipecare_gui.core.text import LANGUAGES
-from pipecare_gui.ui import help as viewer
-from pipecare_gui.ui.help import guide_pages, show_guide
+from pipecare_gui.ui.shell import help as viewer
+from pipecare_gui.ui.shell.help import guide_pages, show_guide
 
 PAGES = {
     "start": "# Getting started\n\nSee [sewers](grades.md).\n\n![The window](pictures/1-data.png)\n",

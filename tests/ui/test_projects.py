@@ -7,28 +7,28 @@ import pytest
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.project.file import read_project
 from pipecare_gui.ui.fonts import has_font
-from tests.desk import Desk
-from tests.files import write_csv
-from tests.towns import break_rows, ledger_rows, simulate
+from tests.support.files import write_csv
+from tests.support.towns.mains import break_rows, ledger_rows, simulate
+from tests.support.window_driver import WindowDriver
 
 TOWN = simulate(23, km=25, years=8, rates=(1, 1, 1))
 
 
 @pytest.fixture
-def worked(desk, tmp_path):
+def worked(driver, tmp_path):
     """With files open and a result."""
     mains = write_csv(tmp_path / "mains.csv", ledger_rows(TOWN))
-    desk.open(mains, write_csv(tmp_path / "breaks.csv", break_rows(TOWN, last=2023)))
-    desk.run("breaks")
-    desk.save_as(tmp_path / "町.pipecare")
-    return desk
+    driver.open(mains, write_csv(tmp_path / "breaks.csv", break_rows(TOWN, last=2023)))
+    driver.run("breaks")
+    driver.save_as(tmp_path / "町.pipecare")
+    return driver
 
 
 @pytest.fixture
 def second(qtbot, monkeypatch):
-    desk = Desk(qtbot, monkeypatch)
-    yield desk
-    desk.close()
+    driver = WindowDriver(qtbot, monkeypatch)
+    yield driver
+    driver.close()
 
 
 def test_save_reopen_from_the_recent_list_and_add_a_year(worked, second, tmp_path):
@@ -134,20 +134,20 @@ def test_a_japanese_brief_can_be_searched(worked, tmp_path):
     assert "水道管の漏水予測" in text
 
 
-def test_the_brief_is_two_to_four_a4_pages_for_one_analysis_or_all(desk, tmp_path):
-    desk.tool("sample")
-    desk.save_as(tmp_path / "brief.pdf")
+def test_the_brief_is_two_to_four_a4_pages_for_one_analysis_or_all(driver, tmp_path):
+    driver.tool("sample")
+    driver.save_as(tmp_path / "brief.pdf")
     for names in (list(ANALYSES)[:1], list(ANALYSES)[1:]):
         for name in names:
-            desk.run(name)
-        desk.tool("brief")
+            driver.run(name)
+        driver.tool("brief")
         assert 2 <= len(pages(tmp_path / "brief.pdf")) <= 4
-    desk.tool("report")
+    driver.tool("report")
     assert len(pages(tmp_path / "brief.pdf")) > len(ANALYSES)
-    desk.tool("brief")
-    desk.choose("language", "日本語")
-    desk.tool("brief")
-    assert (desk.message() is None) == has_font("ja")
+    driver.tool("brief")
+    driver.choose("language", "日本語")
+    driver.tool("brief")
+    assert (driver.message() is None) == has_font("ja")
     assert 2 <= len(pages(tmp_path / "brief.pdf")) <= 4
     assert {(round(float(width)), round(float(height))) for width, height in pages(tmp_path / "brief.pdf")} == {
         (595, 842)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pipecare_gui.analyses.analysis import Analysis, Template
-from pipecare_gui.analyses.settings import Setting, declare
+from pipecare_gui.analyses.framework.analysis import Analysis, Template
+from pipecare_gui.analyses.framework.settings import Setting, declare
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:

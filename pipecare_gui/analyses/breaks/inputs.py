@@ -9,16 +9,16 @@ import pandas as pd
 from pipecare_gui.analyses.breaks.declaration import information
 from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, place_breaks
 from pipecare_gui.analyses.breaks.period import Calendar, Period, choose_calendar, find_period, given_ends
-from pipecare_gui.analyses.groups import Group, keys_of, split
-from pipecare_gui.analyses.ledgers import mentioning
-from pipecare_gui.analyses.problems import first_of_each_row, require_rows
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.groups import Group, keys_of, split
+from pipecare_gui.analyses.common.ledgers import mentioning
+from pipecare_gui.analyses.common.problems import first_of_each_row, require_rows
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks import window
 from pipecare_gui.models.breaks.records import NEVER, CountRecords, Network, PipeRecords, Records
+from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Problem
 

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.breaks.period import Calendar
-from pipecare_gui.analyses.groups import district_codes, keys_of
-from pipecare_gui.analyses.ledgers import out_of_service
-from pipecare_gui.analyses.problems import require_rows
+from pipecare_gui.analyses.common.groups import district_codes, keys_of
+from pipecare_gui.analyses.common.ledgers import out_of_service
+from pipecare_gui.analyses.common.problems import require_rows
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
-from pipecare_gui.models.breaks.design import MOST_CLASSES
+from pipecare_gui.models.breaks.design import MAX_CLASSES
 from pipecare_gui.models.breaks.records import NEVER, Network
-from pipecare_gui.tables.dates import surely_before
-from pipecare_gui.tables.ids import id_keys, match_places
-from pipecare_gui.tables.lookup import factorize, repeated
+from pipecare_gui.tables.common.lookup import factorize, repeated
+from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.values.dates import surely_before
 
 
 def clean_ledger(mains: Stack, check: Check) -> None:
@@ -58,7 +58,7 @@ def finest_area(mains: Stack) -> dict[str, Array]:
     """
     columns = {header: mains.text(header) for header in mains.headers("area")}
     areas = {header: district_codes(names) for header, names in columns.items() if names is not None}
-    best = sorted(areas, key=lambda header: (areas[header].max() >= MOST_CLASSES, -areas[header].max()))
+    best = sorted(areas, key=lambda header: (areas[header].max() >= MAX_CLASSES, -areas[header].max()))
     return {header: areas[header] for header in best[:1]}
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipecare_gui.analyses.breaks.study import Study
-from pipecare_gui.analyses.ledgers import consequence_weights
+from pipecare_gui.analyses.common.ledgers import consequence_weights
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.design import DIAMETER, FIRST_AREA, VINTAGE, VINTAGE_YEARS

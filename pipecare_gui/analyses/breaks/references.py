@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from pipecare_gui import __version__
-from pipecare_gui.analyses.groups import Group
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Z90
 from pipecare_gui.models.breaks.curve import PIVOT_AGE, Curve
-from pipecare_gui.tables.vocabulary import material_code
+from pipecare_gui.tables.common.vocabulary import material_code
 
 BUILT_IN = {
     "general": Curve.from_rate(rate_at_40=0.1, log_sd=1.2, b=1.5, b_sd=1.0),

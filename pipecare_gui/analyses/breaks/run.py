@@ -5,16 +5,16 @@ from functools import partial
 
 from pipecare_gui.analyses.breaks import grids
 from pipecare_gui.analyses.breaks.answer import answer_findings
-from pipecare_gui.analyses.breaks.basis import basis_findings
+from pipecare_gui.analyses.breaks.assumptions import assumption_findings
 from pipecare_gui.analyses.breaks.charts import all_charts
 from pipecare_gui.analyses.breaks.declaration import TABLES
-from pipecare_gui.analyses.breaks.figures import figures
+from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
+from pipecare_gui.analyses.breaks.json_output import figures
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.references import curves_file
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
-from pipecare_gui.analyses.breaks.trust import trust_findings
-from pipecare_gui.analyses.problems import account_of, problem_grid, reading_findings, source_lines
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.problems import account_of, problem_grid, reading_findings, source_lines
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report
@@ -44,8 +44,8 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     used, problems = account_of(inputs.stacks)
     findings = [
         *answer_findings(study, ranking),
-        *trust_findings(study),
-        *basis_findings(study, ranking, settings),
+        *diagnostic_findings(study),
+        *assumption_findings(study, ranking, settings),
         *reading_findings(dataset, used, problems, TABLES),
     ]
     check()

@@ -8,17 +8,17 @@ import numpy as np
 from pipecare_gui.analyses.breaks.declaration import SETTINGS
 from pipecare_gui.analyses.breaks.inputs import Inputs, prepare
 from pipecare_gui.analyses.breaks.references import Reference, choose_reference
-from pipecare_gui.analyses.groups import EVERYTHING
-from pipecare_gui.analyses.memo import Memo, fingerprint
-from pipecare_gui.analyses.pacing import Ticker
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.groups import EVERYTHING
+from pipecare_gui.analyses.framework.memo import Memo, fingerprint
+from pipecare_gui.analyses.framework.pacing import Ticker
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.breaks.backtest import BackTest, back_test
 from pipecare_gui.models.breaks.fit import Fit, Update
-from pipecare_gui.models.breaks.forecast import Forecast, PipeOutlook
+from pipecare_gui.models.breaks.forecast import Forecast, PipeForecast
 from pipecare_gui.models.breaks.lognormal import LognormalModel, Observations
 from pipecare_gui.models.breaks.poisson import PoissonModel
 from pipecare_gui.models.breaks.records import CountRecords, PipeRecords
@@ -35,7 +35,7 @@ class Study:
     forecast: Forecast
     years: Array
     totals: Band
-    outlook: PipeOutlook
+    outlook: PipeForecast
     back_test: BackTest | None
     observations: Observations | None  # of the log-normal model
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import groupby
 
-from pipecare_gui.analyses.defects.coming import Coming
+from pipecare_gui.analyses.common.money import Money
+from pipecare_gui.analyses.defects.forecast import DefectForecast
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import DefectStudy, GroupStudy, Result
-from pipecare_gui.analyses.money import Money
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Finding
 
@@ -40,9 +40,9 @@ def why_no_mean(each: DefectStudy, result: Result) -> Text:
     )  # fmt: skip
 
 
-def answer_findings(inputs: Inputs, studies: Sequence[GroupStudy], coming: Coming) -> list[Finding]:
+def answer_findings(inputs: Inputs, studies: Sequence[GroupStudy], forecast: DefectForecast) -> list[Finding]:
     findings = [Finding("order", "answer", _order(study), subject=subject(studies, study)) for study in studies]
-    return [*findings[:LEADING_GROUPS], *_coming(inputs, coming), *findings[LEADING_GROUPS:]]
+    return [*findings[:LEADING_GROUPS], *_coming(inputs, forecast), *findings[LEADING_GROUPS:]]
 
 
 def _order(study: GroupStudy) -> Text:
@@ -75,25 +75,25 @@ def _with_age(each: DefectStudy) -> Text:
     return Text("defects.with_age", defect=each.defect.name, value=each.result.value)
 
 
-def _coming(inputs: Inputs, coming: Coming) -> list[Finding]:
+def _coming(inputs: Inputs, forecast: DefectForecast) -> list[Finding]:
     findings = []
-    growth = {at: float(each.new_in_all.value[0]) for at, each in coming.outlooks.items()}
+    growth = {at: float(each.new_in_all.value[0]) for at, each in forecast.outlooks.items()}
     most = max(growth, key=growth.__getitem__, default=None)
     if most is not None and growth[most] >= 0.5:
-        having = coming.outlooks[most].having.band
+        having = forecast.outlooks[most].having.band
         then = {key: round(each) for key, each in having.estimate(-1).items()}
         text = Text(
-            "defects.growth", defect=inputs.defects[most].name, spans=coming.surveyed + coming.unsurveyed,
-            now=round(having.value[0]), year=coming.name(-1), **then,
+            "defects.growth", defect=inputs.defects[most].name, spans=forecast.surveyed + forecast.unsurveyed,
+            now=round(having.value[0]), year=forecast.name(-1), **then,
         )  # fmt: skip
-        advice = "" if coming.costs else Text("defects.bill_advice")
+        advice = "" if forecast.costs else Text("defects.bill_advice")
         findings.append(Finding("forecast", "answer", text, place="risk", advice=advice))
-    if coming.costs:
-        backlog, new = coming.bill(lambda each: each.having), coming.bill(lambda each: each.new_in_all)
+    if forecast.costs:
+        backlog, new = forecast.bill(lambda each: each.having), forecast.bill(lambda each: each.new_in_all)
         text = Text(
-            "defects.bill", backlog=_money(backlog.estimate(0), coming.money),
-            new=_money(new.estimate(0), coming.money),
-            year=coming.name(-1), defects=[inputs.defects[at].name for at in sorted(coming.costs)],
+            "defects.bill", backlog=_money(backlog.estimate(0), forecast.money),
+            new=_money(new.estimate(0), forecast.money),
+            year=forecast.name(-1), defects=[inputs.defects[at].name for at in sorted(forecast.costs)],
         )  # fmt: skip
         findings.append(Finding("repair_bill", "answer", text, place="risk", beside="bill"))
     return findings

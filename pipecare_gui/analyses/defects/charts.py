@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, method_words, why_no_mean
-from pipecare_gui.analyses.defects.coming import Coming
+from pipecare_gui.analyses.defects.forecast import DefectForecast
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import FAR, METHODS, DefectStudy, GroupStudy
 from pipecare_gui.core.text import Text
@@ -17,18 +17,18 @@ from pipecare_gui.report.model import Chart, Series, look
 _AGE, _FREE = Text("defects.age"), Text("defects.free")
 _POINTS = 60
 # More lines than this are a tangle, and more bars leave no room for their names.
-_MOST_LINES, _MOST_BARS, _MOST_PAIRS = 4, 6, 5
+_MAX_LINES, _MAX_BARS, _MAX_PAIRS = 4, 6, 5
 # A curve with more steps than this is drawn through fewer.
-_MOST_STEPS = 120
+_MAX_STEPS = 120
 
 
-def all_charts(inputs: Inputs, studies: Sequence[GroupStudy], coming: Coming, method: str) -> list[Chart]:
+def all_charts(inputs: Inputs, studies: Sequence[GroupStudy], forecast: DefectForecast, method: str) -> list[Chart]:
     charts = []
     for at, study in enumerate(studies):
         own = [_order(study, method), _curves(study, method), _both_methods(study)]
         own += [_defect(study, each, method, at == 0) for each in study.defects]
         charts += own if at < LEADING_GROUPS else [replace(chart, in_workbook=False) for chart in own]
-    return [chart for chart in (*charts, *_coming(inputs, coming)) if chart.series]
+    return [chart for chart in (*charts, *_coming(inputs, forecast)) if chart.series]
 
 
 def _ages(study: GroupStudy, times: float) -> NDArray[Any]:
@@ -37,7 +37,7 @@ def _ages(study: GroupStudy, times: float) -> NDArray[Any]:
 
 
 def _thinned(count: int) -> NDArray[Any]:
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_STEPS)).astype(int))
+    return np.unique(np.linspace(0, count - 1, min(count, _MAX_STEPS)).astype(int))
 
 
 def _steps(ages: NDArray[Any], *shares: NDArray[Any]) -> list[NDArray[Any]]:
@@ -50,7 +50,7 @@ def _curves(study: GroupStudy, method: str) -> Chart:
     ages, series = _ages(study, FAR), []
     early = study.undated_but_commoner if study.ranked else []
     shown = {each.place: each for each in (*early, *study.defects) if each.found}
-    for at, each in enumerate(list(shown.values())[:_MOST_LINES]):
+    for at, each in enumerate(list(shown.values())[:_MAX_LINES]):
         style, colour = look(at)
         if each.result.curve:
             series.append(Series(each.defect.name, ages, 100 * each.result.curve.free(ages).value, style, colour))
@@ -80,7 +80,7 @@ def _bars(study: GroupStudy, shown: Sequence[DefectStudy], methods: dict[str, Te
 
 
 def _order(study: GroupStudy, method: str) -> Chart:
-    shown = [each for each in study.ranked if each.result.has_mean][:_MOST_BARS]
+    shown = [each for each in study.ranked if each.result.has_mean][:_MAX_BARS]
     rest = len(study.defects) - len(shown)
     others = Text("defects.not_drawn", count=rest) if rest else ""
     note = Text("defects.ages_note", others=others, method=method_words(method))
@@ -88,7 +88,7 @@ def _order(study: GroupStudy, method: str) -> Chart:
 
 
 def _both_methods(study: GroupStudy) -> Chart:
-    both = [each for each in study.defects if all(result.has_mean for result in each.results.values())][:_MOST_BARS]
+    both = [each for each in study.defects if all(result.has_mean for result in each.results.values())][:_MAX_BARS]
     names = {method: Text(f"defects_choice.method_{method}") for method in METHODS}
     return _bars(study, both, names, "means_chart", Text("defects.means_note"))
 
@@ -116,11 +116,11 @@ def _defect(study: GroupStudy, each: DefectStudy, method: str, in_workbook: bool
     )  # fmt: skip
 
 
-def _coming(inputs: Inputs, coming: Coming) -> list[Chart]:
-    shown = sorted(coming.outlooks, key=lambda at: -coming.outlooks[at].new_in_all.value[0])[:_MOST_PAIRS]
+def _coming(inputs: Inputs, forecast: DefectForecast) -> list[Chart]:
+    shown = sorted(forecast.outlooks, key=lambda at: -forecast.outlooks[at].new_in_all.value[0])[:_MAX_PAIRS]
     series = []
-    for year, name, colour in ((0, Text("defects.now_bar"), "sky"), (-1, coming.name(-1), "blue")) if shown else ():
-        value, low, high = np.array([np.array(coming.outlooks[at].having.band)[:, year] for at in shown]).T
+    for year, name, colour in ((0, Text("defects.now_bar"), "sky"), (-1, forecast.name(-1), "blue")) if shown else ():
+        value, low, high = np.array([np.array(forecast.outlooks[at].having.band)[:, year] for at in shown]).T
         series.append(Series(name, np.arange(len(shown)), value, "bar", colour, low, high))
     charts = [
         Chart(
@@ -128,11 +128,11 @@ def _coming(inputs: Inputs, coming: Coming) -> list[Chart]:
             categories=[inputs.defects[at].name for at in shown], beside="forecast",
         )
     ]  # fmt: skip
-    if coming.costs:
-        bill = np.array(coming.bill(lambda each: each.new))
-        divisor, unit = coming.money.unit(bill.max())
+    if forecast.costs:
+        bill = np.array(forecast.bill(lambda each: each.new))
+        divisor, unit = forecast.money.unit(bill.max())
         value, low, high = bill / divisor
-        bars = [Series(Text("defects.new_defects"), coming.years, value, "bar", "blue", low, high)]
+        bars = [Series(Text("defects.new_defects"), forecast.years, value, "bar", "blue", low, high)]
         title, axis = Text("defects.bill_chart"), Text("defects.cost_axis", unit=unit)
-        charts.append(Chart(title, coming.axis, axis, bars, "risk", x_is_year=True, beside="bill"))
+        charts.append(Chart(title, forecast.axis, axis, bars, "risk", x_is_year=True, beside="bill"))
     return charts

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from pipecare_gui.analyses.surveys.columns import is_named
-from pipecare_gui.analyses.surveys.wording import Defect
+from pipecare_gui.analyses.common.surveys.columns import is_named
+from pipecare_gui.analyses.common.surveys.wording import Defect
 from pipecare_gui.core.errors import UserError
 
 _COST = re.compile(

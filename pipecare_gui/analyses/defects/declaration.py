@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pipecare_gui.analyses.analysis import Analysis, Template
-from pipecare_gui.analyses.settings import Setting, declare
-from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
-from pipecare_gui.analyses.surveys.vocabulary import usual_defects
+from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.vocabulary import usual_defects
+from pipecare_gui.analyses.framework.analysis import Analysis, Template
+from pipecare_gui.analyses.framework.settings import Setting, declare
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ SETTINGS = declare(
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
-    from pipecare_gui.analyses.surveys.sources import defect_tables
+    from pipecare_gui.analyses.common.surveys.sources import defect_tables
 
     listed = bool(dataset.filled("defect_list"))
     if defect_tables(dataset):
@@ -43,7 +43,7 @@ def readiness(dataset: Dataset) -> tuple[bool, Text]:
 
 
 def _column_tables(dataset: Dataset) -> list[Table]:
-    from pipecare_gui.analyses.surveys.sources import inspection_tables
+    from pipecare_gui.analyses.common.surveys.sources import inspection_tables
 
     return [*inspection_tables(dataset), *dataset.ledgers("sewer")]
 

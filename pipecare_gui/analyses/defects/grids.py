@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from pipecare_gui.analyses.common.surveys.inspections import found_column, span_columns, urgency_columns
+from pipecare_gui.analyses.common.surveys.urgency import Derivation
 from pipecare_gui.analyses.defects.answer import mean_words, method_words, why_no_mean
-from pipecare_gui.analyses.defects.coming import Coming
+from pipecare_gui.analyses.defects.forecast import DefectForecast
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy, Result
-from pipecare_gui.analyses.surveys.inspections import found_column, span_columns, urgency_columns
-from pipecare_gui.analyses.urgency import Derivation
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Column, Grid, range_columns
@@ -68,29 +68,29 @@ def curves_grid(studies: Sequence[GroupStudy]) -> Grid:
     return Grid("curves", Text("defects.curves_grid"), columns, "detail", Text("defects.curves_note"))
 
 
-def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
-    places = sorted(coming.outlooks, key=lambda at: -coming.outlooks[at].having.value[-1])
-    outlooks, names = [coming.outlooks[at] for at in places], [inputs.defects[at].name for at in places]
-    having = np.array([each.having.band for each in outlooks]).reshape(-1, 3, len(coming.years) + 1)
-    new = np.array([each.new.value for each in outlooks]).reshape(-1, len(coming.years))
-    costs = np.array([coming.costs.get(at, math.nan) for at in places])
+def forecast_grids(inputs: Inputs, forecast: DefectForecast) -> list[Grid]:
+    places = sorted(forecast.outlooks, key=lambda at: -forecast.outlooks[at].having.value[-1])
+    outlooks, names = [forecast.outlooks[at] for at in places], [inputs.defects[at].name for at in places]
+    having = np.array([each.having.band for each in outlooks]).reshape(-1, 3, len(forecast.years) + 1)
+    new = np.array([each.new.value for each in outlooks]).reshape(-1, len(forecast.years))
+    costs = np.array([forecast.costs.get(at, math.nan) for at in places])
     summary = [
         Column("", Text("role.defect"), names, width=18),
-        _numbers("defects.found", (coming.found[at] for at in places), width=16),
+        _numbers("defects.found", (forecast.found[at] for at in places), width=16),
         _numbers("defects.now", having[:, 0, 0]),
-        *range_columns(Text("defects.by_then", year=coming.name(-1)), having[:, :, -1].T, 0, 10),
+        *range_columns(Text("defects.by_then", year=forecast.name(-1)), having[:, :, -1].T, 0, 10),
     ]
     yearly = [
-        Column("", Text("role.defect"), [name for name in names for _ in coming.years], width=18),
-        Column("", coming.axis, np.tile(coming.years, len(names)), "year"),
+        Column("", Text("role.defect"), [name for name in names for _ in forecast.years], width=18),
+        Column("", forecast.axis, np.tile(forecast.years, len(names)), "year"),
         *range_columns(Text("defects.spans_with"), having[:, :, 1:].transpose(1, 0, 2).reshape(3, -1), 0, 14),
         _numbers("defects.new", new.ravel(), 1, 14),
     ]
 
     def money(key: str, amounts: Any, summed: bool = True) -> Column:
-        return Column("", Text(key, unit=coming.money.currency), amounts, 0, 16, summed)
+        return Column("", Text(key, unit=forecast.money.currency), amounts, 0, 16, summed)
 
-    if coming.costs:
+    if forecast.costs:
         summary += [
             money("defects.unit_cost", costs, summed=False),
             money("defects.backlog_cost", costs * having[:, 0, 0]),
@@ -102,10 +102,10 @@ def coming_grids(inputs: Inputs, coming: Coming) -> list[Grid]:
         Grid("forecast", Text("defects.coming_grid"), summary, "risk", note),
         Grid("years", Text("defects.years_grid"), yearly, "risk", note),
     ]
-    if coming.costs:
-        label, amounts = Text("defects.new_cost", unit=coming.money.currency), coming.bill(lambda each: each.new)
+    if forecast.costs:
+        label, amounts = Text("defects.new_cost", unit=forecast.money.currency), forecast.bill(lambda each: each.new)
         cost, *ends = range_columns(label, amounts, 0, 16)
-        bill = [Column("", coming.axis, coming.years, "year"), replace(cost, summed=True), *ends]
+        bill = [Column("", forecast.axis, forecast.years, "year"), replace(cost, summed=True), *ends]
         grids.append(Grid("bill", Text("defects.bill_grid"), bill, "risk", Text("defects.bill_note")))
     return grids
 

@@ -9,22 +9,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pipecare_gui.analyses.common.groups import Group, split
+from pipecare_gui.analyses.common.problems import no_usable_rows, require_rows
+from pipecare_gui.analyses.common.surveys.columns import is_named
+from pipecare_gui.analyses.common.surveys.entries import Entries, not_inspected, read_entries
+from pipecare_gui.analyses.common.surveys.sources import defect_tables
+from pipecare_gui.analyses.common.surveys.spans import Survey, find_ages, read_survey
+from pipecare_gui.analyses.common.surveys.wording import RANKS, UNRANKED, Defect
 from pipecare_gui.analyses.defects.declaration import readiness
-from pipecare_gui.analyses.groups import Group, split
-from pipecare_gui.analyses.problems import no_usable_rows, require_rows
-from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.analyses.sewers import Survey, find_ages, read_survey
-from pipecare_gui.analyses.surveys.columns import is_named
-from pipecare_gui.analyses.surveys.entries import Entries, not_inspected, read_entries
-from pipecare_gui.analyses.surveys.sources import defect_tables
-from pipecare_gui.analyses.surveys.wording import RANKS, UNRANKED, Defect
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Check
 from pipecare_gui.models.defects.onsets import Onsets
+from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.common.surveys.wording import Defect
 from pipecare_gui.analyses.defects.inputs import Inputs
-from pipecare_gui.analyses.groups import Group
-from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.analyses.surveys.wording import Defect
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.fit import DefectFit, Estimate, fit_defect

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipecare_gui.analyses.findings import Phrases
+from pipecare_gui.analyses.framework.findings import Phrases
+from pipecare_gui.analyses.grades.diagnostics import FEW_IN_GROUP
 from pipecare_gui.analyses.grades.study import Study
-from pipecare_gui.analyses.grades.trust import FEW_IN_GROUP
 from pipecare_gui.analyses.grades.wording import grade_name, interval_words
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Finding
 
 SOON_YEARS = 5
 # With more grades than this, the sentence leaves the ranges of their intervals to the table.
-_MOST_RANGES = 2
+_MAX_RANGES = 2
 _ANSWER = Phrases("answer", "grades_answer")
 
 
@@ -59,7 +59,7 @@ def _intervals(study: Study) -> Finding:
         Text(
             "grades_answer.interval_of",
             grade=grade_name(study.scale, grade),
-            interval=interval_words(study.group_intervals.estimate((-1, grade)), study.action <= _MOST_RANGES),
+            interval=interval_words(study.group_intervals.estimate((-1, grade)), study.action <= _MAX_RANGES),
         )
         for grade in range(study.action)
     ]

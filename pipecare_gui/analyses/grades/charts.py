@@ -18,7 +18,7 @@ from pipecare_gui.report.model import Chart, Dial, Series, look
 
 # The window has every group's charts, and the workbook those of the largest.
 PRINTED_GROUPS = 4
-MOST_RANKED = 24
+MAX_RANKED = 24
 FEWEST_FOR_A_POINT = 10
 RISK_TOP_PERCENT = 30.0
 NETWORK = -1
@@ -130,9 +130,9 @@ def _risk(study: Study, group: int) -> Chart:
 def _speeds(study: Study) -> Chart:
     speeds = study.fitted.fit.speeds()
     order, note = np.argsort(-speeds.value, kind="stable"), Text("grades_chart.speeds_note")
-    if len(order) > MOST_RANKED:
-        order = np.append(order[: MOST_RANKED // 2], order[-MOST_RANKED // 2 :])
-        note = Text("grades_chart.speeds_note_some", count=MOST_RANKED // 2)
+    if len(order) > MAX_RANKED:
+        order = np.append(order[: MAX_RANKED // 2], order[-MAX_RANKED // 2 :])
+        note = Text("grades_chart.speeds_note_some", count=MAX_RANKED // 2)
     value, low, high = speeds.at(order)
     series = Series(Text("grades_chart.speed"), np.arange(len(order)), value, "points", "blue", low, high)
     return Chart(

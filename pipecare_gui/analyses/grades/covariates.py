@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.analyses.grades.traits import Sources
+from pipecare_gui.analyses.common.groups import keys_of
+from pipecare_gui.analyses.grades.attributes import Sources
 from pipecare_gui.analyses.grades.visits import year_of
-from pipecare_gui.analyses.groups import keys_of
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades.records import Profiles
-from pipecare_gui.tables.lookup import factorize
+from pipecare_gui.tables.common.lookup import factorize
 
-MOST_TERMS = 12
+MAX_TERMS = 12
 FEWEST_CLASSES = 6
 _NUMERIC_ROLES = ("installed", "diameter_mm", "length_m", "consequence", "corrosive", "pipe_count")
 _OUTCOMES = ("grade", "grade_before", "age", "interval", "renewed")
@@ -45,7 +45,7 @@ def find_covariates(sources: Sources, names: Sequence[str], inspected: Array) ->
             keys = order[codes]
             levels, first, counts = np.unique(keys[inspected], return_index=True, return_counts=True)
             # The commonest level is the one that the others are compared with.
-            for at in [at for at in np.argsort(-counts, kind="stable") if known[levels[at]]][1 : MOST_TERMS + 2]:
+            for at in [at for at in np.argsort(-counts, kind="stable") if known[levels[at]]][1 : MAX_TERMS + 2]:
                 terms.append(Term(name, values[inspected][first[at]], 1.0))
                 columns.append((keys == levels[at]) - counts[at] / counts.sum())
         elif len(np.unique(seen := values[inspected & np.isfinite(values)])) > 1:
@@ -54,8 +54,8 @@ def find_covariates(sources: Sources, names: Sequence[str], inspected: Array) ->
             columns.append(np.nan_to_num((np.clip(values, seen.min(), seen.max()) - seen.mean()) / seen.std()))
         if len(terms) == before:
             constant.append(name)
-        if len(terms) > MOST_TERMS:
-            raise UserError("error.grades_many_covariates", name=name, most=MOST_TERMS)
+        if len(terms) > MAX_TERMS:
+            raise UserError("error.grades_many_covariates", name=name, most=MAX_TERMS)
     return terms, np.array(columns).reshape(len(terms), sources.spans).T, constant
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pipecare_gui.analyses.analysis import Analysis, Template
-from pipecare_gui.analyses.settings import Setting, declare
-from pipecare_gui.analyses.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.framework.analysis import Analysis, Template
+from pipecare_gui.analyses.framework.settings import Setting, declare
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ AFTER_THE_FIT = ("risk", "action_grade", "max_interval", "corrosive_interval")
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
-    from pipecare_gui.analyses.surveys.sources import graded_tables
+    from pipecare_gui.analyses.common.surveys.sources import graded_tables
 
     tables, pairs = graded_tables(dataset), dataset.filled("grade_pairs")
     if not tables and not pairs:
@@ -52,7 +52,7 @@ def readiness(dataset: Dataset) -> tuple[bool, Text]:
 
 
 def column_tables(dataset: Dataset) -> list[Table]:
-    from pipecare_gui.analyses.surveys.sources import graded_tables
+    from pipecare_gui.analyses.common.surveys.sources import graded_tables
 
     return [*dataset.ledgers("sewer"), *graded_tables(dataset), *dataset.filled("grade_pairs")]
 

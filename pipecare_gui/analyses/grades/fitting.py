@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipecare_gui.analyses.framework.pacing import Ticker
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades.inputs import Inputs
-from pipecare_gui.analyses.pacing import Ticker
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -16,7 +16,7 @@ from pipecare_gui.models.grades.checks import Contest, HoldOut, folds, hold_out
 from pipecare_gui.models.grades.fit import Fit, fit_from
 from pipecare_gui.models.grades.likelihood import Correction, Evidence, Likelihood
 from pipecare_gui.models.grades.markov import Markov
-from pipecare_gui.models.grades.peak import Peak, find_peak
+from pipecare_gui.models.grades.posterior_mode import PosteriorMode, find_mode
 from pipecare_gui.models.grades.process import Process
 from pipecare_gui.models.grades.records import UNSEEN
 from pipecare_gui.models.grades.weibull import ROUNDINGS, Weibull, choose_unit
@@ -24,7 +24,7 @@ from pipecare_gui.models.grades.weibull import ROUNDINGS, Weibull, choose_unit
 FEWEST_TO_TEST = 50
 # Ages are alike when their standard deviation is under this share of their mean.
 ALIKE = 0.1
-MOST_UNITS = 2500
+MAX_UNITS = 2500
 UNIT_FACTORS = np.array([0.5, 1.0, 2.0, 4.0])
 # Past this, in the rough seconds of Likelihood.work, only the chosen rounding is tried at the other units.
 _CHEAP_WORK = 0.002
@@ -77,7 +77,7 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
 
     why, names = _candidates(inputs, settings)
     processes = [Markov() if name == "markov" else _weibull(evidence, settings) for name in names]
-    peaks = [find_peak(Likelihood(evidence, process, correction, tick), bayes) for process in processes]
+    peaks = [find_mode(Likelihood(evidence, process, correction, tick), bayes) for process in processes]
     tick.begin(Text("step.grades_testing"), 0.45)
     fold = folds(evidence)
     tested = [hold_out(peak, fold) for peak in peaks] if inputs.graded.sum() >= FEWEST_TO_TEST else []
@@ -93,7 +93,7 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
     uncorrected = None
     if correction != "none":
         plain = Likelihood(replace(evidence, sightings=sightings[survivors]), processes[chosen], "none", tick)
-        uncorrected = forecast.years_to(fit_from(find_peak(plain, bayes), exact=False), profiles, mixtures)
+        uncorrected = forecast.years_to(fit_from(find_mode(plain, bayes), exact=False), profiles, mixtures)
     rival = None
     if contest and contest.lead > 0 and not chosen:
         rival = mixtures[-1] @ _years_at_peak(peaks[1].objective.likelihood, peaks[1].value, inputs)
@@ -128,8 +128,8 @@ def _candidates(inputs: Inputs, settings: Settings) -> tuple[str, list[str]]:
 def _weibull(evidence: Evidence, settings: Settings) -> Weibull:
     unit = settings["unit_years"] or choose_unit(evidence.sightings, evidence.worst_at_birth)
     oldest = float(evidence.sightings.years.max())
-    if settings["unit_years"] and oldest / unit > MOST_UNITS:
-        raise UserError("error.grades_unit_short", unit=unit, oldest=oldest, least=oldest / MOST_UNITS * 1.05)
+    if settings["unit_years"] and oldest / unit > MAX_UNITS:
+        raise UserError("error.grades_unit_short", unit=unit, oldest=oldest, least=oldest / MAX_UNITS * 1.05)
     return Weibull(unit, settings["rounding"])
 
 
@@ -137,7 +137,7 @@ def _years_at_peak(likelihood: Likelihood, value: Array, inputs: Inputs) -> Arra
     return likelihood.process.years_to(likelihood.layout.laws(value[None], inputs.group_profiles))[0]
 
 
-def _by_unit(peak: Peak, inputs: Inputs, weights: Array, check: Check) -> dict[str, Array]:
+def _by_unit(peak: PosteriorMode, inputs: Inputs, weights: Array, check: Check) -> dict[str, Array]:
     """From the peaks alone, which is enough to show which way the result moves."""
     own = peak.objective.likelihood
     if not isinstance(own.process, Weibull):

@@ -7,32 +7,32 @@ from functools import cached_property
 
 import numpy as np
 
+from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.common.surveys.sources import graded_tables
+from pipecare_gui.analyses.common.surveys.spans import find_ages, join_survey, read_ledger
+from pipecare_gui.analyses.common.surveys.urgency import Derivation, fill_grades
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import visits
+from pipecare_gui.analyses.grades.attributes import Sources, find_groups
 from pipecare_gui.analyses.grades.covariates import Term, find_covariates, make_profiles
 from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
-from pipecare_gui.analyses.grades.traits import Sources, find_groups
 from pipecare_gui.analyses.grades.visits import Visits
-from pipecare_gui.analyses.groups import Group
-from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.analyses.sewers import find_ages, join_survey, read_ledger
-from pipecare_gui.analyses.surveys.sources import graded_tables
-from pipecare_gui.analyses.urgency import Derivation, fill_grades
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.grades.likelihood import Evidence
 from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
+from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.dataset import Dataset
-from pipecare_gui.tables.grades import SOUND
-from pipecare_gui.tables.lookup import factorize
 from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.values.grades import SOUND
 
 # Fewer new pipes with defects than this are taken for slips of the pen.
 FEWEST_FAULTY_AT_BIRTH = 3
 # The work grows with the kinds of span. The Markov model by maximum likelihood can afford far more.
-MOST_PROFILES, MOST_PROFILES_MLE = 400, 20_000
+MAX_PROFILES, MAX_PROFILES_MLE = 400, 20_000
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     inspected = np.bincount(seen.sightings.span[graded], minlength=sources.spans) > 0
     terms, covariates, constant = find_covariates(sources, _listed(settings["covariates"]), inspected)
     check()
-    most = MOST_PROFILES_MLE if (settings["model"], settings["estimate"]) == ("markov", "mle") else MOST_PROFILES
+    most = MAX_PROFILES_MLE if (settings["model"], settings["estimate"]) == ("markov", "mle") else MAX_PROFILES
     profiles, profile, classes = make_profiles(group, covariates, most)
     sizes = np.bincount(group)
     means = np.array([np.bincount(group, column) / sizes for column in covariates.T]).reshape(len(terms), len(groups))

@@ -1,14 +1,14 @@
 """The sewer grades, from tables to a Report."""
 
-from pipecare_gui.analyses.grades import evidence, grids
+from pipecare_gui.analyses.common.problems import problem_grid, source_lines
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades import diagnostic_grids, grids
 from pipecare_gui.analyses.grades.answer import answer_findings, correction_findings
 from pipecare_gui.analyses.grades.charts import all_charts
-from pipecare_gui.analyses.grades.figures import check_figures, figures
+from pipecare_gui.analyses.grades.json_output import check_figures, figures
 from pipecare_gui.analyses.grades.ranking import rank_held_out
 from pipecare_gui.analyses.grades.span_grids import span_grids
 from pipecare_gui.analyses.grades.study import study
-from pipecare_gui.analyses.problems import problem_grid, source_lines
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.grades.checks import by_age
@@ -26,9 +26,9 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         grids.groups_grid(result),
         grids.intervals_grid(result),
         *span_grids(result),
-        *([evidence.back_test_grid(ranking)] if ranking else []),
-        *([evidence.fit_grid(bands, result.grades)] if bands else []),
-        evidence.parameters_grid(fitted),
+        *([diagnostic_grids.back_test_grid(ranking)] if ranking else []),
+        *([diagnostic_grids.fit_grid(bands, result.grades)] if bands else []),
+        diagnostic_grids.parameters_grid(fitted),
         *(derivation.grids if derivation else ()),
     ]
     verdict, *others = result.findings

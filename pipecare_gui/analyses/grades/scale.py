@@ -9,15 +9,15 @@ from functools import cache
 
 import numpy as np
 
-from pipecare_gui.analyses.surveys.wording import URGENCY_DIGITS
+from pipecare_gui.analyses.common.surveys.wording import URGENCY_DIGITS
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.defects.urgency import URGENCIES
-from pipecare_gui.tables.lookup import factorize
-from pipecare_gui.tables.vocabulary import plain, words
+from pipecare_gui.tables.common.lookup import factorize
+from pipecare_gui.tables.common.vocabulary import plain, words
 
-MOST_GRADES = 10
+MAX_GRADES = 10
 SOUND = "sound"
 URGENCY = (SOUND, "iii", "ii", "i")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
@@ -94,7 +94,7 @@ def find_scale(
         if label:
             spellings.setdefault(key_of(label), label)
             counts[key_of(label)] -= int(count)
-    seen = list(spellings.values())[: MOST_GRADES + 2]
+    seen = list(spellings.values())[: MAX_GRADES + 2]
     if not counts:
         raise UserError("error.grades_blank", table=table)
     if given:
@@ -108,8 +108,8 @@ def find_scale(
         if known:
             return replace(known, trend=trend(known))
     scale = _in_symbols(counts, spellings, trend) or _by_age(counts, spellings, trend)
-    if scale is None or len(scale.names) > MOST_GRADES:
-        raise UserError("error.grades_too_many", table=table, count=len(counts), most=MOST_GRADES, seen=seen)
+    if scale is None or len(scale.names) > MAX_GRADES:
+        raise UserError("error.grades_too_many", table=table, count=len(counts), most=MAX_GRADES, seen=seen)
     if len(scale.names) < 2:
         raise UserError("error.grades_only_one", table=table, grade=seen[0])
     if scale.trend < _LIKELY:
@@ -123,8 +123,8 @@ def _share(counts: Counter[str], keys: Mapping[str, object] | Sequence[str]) -> 
 
 def _given(names: Sequence[str]) -> Scale:
     places = {key_of(name): place for place, name in enumerate(names)}
-    if not 2 <= len(names) <= MOST_GRADES or len(places) < len(names):
-        raise UserError("error.grades_list", given=list(names), most=MOST_GRADES)
+    if not 2 <= len(names) <= MAX_GRADES or len(places) < len(names):
+        raise UserError("error.grades_list", given=list(names), most=MAX_GRADES)
     return Scale(tuple(names), places, "given")
 
 
@@ -171,7 +171,7 @@ def _in_symbols(counts: Counter[str], spellings: dict[str, str], trend: Trend) -
             len(used) > 2 and abs(used[end] - used[neighbour]) > 2 and _share(counts, [keys[used[end]]]) < _STRAY_SHARE
         ):
             used.pop(end)
-    if used[-1] - used[0] < MOST_GRADES:
+    if used[-1] - used[0] < MAX_GRADES:
         used = list(range(used[0], used[-1] + 1))
 
     def in_order(order: list[int], sound: list[str]) -> Scale:
@@ -185,7 +185,7 @@ def _in_symbols(counts: Counter[str], spellings: dict[str, str], trend: Trend) -
 
 def _by_age(counts: Counter[str], spellings: dict[str, str], trend: Trend) -> Scale | None:
     """Words that are not known: those on older spans are taken to be worse."""
-    if len(counts) > MOST_GRADES:
+    if len(counts) > MAX_GRADES:
         return None
 
     def lateness(key: str) -> float:

@@ -13,7 +13,7 @@ from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Column, Grid
 
 LATER_YEARS = 10
-MOST_FIRST = 100
+MAX_FIRST = 100
 
 
 def span_grids(study: Study) -> list[Grid]:
@@ -47,7 +47,7 @@ def span_grids(study: Study) -> list[Grid]:
     ]
     note = Text("grades.spans_note", grade=or_worse(study.scale, study.action), year=study.as_of)
     whole = Grid("pipes", Text("grades.spans"), columns, "risk", note)
-    return [_first_grid(study, whole, np.flatnonzero(~study.needs_action[order])[:MOST_FIRST]), whole]
+    return [_first_grid(study, whole, np.flatnonzero(~study.needs_action[order])[:MAX_FIRST]), whole]
 
 
 def _first_grid(study: Study, whole: Grid, rows: Array) -> Grid:

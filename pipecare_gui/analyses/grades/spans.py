@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.grades.traits import Sources
+from pipecare_gui.analyses.common.ledgers import out_of_service
+from pipecare_gui.analyses.grades.attributes import Sources
 from pipecare_gui.analyses.grades.visits import Visits, year_of
-from pipecare_gui.analyses.ledgers import out_of_service
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.grades.records import UNSEEN, Sightings

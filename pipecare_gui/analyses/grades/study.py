@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.grades.basis import basis_findings
+from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.common.problems import account_of, reading_findings
+from pipecare_gui.analyses.framework.memo import Memo, fingerprint
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades.assumptions import assumption_findings
 from pipecare_gui.analyses.grades.declaration import AFTER_THE_FIT, SETTINGS, TABLES
+from pipecare_gui.analyses.grades.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.grades.fitting import Fitted, make_fit
 from pipecare_gui.analyses.grades.inputs import prepare
-from pipecare_gui.analyses.grades.outlook import OLDEST, Outlook, make_outlook
+from pipecare_gui.analyses.grades.risks import OLDEST, SpanRisks, make_outlook
 from pipecare_gui.analyses.grades.scale import Scale
 from pipecare_gui.analyses.grades.spans import Spans
-from pipecare_gui.analyses.grades.trust import trust_findings
-from pipecare_gui.analyses.groups import Group
-from pipecare_gui.analyses.memo import Memo, fingerprint
-from pipecare_gui.analyses.problems import account_of, reading_findings
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band, Check
@@ -38,7 +38,7 @@ class Study:
     """Arrays of spans follow `spans`. A grade is a place in `grades`."""
 
     fitted: Fitted
-    outlook: Outlook
+    outlook: SpanRisks
     action: int  # this grade and the worse ones need action
     accepted_risk: float
     caps: Array  # each span's longest interval, in whole years
@@ -142,7 +142,7 @@ class Study:
 @dataclass
 class _Kept:
     fitted: Fitted
-    outlooks: dict[int, Outlook] = field(default_factory=dict)
+    outlooks: dict[int, SpanRisks] = field(default_factory=dict)
 
 
 _FITS: Memo[_Kept] = Memo()
@@ -169,8 +169,8 @@ def study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
     caps = np.where(inputs.spans.corrosive, min(settings["corrosive_interval"], longest), longest)
     tables, problems = account_of(inputs.stacks)
     findings = [
-        *trust_findings(fitted, action),
-        *basis_findings(fitted, action, settings),
+        *diagnostic_findings(fitted, action),
+        *assumption_findings(fitted, action, settings),
         *reading_findings(dataset, tables, problems, TABLES),
     ]
     found = _found_settings(fitted, action)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipecare_gui.analyses.common.problems import require_rows
 from pipecare_gui.analyses.grades.scale import Scale
-from pipecare_gui.analyses.problems import require_rows
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades.records import NEW, UNSEEN, Sightings

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from pipecare_gui.analyses.analysis import Analysis
+from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, folded
+from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.analyses.framework.settings import Setting, declare
 from pipecare_gui.analyses.grades.declaration import ANALYSIS as GRADES
-from pipecare_gui.analyses.plans.settings import CURRENCY, START, folded
-from pipecare_gui.analyses.settings import Setting, declare
 
 _OWN = declare(
     "programme",

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipecare_gui.analyses.findings import Phrases
+from pipecare_gui.analyses.common.plans.rows import on_one_page
+from pipecare_gui.analyses.framework.findings import Phrases
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades.for_plans import sewer_findings
 from pipecare_gui.analyses.grades.wording import grade_name, or_worse
-from pipecare_gui.analyses.plans.rows import on_one_page
-from pipecare_gui.analyses.plans.sewers import sewer_findings
 from pipecare_gui.analyses.programme.study import Shortfall, Study
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Finding
@@ -21,8 +21,8 @@ BACKLOG = 1.2
 # The busiest year is named where it is this many times the average.
 UNEVEN = 1.05
 _ANSWER = Phrases("answer", "programme_finding")
-_TRUST = Phrases("trust", "programme_finding")
-_BASIS = Phrases("data", "programme_finding")
+_DIAGNOSTICS = Phrases("trust", "programme_finding")
+_ASSUMPTIONS = Phrases("data", "programme_finding")
 
 
 def needed_km(metres: float) -> float:
@@ -110,29 +110,29 @@ def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
 
 def _trust(study: Study) -> Iterator[Finding]:
     if not study.has_lengths:
-        yield _TRUST.warn("assumed_lengths", "no_lengths", usual=study.length_m[0])
+        yield _DIAGNOSTICS.warn("assumed_lengths", "no_lengths", usual=study.length_m[0])
     if count := int((study.late.any(axis=0) & study.grades.spans.corrosive[study.own]).sum()):
-        yield _TRUST.warn("corrosive_late", count=count)
+        yield _DIAGNOSTICS.warn("corrosive_late", count=count)
     if count := int((study.spans.length_m > study.capacity_m).sum()):
-        yield _TRUST.warn("longer_than_capacity", count=count)
+        yield _DIAGNOSTICS.warn("longer_than_capacity", count=count)
     if not study.cost_is_given:
-        say = _TRUST.say if study.has_lengths else _TRUST.detail
+        say = _DIAGNOSTICS.say if study.has_lengths else _DIAGNOSTICS.detail
         yield say("assumed_costs", cost=study.money.say(study.cost_per_m))
     if count := int(study.grades.wears_within_a_year.sum()):
-        yield _TRUST.say("yearly_not_enough", count=count, percent=100 * study.grades.accepted_risk)
-    yield _TRUST.say("repeats")
+        yield _DIAGNOSTICS.say("yearly_not_enough", count=count, percent=100 * study.grades.accepted_risk)
+    yield _DIAGNOSTICS.say("repeats")
 
 
 def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
     longest = settings["max_interval"]
     cap = Text("programme_finding.cap", years=longest) if longest else Text("programme_finding.no_cap")
     grade = grade_name(study.grades.scale, study.grades.action)
-    yield _BASIS.say("due", percent=100 * study.grades.accepted_risk, grade=grade, cap=cap)
+    yield _ASSUMPTIONS.say("due", percent=100 * study.grades.accepted_risk, grade=grade, cap=cap)
     if not settings["start"]:
-        yield _BASIS.say("start", year=int(study.years[0]))
+        yield _ASSUMPTIONS.say("start", year=int(study.years[0]))
     if len(study.districts) > 1 and not study.shortfall:
         before, after = (
             int((each.by_district(study.spans) > 0).sum()) for each in (study.plans.scattered, study.plans.chosen)
         )
-        say, key = (_BASIS.say, "districts") if after < before else (_BASIS.detail, "districts_no_gain")
+        say, key = (_ASSUMPTIONS.say, "districts") if after < before else (_ASSUMPTIONS.detail, "districts_no_gain")
         yield say("districts", key, header=study.district_header, before=before, after=after)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipecare_gui.analyses.common.plans.rows import picked
+from pipecare_gui.analyses.grades.for_plans import span_columns
 from pipecare_gui.analyses.grades.wording import deadlines, or_worse
-from pipecare_gui.analyses.plans.rows import picked
-from pipecare_gui.analyses.plans.sewers import span_columns
 from pipecare_gui.analyses.programme.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check

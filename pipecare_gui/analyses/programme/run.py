@@ -3,14 +3,14 @@
 from functools import partial
 from typing import Any
 
+from pipecare_gui.analyses.common.problems import problem_grid, source_lines
+from pipecare_gui.analyses.framework.pacing import part_of
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as grades
-from pipecare_gui.analyses.pacing import part_of
-from pipecare_gui.analyses.problems import problem_grid, source_lines
 from pipecare_gui.analyses.programme.charts import all_charts
 from pipecare_gui.analyses.programme.findings import all_findings, needed_km
 from pipecare_gui.analyses.programme.grids import all_grids
 from pipecare_gui.analyses.programme.study import Study, make_study
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report

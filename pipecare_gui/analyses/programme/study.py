@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from pipecare_gui.analyses.common.groups import district_codes
+from pipecare_gui.analyses.common.money import Money
+from pipecare_gui.analyses.framework.pacing import creeping, part_of
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as grades
-from pipecare_gui.analyses.groups import district_codes
-from pipecare_gui.analyses.money import Money
-from pipecare_gui.analyses.pacing import creeping, part_of
-from pipecare_gui.analyses.plans.sewers import draw_count, first_year, lengths
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.grades.for_plans import draw_count, first_year, lengths
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band

@@ -35,7 +35,7 @@ def all_charts(study: Study) -> list[Chart]:
 
 
 def _scale(study: Study) -> float:
-    return 1.0 if study.ground.outlook.network == "mains" else 100.0
+    return 1.0 if study.ground.forecast.network == "mains" else 100.0
 
 
 def _today(study: Study, x: Array) -> Series:
@@ -50,16 +50,16 @@ def _top(series: list[Series]) -> float | None:
 
 
 def _outcomes(study: Study) -> Chart:
-    outlook, series = study.ground.outlook, []
+    forecast, series = study.ground.forecast, []
     for each in study.scenarios:
         value, low, high = (_scale(study) * values for values in each.yearly)
         ends = (low, high) if each.name in ("none", "risk") else (None, None)
-        series.append(Series(each.label, outlook.years, value, *_LOOKS[each.name], *ends))
+        series.append(Series(each.label, forecast.years, value, *_LOOKS[each.name], *ends))
     return Chart(
-        Text(f"renewal_chart.outcome_{outlook.network}"),
-        outlook.year_axis,
-        Text(f"renewal_chart.axis_{outlook.network}"),
-        [*series, _today(study, outlook.years)],
+        Text(f"renewal_chart.outcome_{forecast.network}"),
+        forecast.year_axis,
+        Text(f"renewal_chart.axis_{forecast.network}"),
+        [*series, _today(study, forecast.years)],
         note=Text("renewal_chart.outcome_note", budget=study.money.say(study.budget)),
         y_max=_top(series),
         x_is_year=True,
@@ -67,23 +67,23 @@ def _outcomes(study: Study) -> Chart:
 
 
 def _by_budget(study: Study) -> Chart:
-    ground, outlook = study.ground, study.ground.outlook
-    tried, harm = ground.holding.tried, ground.holding.last_harm
+    ground, forecast = study.ground, study.ground.forecast
+    tried, harm = ground.sustaining.tried, ground.sustaining.last_harm
     # The chart ends where more money buys next to nothing, so that the part which matters is not squeezed.
     flat = tried[np.argmax(harm - harm.min() <= _FLAT * np.ptp(harm))]
     shown = slice(np.searchsorted(tried, min(max(flat, 2 * study.budget, tried[3]), ground.largest_budget * 0.95)) + 1)
     unit, name = study.money.unit(ground.largest_budget)
     x, scale = tried[shown] / unit, _scale(study)
-    band = ranged(harm[shown], ground.holding.last_draws[shown].T)
-    value, low, high = (scale * outlook.per_harm * each for each in band)
+    band = ranged(harm[shown], ground.sustaining.last_draws[shown].T)
+    value, low, high = (scale * forecast.per_harm * each for each in band)
     series = [Series(study.risk.label, x, value, "line", "blue", low, high), _today(study, x)]
     if study.budget / unit <= x[-1]:
         point = np.array([study.budget / unit]), scale * study.risk.yearly.value[-1:]
         series.append(Series(Text("renewal_chart.this_budget"), *point, "points", "orange"))
     return Chart(
-        Text("renewal_chart.by_budget", year=outlook.year_name(outlook.years[-1])),
+        Text("renewal_chart.by_budget", year=forecast.year_name(forecast.years[-1])),
         Text("renewal_chart.budget_axis", unit=name),
-        Text(f"renewal_chart.axis_{outlook.network}"),
+        Text(f"renewal_chart.axis_{forecast.network}"),
         series,
         note=Text("renewal_chart.by_budget_note"),
         y_max=_top(series),
@@ -92,16 +92,16 @@ def _by_budget(study: Study) -> Chart:
 
 def _works(study: Study, title: str, axis: Text, values: list[Array], first: Text) -> Chart:
     """The standard life starts with all the pipe that is past it already, which would flatten everything else."""
-    outlook = study.ground.outlook
+    forecast = study.ground.forecast
     series = [
-        Series(each.label, outlook.years, own, *_LOOKS[each.name])
+        Series(each.label, forecast.years, own, *_LOOKS[each.name])
         for each, own in zip(study.scenarios[1:], values[1:], strict=True)
     ]
     others = max(np.delete(values[1], slice(0, None, study.ground.life)).max(initial=0), *map(np.max, values[2:]))
     is_cut = 0 < 2 * others < values[1][0]
     return Chart(
         Text(f"renewal_chart.{title}"),
-        outlook.year_axis,
+        forecast.year_axis,
         axis,
         series,
         note=Text("renewal_chart.backlog", value=first) if is_cut else "",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.renewal.declaration import COST_KEYS, DIAMETERS
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.models.arrays import Array
 
 # Yen for a metre, in the order of COST_KEYS. Round assumptions, not a survey or an official schedule.

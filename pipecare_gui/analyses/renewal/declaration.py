@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from pipecare_gui.analyses.analysis import Analysis
 from pipecare_gui.analyses.breaks import declaration as breaks
+from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, folded
+from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.analyses.framework.settings import Setting, declare
 from pipecare_gui.analyses.grades import declaration as grades
-from pipecare_gui.analyses.plans.settings import CURRENCY, START, folded
-from pipecare_gui.analyses.settings import Setting, declare
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report

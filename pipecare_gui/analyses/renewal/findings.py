@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.findings import Phrases
-from pipecare_gui.analyses.plans.rows import on_one_page
+from pipecare_gui.analyses.common.plans.rows import on_one_page
+from pipecare_gui.analyses.framework.findings import Phrases
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.renewal.study import USUAL_RATE, Study
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Band
-from pipecare_gui.planning.renewal import MOST_STAGES, stages
+from pipecare_gui.planning.renewal import MAX_STAGES, stages
 from pipecare_gui.report.model import Finding
 
 # A difference between two rules that is smaller than this is not worth choosing by.
@@ -21,24 +21,24 @@ NOTABLE_UNSPENT = 0.1
 # No pipe is known to last this long, so a budget that renews the network more slowly cannot be the lasting need.
 LONG_CYCLE_YEARS = 200
 _ANSWER = Phrases("answer", "renewal_answer")
-_TRUST = Phrases("trust", "renewal_trust")
-_BASIS = Phrases("data", "renewal_basis")
+_DIAGNOSTICS = Phrases("trust", "renewal_trust")
+_ASSUMPTIONS = Phrases("data", "renewal_basis")
 
 
 def all_findings(study: Study, settings: Settings) -> list[Finding]:
-    return [*_answer(study), *_trust(study), *_basis(study, settings), *on_one_page(study.ground.outlook.findings)]
+    return [*_answer(study), *_trust(study), *_basis(study, settings), *on_one_page(study.ground.forecast.findings)]
 
 
 def _level(study: Study, band: Band, at: Any, form: str = "_ranged") -> Text:
-    key = f"renewal_level.{study.ground.outlook.network}{form}"
-    scale = 1.0 if study.ground.outlook.network == "mains" else 100.0
+    key = f"renewal_level.{study.ground.forecast.network}{form}"
+    scale = 1.0 if study.ground.forecast.network == "mains" else 100.0
     return Text(key, **{name: scale * value for name, value in band.estimate(at).items()})
 
 
 def _answer(study: Study) -> Iterator[Finding]:
-    ground, money, outlook = study.ground, study.money, study.ground.outlook
-    network, years = outlook.network, len(outlook.years)
-    first, last = (outlook.year_name(outlook.years[at]) for at in (0, -1))
+    ground, money, forecast = study.ground, study.money, study.ground.forecast
+    network, years = forecast.network, len(forecast.years)
+    first, last = (forecast.year_name(forecast.years[at]) for at in (0, -1))
     today, renewed = _level(study, ground.none.yearly, 0, ""), study.risk.plan.renewed_m.mean()
     is_assumed = ground.costs.assumed[ground.costs.size].any()
     prices = Text("renewal_answer.assumed_prices") if is_assumed else ""
@@ -48,14 +48,14 @@ def _answer(study: Study) -> Iterator[Finding]:
         risk=_level(study, study.risk.yearly, -1), none=_level(study, ground.none.yearly, -1),
     )  # fmt: skip
 
-    holding = ground.holding
-    key = "hold_none" if holding.budget == 0 else "hold_never" if holding.budget == np.inf else "hold"
-    if holding.budget == study.budget > 0:
+    sustaining = ground.sustaining
+    key = "hold_none" if sustaining.budget == 0 else "hold_never" if sustaining.budget == np.inf else "hold"
+    if sustaining.budget == study.budget > 0:
         key = "hold_this"
-    reach = Text("renewal_answer.or_more", low=money.say(min(holding.low, ground.value)))
-    if holding.high < np.inf:
-        reach = Text("renewal_answer.between", low=money.say(holding.low), high=money.say(holding.high))
-    budget = money.say(min(holding.budget, ground.value))
+    reach = Text("renewal_answer.or_more", low=money.say(min(sustaining.low, ground.value)))
+    if sustaining.high < np.inf:
+        reach = Text("renewal_answer.between", low=money.say(sustaining.low), high=money.say(sustaining.high))
+    budget = money.say(min(sustaining.budget, ground.value))
     yield _ANSWER.say("holding_budget", key, today=today, last=last, budget=budget, reach=reach)
 
     oldest, risk = study.oldest, study.risk
@@ -78,37 +78,39 @@ def _trust(study: Study) -> Iterator[Finding]:
     beyond = stock.renewable & (stock.cost / parts > study.budget)
     if study.budget > 0 and beyond.any():
         share = stock.length_m[beyond].sum() / ground.length_m
-        yield _TRUST.say(
+        yield _DIAGNOSTICS.say(
             "beyond_budget", warn=share > 0.1, count=int(beyond.sum()),
-            km=stock.length_m[beyond].sum() / 1000, stages=MOST_STAGES,
+            km=stock.length_m[beyond].sum() / 1000, stages=MAX_STAGES,
         )  # fmt: skip
     elif study.risk.plan.cost.mean() < (1 - NOTABLE_UNSPENT) * study.budget:
-        yield _TRUST.say("unspent", spent=study.money.say(study.risk.plan.cost.mean()))
-    if (cycle := ground.value / max(ground.holding.budget, 1e-300)) > LONG_CYCLE_YEARS and ground.holding.budget > 0:
-        yield _TRUST.warn("long_cycle", cycle=float(f"{cycle:.2g}"))
-    yield _TRUST.say("by_risk_limits", f"limits_{ground.outlook.network}")
-    yield _TRUST.say("range", f"range_{ground.outlook.network}")
+        yield _DIAGNOSTICS.say("unspent", spent=study.money.say(study.risk.plan.cost.mean()))
+    if (
+        cycle := ground.value / max(ground.sustaining.budget, 1e-300)
+    ) > LONG_CYCLE_YEARS and ground.sustaining.budget > 0:
+        yield _DIAGNOSTICS.warn("long_cycle", cycle=float(f"{cycle:.2g}"))
+    yield _DIAGNOSTICS.say("by_risk_limits", f"limits_{ground.forecast.network}")
+    yield _DIAGNOSTICS.say("range", f"range_{ground.forecast.network}")
 
 
 def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
-    ground, costs, money, outlook = study.ground, study.ground.costs, study.money, study.ground.outlook
+    ground, costs, money, forecast = study.ground, study.ground.costs, study.money, study.ground.forecast
     used = np.unique(costs.size)
     ends = {"least": money.say(costs.per_m[used].min()), "most": money.say(costs.per_m[used].max())}
     flat = costs.per_m[used].min() == costs.per_m[used].max()
     per_m = Text("renewal_basis.one_cost" if flat else "renewal_basis.costs_from", **ends)
     if costs.assumed[used].any():
         key = "costs_assumed" if costs.assumed[used].all() else "costs_part_assumed"
-        yield _TRUST.warn("assumed_costs", key, per_m=per_m)
+        yield _DIAGNOSTICS.warn("assumed_costs", key, per_m=per_m)
     else:
-        yield _BASIS.say("costs", "costs_given", per_m=per_m)
+        yield _ASSUMPTIONS.say("costs", "costs_given", per_m=per_m)
     if costs.unknown.any() and not settings["cost_per_m"]:
-        yield _BASIS.say("no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
+        yield _ASSUMPTIONS.say("no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
     if settings["budget"] is None:
-        key = "budget_holds" if study.budget == ground.holding.budget else "budget_usual"
-        yield _BASIS.say("assumed_budget", key, rate=USUAL_RATE)
-    yield _BASIS.say(
-        "plan", "plan" if settings["start"] else "plan_after_records", years=len(outlook.years),
-        first=outlook.year_name(outlook.years[0]), km=ground.length_m / 1000, value=money.say(ground.value),
+        key = "budget_holds" if study.budget == ground.sustaining.budget else "budget_usual"
+        yield _ASSUMPTIONS.say("assumed_budget", key, rate=USUAL_RATE)
+    yield _ASSUMPTIONS.say(
+        "plan", "plan" if settings["start"] else "plan_after_records", years=len(forecast.years),
+        first=forecast.year_name(forecast.years[0]), km=ground.length_m / 1000, value=money.say(ground.value),
     )  # fmt: skip
     if not settings["standard_life"]:
-        yield _BASIS.say("assumed_life", "life", life=ground.life)
+        yield _ASSUMPTIONS.say("assumed_life", "life", life=ground.life)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipecare_gui.analyses.plans.rows import picked
+from pipecare_gui.analyses.common.plans.rows import picked
 from pipecare_gui.analyses.renewal.declaration import COST_KEYS
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.text import Text, Words
@@ -19,7 +19,7 @@ def all_grids(study: Study) -> list[Grid]:
 
 
 def _outcome(study: Study, key: str, band: Band, **params: object) -> list[Column]:
-    network = study.ground.outlook.network
+    network = study.ground.forecast.network
     label = Text(f"renewal_column.{key}_{network}", **params)
     if network != "mains":
         return range_columns(label, band, "percent", 14)
@@ -40,14 +40,14 @@ def _lengths(study: Study, metres: Array) -> list[Column]:
 
 
 def _comparison(study: Study) -> Grid:
-    scenarios, outlook = study.scenarios, study.ground.outlook
+    scenarios, forecast = study.scenarios, study.ground.forecast
     cost = np.array([each.plan.cost for each in scenarios])
     last = Band(*np.array([each.yearly for each in scenarios])[:, :, -1].T)
     columns = [
         Column("", Text("renewal_column.scenario"), [each.label for each in scenarios], width=22),
         _money(study, "average_cost", cost.mean(axis=1)),
         *_outcome(study, "average", Band(*np.array([each.average for each in scenarios]).T)),
-        *_outcome(study, "last", last, year=outlook.year_name(outlook.years[-1])),
+        *_outcome(study, "last", last, year=forecast.year_name(forecast.years[-1])),
         *_lengths(study, np.array([each.plan.renewed_m.mean() for each in scenarios])),
         _money(study, "peak_cost", cost.max(axis=1)),
         _money(study, "total_cost", cost.sum(axis=1)),
@@ -57,29 +57,29 @@ def _comparison(study: Study) -> Grid:
 
 
 def _by_year(study: Study) -> Grid:
-    scenarios, outlook = study.scenarios, study.ground.outlook
-    labels = [label for label in (each.label for each in scenarios) for _ in outlook.years]
+    scenarios, forecast = study.scenarios, study.ground.forecast
+    labels = [label for label in (each.label for each in scenarios) for _ in forecast.years]
     columns = [
         Column("", Text("renewal_column.scenario"), labels, width=22),
-        Column("", outlook.year_axis, np.tile(outlook.years, len(scenarios)), "year", 9),
+        Column("", forecast.year_axis, np.tile(forecast.years, len(scenarios)), "year", 9),
         *_outcome(study, "yearly", Band(*np.concatenate([np.array(each.yearly) for each in scenarios], axis=1))),
         _money(study, "cost", np.concatenate([each.plan.cost for each in scenarios])),
         *_lengths(study, np.concatenate([each.plan.renewed_m for each in scenarios])),
     ]
-    return Grid("years", Text("renewal.by_year"), columns, note=Text(f"renewal.by_year_note_{outlook.network}"))
+    return Grid("years", Text("renewal.by_year"), columns, note=Text(f"renewal.by_year_note_{forecast.network}"))
 
 
 def _works(study: Study) -> Grid:
-    outlook, stock, plan = study.ground.outlook, study.ground.stock, study.risk.plan
+    forecast, stock, plan = study.ground.forecast, study.ground.stock, study.risk.plan
     listed = plan.time < LISTED_YEARS
     pipe, time, share = plan.pipe[listed], plan.time[listed], plan.share[listed]
     reasons: list[Words] = [
         reason if part == 1 else Text("renewal.stage", reason=reason, stages=round(1 / part))
-        for reason, part in zip(map(outlook.reason, pipe, time), share, strict=True)
+        for reason, part in zip(map(forecast.reason, pipe, time), share, strict=True)
     ]
-    described = picked(outlook.columns, pipe)
+    described = picked(forecast.columns, pipe)
     columns = [
-        Column("year", outlook.year_axis, outlook.years[time], "year", 9),
+        Column("year", forecast.year_axis, forecast.years[time], "year", 9),
         *described[:4],
         Column("length_m", Text("renewal_column.length"), stock.length_m[pipe] * share, 1, 11, summed=True),
         Column(
@@ -88,8 +88,8 @@ def _works(study: Study) -> Grid:
         Column("reason", Text("column.reason"), reasons, width=62),
         *described[4:],
     ]
-    note = Text(f"renewal.works_note_{outlook.network}", budget=study.money.say(study.budget))
-    return Grid("pipes", Text("renewal.works", years=min(LISTED_YEARS, len(outlook.years))), columns, note=note)
+    note = Text(f"renewal.works_note_{forecast.network}", budget=study.money.say(study.budget))
+    return Grid("pipes", Text("renewal.works", years=min(LISTED_YEARS, len(forecast.years))), columns, note=note)
 
 
 def _costs(study: Study) -> Grid:

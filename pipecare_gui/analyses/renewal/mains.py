@@ -7,28 +7,28 @@ from datetime import date
 import numpy as np
 from scipy.linalg import block_diag
 
-from pipecare_gui.analyses.breaks.basis import basis_findings
+from pipecare_gui.analyses.breaks.assumptions import assumption_findings
 from pipecare_gui.analyses.breaks.declaration import SETTINGS, TABLES
+from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
-from pipecare_gui.analyses.breaks.trust import trust_findings
-from pipecare_gui.analyses.findings import Phrases
-from pipecare_gui.analyses.pacing import creeping, part_of
-from pipecare_gui.analyses.plans.borrowing import Borrowed
-from pipecare_gui.analyses.plans.rows import picked
-from pipecare_gui.analyses.problems import account_of, reading_findings
-from pipecare_gui.analyses.renewal.doubt import DRAWS, equal_parts, normals
-from pipecare_gui.analyses.renewal.outlook import Outlook
+from pipecare_gui.analyses.common.plans.borrowing import Borrowed
+from pipecare_gui.analyses.common.plans.rows import picked
+from pipecare_gui.analyses.common.problems import account_of, reading_findings
+from pipecare_gui.analyses.framework.findings import Phrases
+from pipecare_gui.analyses.framework.pacing import creeping, part_of
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band, Check
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.design import LEVEL, VINTAGE
 from pipecare_gui.models.breaks.fit import Fit
-from pipecare_gui.models.breaks.forecast import MOST_BREAKS
+from pipecare_gui.models.breaks.forecast import MAX_BREAKS
 from pipecare_gui.models.breaks.records import NEVER
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.planning.stock import Wear
@@ -38,10 +38,10 @@ from pipecare_gui.tables.dataset import Dataset
 # Counts are drawn this many times for each draw of the curves.
 _REPEATS = 10
 _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
-_TRUST = Phrases("trust", "renewal_trust")
+_DIAGNOSTICS = Phrases("trust", "renewal_trust")
 
 
-def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
+def forecast_network(dataset: Dataset, plan: Settings, progress: Progress) -> NetworkForecast:
     settings = Borrowed(SETTINGS, plan, own=("years",))
     study = study_of(dataset, settings, part_of(progress, 0.0, 0.8))
     inputs, network, mains = study.inputs, study.inputs.network, study.inputs.mains
@@ -68,10 +68,10 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     used, problems = account_of(inputs.stacks)
     findings = [
         *_start_findings(inputs.period.calendar, int(years[0]), plan),
-        *(each for each in trust_findings(study) if each.code != "range"),
+        *(each for each in diagnostic_findings(study) if each.code != "range"),
         *_new_pipe_findings(study, laid_as, len(years)),
         successor_finding(inputs.groups, laid_as, plan),
-        *basis_findings(study, ranking, settings),
+        *assumption_findings(study, ranking, settings),
         *reading_findings(dataset, used, problems, TABLES),
     ]
     found = {
@@ -81,7 +81,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     }
     place = years - reach[0]
     check()
-    return Outlook(
+    return NetworkForecast(
         "mains",
         years,
         inputs.period.calendar.name,
@@ -145,7 +145,7 @@ def _old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.ran
         check()
         weighted = np.bincount(kind, breaks[at] * forecast.log_ages(int(year))[own])
         log_ages[at] = weighted / np.maximum(np.bincount(kind, breaks[at]), 1e-300)
-    doubt = np.exp(np.minimum(level + slope * log_ages[:, None, :], np.log(MOST_BREAKS)))
+    doubt = np.exp(np.minimum(level + slope * log_ages[:, None, :], np.log(MAX_BREAKS)))
     return Wear(breaks, np.arange(len(own)), np.ones(len(own)), kind, doubt)
 
 
@@ -169,7 +169,7 @@ def _new_wear(study: Study, own: Array, years: int, laid_as: int | None, shifts:
         row,
         (site * network.length_km)[own] / np.where(usual_site > 0, usual_site, 1.0)[row],
         np.arange(len(groups)),
-        np.exp(np.minimum(errors, np.log(MOST_BREAKS))),
+        np.exp(np.minimum(errors, np.log(MAX_BREAKS))),
     )
 
 
@@ -177,7 +177,7 @@ def _start_findings(calendar: Calendar, start: int, plan: Settings) -> list[Find
     today = int(calendar.year(np.array(int(f"{date.today():%Y%m%d}"))))
     if plan["start"] or start >= today:
         return []
-    return [_TRUST.warn("start_past", start=calendar.name(start), today=calendar.name(today))]
+    return [_DIAGNOSTICS.warn("start_past", start=calendar.name(start), today=calendar.name(today))]
 
 
 def _new_pipe_findings(study: Study, laid_as: int | None, years: int) -> list[Finding]:
@@ -185,9 +185,9 @@ def _new_pipe_findings(study: Study, laid_as: int | None, years: int) -> list[Fi
         return []
     label, ages = study.inputs.groups[laid_as].label, study.counts.cell_age[study.counts.cell_group == laid_as]
     if study.fit.curves[laid_as].b < 0:
-        return [_TRUST.say("new_pipe_ageing", "new_pipe_flat", group=label)]
+        return [_DIAGNOSTICS.say("new_pipe_ageing", "new_pipe_flat", group=label)]
     if len(ages) and years > ages.max():
-        return [_TRUST.say("new_pipe_ageing", "new_pipe_young", group=label, age=int(ages.max()))]
+        return [_DIAGNOSTICS.say("new_pipe_ageing", "new_pipe_young", group=label, age=int(ages.max()))]
     return []
 
 
@@ -198,7 +198,7 @@ def _counter(fit: Fit, years: int) -> Callable[[Array], Array]:
     winters = np.exp(spread * rng.standard_normal((_REPEATS, DRAWS, years)) - spread**2 / 2)
 
     def counts(expected: Array) -> Array:
-        means = np.minimum(expected * winters, MOST_BREAKS).reshape(-1, years)
+        means = np.minimum(expected * winters, MAX_BREAKS).reshape(-1, years)
         return np.random.default_rng(2).poisson(means).astype(float)
 
     return counts

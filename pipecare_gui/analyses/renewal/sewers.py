@@ -7,14 +7,15 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import make_interp_spline
 
-from pipecare_gui.analyses.findings import Phrases
+from pipecare_gui.analyses.common.groups import keys_of
+from pipecare_gui.analyses.common.ledgers import consequence_weights
+from pipecare_gui.analyses.common.plans.borrowing import Borrowed
+from pipecare_gui.analyses.framework.findings import Phrases
+from pipecare_gui.analyses.framework.pacing import creeping, part_of
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.declaration import SETTINGS
-from pipecare_gui.analyses.groups import keys_of
-from pipecare_gui.analyses.ledgers import consequence_weights
-from pipecare_gui.analyses.pacing import creeping, part_of
-from pipecare_gui.analyses.plans.borrowing import Borrowed
-from pipecare_gui.analyses.plans.sewers import (
+from pipecare_gui.analyses.grades.for_plans import (
     NOTABLE_SHARE,
     draw_count,
     first_year,
@@ -22,10 +23,9 @@ from pipecare_gui.analyses.plans.sewers import (
     sewer_findings,
     span_columns,
 )
-from pipecare_gui.analyses.renewal.doubt import DRAWS, equal_parts, normals
-from pipecare_gui.analyses.renewal.outlook import Outlook
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
@@ -35,16 +35,16 @@ from pipecare_gui.report.model import Column, Finding
 from pipecare_gui.tables.dataset import Dataset
 
 # The smaller groups share their doubt with each other.
-_MOST_GROUPS = 12
+_MAX_GROUPS = 12
 # The doubt changes slowly, so it is found at this many times and joined by straight lines.
 _KNOTS = 8
 _REPEATS = 10
-_BASIS = Phrases("data", "renewal_basis")
+_ASSUMPTIONS = Phrases("data", "renewal_basis")
 # Chances by span and time, at given times, under a draw.
 _Chances = Callable[[Array, int], Array]
 
 
-def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outlook:
+def forecast_network(dataset: Dataset, plan: Settings, progress: Progress) -> NetworkForecast:
     settings = Borrowed(SETTINGS, plan)
     study = grades.study(dataset, settings, part_of(progress, 0.0, 0.8))
     spans, length = study.spans, lengths(study)
@@ -56,7 +56,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
     check()
     old = _old_wear(study, years, length, check)
     weight, weighing = _weights(spans.consequence, plan["consequence"])
-    bad = _BASIS.say("bad", grade=study.grades[study.action])
+    bad = _ASSUMPTIONS.say("bad", grade=study.grades[study.action])
     findings = [bad, successor_finding(study.groups, laid_as, plan), *weighing]
     # Inspection intervals play no part here.
     findings += [each for each in sewer_findings(study, plan) if each.code != "corrosive"]
@@ -66,7 +66,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
         findings.append(Phrases("trust", "renewal_trust").warn("assumed_ages"))
     risk = Column("risk", Text("programme_column.risk", year=int(years[0])), old.curves[0].astype(float), "percent", 14)
     defaults = {"model": settings["model"], "new_material": "same" if laid_as is None else study.groups[laid_as].name}
-    return Outlook(
+    return NetworkForecast(
         "sewers",
         years,
         lambda year: Text("common.year", year=int(year)),
@@ -95,7 +95,7 @@ def make_outlook(dataset: Dataset, plan: Settings, progress: Progress) -> Outloo
 def _weights(given: Array, direction: str) -> tuple[Array, list[Finding]]:
     if (weights := consequence_weights(given, direction)) is None:
         return np.ones(len(given)), []
-    return weights, [_BASIS.say("consequence", direction=Text(f"basis.{direction}_is_worse"))]
+    return weights, [_ASSUMPTIONS.say("consequence", direction=Text(f"basis.{direction}_is_worse"))]
 
 
 def _summing(kind: Array, weights: Array) -> sparse.csr_array:
@@ -120,7 +120,7 @@ def _old_wear(study: grades.Study, years: Array, length: Array, check: Check) ->
     check()
     usual = curves.mean(axis=0, dtype=float)
     classes = np.where(study.needs_action, -1, equal_parts(usual, usual * length))
-    kind = distinct(np.minimum(study.spans.group, _MOST_GROUPS), classes)[1]
+    kind = distinct(np.minimum(study.spans.group, _MAX_GROUPS), classes)[1]
 
     def chances(times: Array, draw: int) -> Array:
         return study.risk(years[0] + times, draw)

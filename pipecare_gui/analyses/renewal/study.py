@@ -6,27 +6,27 @@ from importlib import import_module
 
 import numpy as np
 
-from pipecare_gui.analyses.memo import Memo, fingerprint
-from pipecare_gui.analyses.money import Money
-from pipecare_gui.analyses.pacing import creeping, part_of
+from pipecare_gui.analyses.common.money import Money
+from pipecare_gui.analyses.framework.memo import Memo, fingerprint
+from pipecare_gui.analyses.framework.pacing import creeping, part_of
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
 from pipecare_gui.analyses.renewal.declaration import SETTINGS, networks
-from pipecare_gui.analyses.renewal.outlook import Outlook
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.ranges import ranged
-from pipecare_gui.planning.holding import Holding, find_holding, round_up
 from pipecare_gui.planning.renewal import Plan, Rule, harm_draws, make_plan
 from pipecare_gui.planning.stock import Stock
+from pipecare_gui.planning.sustaining_budget import SustainingBudget, find_sustaining_budget, round_up
 from pipecare_gui.tables.dataset import Dataset
 
 STANDARD_LIFE = {"mains": 40, "sewers": 50}
 # Of the whole network's cost: the yearly budget where none is given, and none is called for by today's level.
 USUAL_RATE = 0.01
-# How many plans the search for the holding budget makes, roughly.
+# How many plans the search for the sustaining budget makes, roughly.
 _SEARCH_PLANS = 24
 
 
@@ -47,11 +47,11 @@ class Scenario:
 class Ground:
     """What does not depend on the budget."""
 
-    outlook: Outlook
+    forecast: NetworkForecast
     costs: Costs
     stock: Stock
     life: int
-    holding: Holding
+    sustaining: SustainingBudget
     none: Scenario
     standard_life: Scenario
 
@@ -66,7 +66,7 @@ class Ground:
 
     @property
     def usual_budget(self) -> float:
-        return self.holding.budget if 0 < self.holding.budget < np.inf else round_up(USUAL_RATE * self.value)
+        return self.sustaining.budget if 0 < self.sustaining.budget < np.inf else round_up(USUAL_RATE * self.value)
 
     @property
     def largest_budget(self) -> float:
@@ -106,7 +106,7 @@ def make_study(dataset: Dataset, settings: Settings, progress: Progress) -> Stud
     budget = ground.usual_budget if settings["budget"] is None else settings["budget"]
     check = creeping(part_of(progress, 0.95, 1.0), Text("renewal.step"), 2 * len(ground.stock.years))
     oldest, risk = (
-        _scenario(ground.outlook, ground.stock, rule, make_plan(ground.stock, rule, budget, check=check))
+        _scenario(ground.forecast, ground.stock, rule, make_plan(ground.stock, rule, budget, check=check))
         for rule in ("oldest", "risk")
     )
     return Study(ground, Money.of(settings), budget, oldest, risk)
@@ -119,27 +119,27 @@ def _ground(dataset: Dataset, settings: Settings, progress: Progress) -> Ground:
         raise UserError(f"renewal_error.no_{network}", files=[path.name for path in dataset.paths])
     # Imported late, so that a plan for one network does not load the other's models.
     module = import_module(f"pipecare_gui.analyses.renewal.{network}")
-    outlook: Outlook = module.make_outlook(dataset, settings, part_of(progress, 0.0, 0.7))
-    costs = unit_costs(network, outlook.diameter_mm, settings)
+    forecast: NetworkForecast = module.forecast_network(dataset, settings, part_of(progress, 0.0, 0.7))
+    costs = unit_costs(network, forecast.diameter_mm, settings)
     stock = Stock(
-        outlook.years, outlook.installed, outlook.length_m, outlook.length_m * costs.per_m[costs.size], outlook.weight,
-        outlook.renewable, outlook.old, outlook.new, outlook.lag,
+        forecast.years, forecast.installed, forecast.length_m, forecast.length_m * costs.per_m[costs.size], forecast.weight,
+        forecast.renewable, forecast.old, forecast.new, forecast.lag,
     )  # fmt: skip
     life = settings["standard_life"] or STANDARD_LIFE[network]
     check = creeping(part_of(progress, 0.7, 1.0), Text("renewal.step"), _SEARCH_PLANS * len(stock.years))
     none, standard_life = (
-        _scenario(outlook, stock, rule, make_plan(stock, rule, life=life, check=check))
+        _scenario(forecast, stock, rule, make_plan(stock, rule, life=life, check=check))
         for rule in ("none", "standard_life")
     )
-    return Ground(outlook, costs, stock, life, find_holding(stock, check), none, standard_life)
+    return Ground(forecast, costs, stock, life, find_sustaining_budget(stock, check), none, standard_life)
 
 
-def _scenario(outlook: Outlook, stock: Stock, name: Rule, plan: Plan) -> Scenario:
-    expected = harm_draws(stock, plan) * outlook.per_harm
-    value, seen = plan.harm * outlook.per_harm, outlook.seen(expected)
+def _scenario(forecast: NetworkForecast, stock: Stock, name: Rule, plan: Plan) -> Scenario:
+    expected = harm_draws(stock, plan) * forecast.per_harm
+    value, seen = plan.harm * forecast.per_harm, forecast.seen(expected)
     yearly = ranged(value, seen)
-    if outlook.untouched is not None:
+    if forecast.untouched is not None:
         # Until something is renewed, the range is exactly the one that the forecast itself shows.
-        same = (np.cumsum(plan.renewed_m) == 0) & np.isfinite(outlook.untouched.low)
-        yearly = Band(value, *(np.where(same, outlook.untouched[end], yearly[end]) for end in (1, 2)))
+        same = (np.cumsum(plan.renewed_m) == 0) & np.isfinite(forecast.untouched.low)
+        yearly = Band(value, *(np.where(same, forecast.untouched[end], yearly[end]) for end in (1, 2)))
     return Scenario(name, plan, expected, yearly, ranged(np.array(value.mean()), seen.mean(axis=1)))

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipecare_gui.analyses.findings import Phrases
-from pipecare_gui.analyses.groups import Group, keys_of
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.groups import Group, keys_of
+from pipecare_gui.analyses.framework.findings import Phrases
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Finding
 
 # What was laid in this many years, up to the newest pipe, shows what the utility lays now.
 RECENT_YEARS = 15
-_BASIS = Phrases("data", "renewal_basis")
+_ASSUMPTIONS = Phrases("data", "renewal_basis")
 
 
 def successor(
@@ -37,6 +37,6 @@ def successor(
 
 def successor_finding(groups: Sequence[Group], chosen: int | None, settings: Settings) -> Finding:
     if chosen is None:
-        return _BASIS.say("new_pipe", "new_same")
+        return _ASSUMPTIONS.say("new_pipe", "new_same")
     key = "new_given" if settings["new_material"] else "new_recent"
-    return _BASIS.say("new_pipe", key, group=groups[chosen].label, years=RECENT_YEARS)
+    return _ASSUMPTIONS.say("new_pipe", key, group=groups[chosen].label, years=RECENT_YEARS)

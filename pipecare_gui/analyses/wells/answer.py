@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipecare_gui.analyses.wells.signs import some_names
+from pipecare_gui.analyses.wells.anomalies import some_names
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.wells.control import plan_year

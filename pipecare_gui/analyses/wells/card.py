@@ -10,7 +10,7 @@ from pipecare_gui.models.wells.plan import Plan, amount_at
 from pipecare_gui.report.model import Column, Grid
 
 # No more fit on a page, and the plan should be made afresh long before then.
-MOST_INSPECTIONS = 10
+MAX_INSPECTIONS = 10
 # The lower readings that are looked up, as shares of the way from the threshold down to the limit.
 _LOWER = np.array([0.45, 0.9])
 
@@ -45,7 +45,7 @@ def _say(key: str, **params: object) -> Text:
 
 def _rows(study: Study, well: Well, plan: Plan) -> list[_Row]:
     rows = [_now(study, well, plan)]
-    for number, advice in enumerate(plan.advice[:MOST_INSPECTIONS], 1):
+    for number, advice in enumerate(plan.advice[:MAX_INSPECTIONS], 1):
         when = study.inspection_name(number)
         if np.isnan(advice.below):
             rows.append((when, _say("from", level=well.level(study.terms.limit)), _say("leave"), np.nan))

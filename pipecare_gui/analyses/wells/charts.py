@@ -13,7 +13,7 @@ from pipecare_gui.report.model import Chart, Series, look
 
 # The workbook has all the charts of the most urgent wells, and the history of some more.
 WELLS_IN_FULL, HISTORIES = 3, 20
-MOST_LINES, POINTS_A_LINE, MOST_TESTS = 9, 16, 400
+MAX_LINES, POINTS_A_LINE, MAX_TESTS = 9, 16, 400
 
 
 def all_charts(study: Study, check: Check) -> list[Chart]:
@@ -45,7 +45,7 @@ def _say(key: str, **params: object) -> Text:
 
 def _history(study: Study, well: Well) -> Chart:
     history, log, ahead = well.history, well.history.log, well.forecast
-    is_typed, drawn = study.evidence is None, slice(None, None, -1 - len(log.years) // MOST_TESTS)
+    is_typed, drawn = study.evidence is None, slice(None, None, -1 - len(log.years) // MAX_TESTS)
     times, tests = log.years[drawn][::-1], 100 * log.health[drawn][::-1]
     shift = (study.start or 0) if is_typed else 0
     last = log.years[-1] + shift
@@ -74,9 +74,7 @@ def _history(study: Study, well: Well) -> Chart:
 def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
     """The paper's two figures. With many inspections, the last two are kept, since only they differ much."""
     count, ladder = study.terms.inspections, plan.ladder
-    shown = np.unique([*np.linspace(1, max(count - 2, 1), MOST_LINES - 2).round(), max(count - 1, 1), count]).astype(
-        int
-    )
+    shown = np.unique([*np.linspace(1, max(count - 2, 1), MAX_LINES - 2).round(), max(count - 1, 1), count]).astype(int)
     cleaned = plan.rule.targets[shown] < np.arange(ladder.rungs)
     # A few rungs will do, with those on each side of where cleaning starts.
     edges = np.flatnonzero(np.diff(cleaned).any(axis=0))

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pipecare_gui.analyses.analysis import Analysis, Template
-from pipecare_gui.analyses.settings import Setting, declare
+from pipecare_gui.analyses.framework.analysis import Analysis, Template
+from pipecare_gui.analyses.framework.settings import Setting, declare
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
     from pipecare_gui.tables.dataset import Dataset
 
 TABLES = ("well_log",)
-MOST_MONEY = 1e12
+MAX_MONEY = 1e12
 SETTINGS = declare(
     "wells",
     Setting("health", "share", least=0.01, most=3, section="shown"),
     Setting("limit", "share", 0.4, least=0.01, most=0.99, section="shown"),
     Setting("horizon", "number", 20.0, least=1, most=100, section="shown"),
     Setting("inspections", "whole", least=0, most=200, section="shown"),
-    Setting("cost_failure", "number", most=MOST_MONEY, section="costs"),
-    Setting("cost_inspection", "number", most=MOST_MONEY, section="costs"),
-    Setting("cost_light", "number", most=MOST_MONEY, section="costs"),
+    Setting("cost_failure", "number", most=MAX_MONEY, section="costs"),
+    Setting("cost_inspection", "number", most=MAX_MONEY, section="costs"),
+    Setting("cost_light", "number", most=MAX_MONEY, section="costs"),
     Setting("restores_light", "share", least=0.01, most=1, section="costs"),
-    Setting("cost_thorough", "number", most=MOST_MONEY, section="costs"),
+    Setting("cost_thorough", "number", most=MAX_MONEY, section="costs"),
     Setting("restores_thorough", "share", least=0.01, most=1, section="costs"),
     Setting("currency", "text", section="costs"),
     Setting("first_capacity", "number", least=1e-6, most=1e9, section="well"),
@@ -35,9 +35,9 @@ SETTINGS = declare(
     Setting("recovery", "share", most=1, section="model"),
     Setting("jump_rate", "number", most=100, section="model"),
     Setting("jump_mean", "share", most=0.9, section="model"),
-    Setting("cost_clean_fixed", "number", most=MOST_MONEY, section="formula"),
-    Setting("cost_clean_linear", "number", most=MOST_MONEY, section="formula"),
-    Setting("cost_clean_square", "number", most=MOST_MONEY, section="formula"),
+    Setting("cost_clean_fixed", "number", most=MAX_MONEY, section="formula"),
+    Setting("cost_clean_linear", "number", most=MAX_MONEY, section="formula"),
+    Setting("cost_clean_square", "number", most=MAX_MONEY, section="formula"),
 )
 COLUMNS = ("well_id", Text("wells_column.date"), "event", Text("wells_column.rate"), Text("wells_column.static"),
            Text("wells_column.pumping"), Text("wells_column.capacity"), "cost")  # fmt: skip

@@ -12,11 +12,11 @@ from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Check
 from pipecare_gui.report.model import Column, Grid, range_columns
 
-Signs = dict[Words, dict[str, Text]]
+Anomalies = dict[Words, dict[str, Text]]
 
 
-def all_grids(study: Study, signs: Signs, check: Check) -> list[Grid]:
-    grids = [_wells(study, signs)]
+def all_grids(study: Study, anomalies: Anomalies, check: Check) -> list[Grid]:
+    grids = [_wells(study, anomalies)]
     if study.planned:
         grids += [card_grid(study, check), _spending(study), _rules(study), _what_if(study)]
     return [*grids, _forecast(study), _model(study)]
@@ -47,7 +47,7 @@ def _grid(key: str, columns: list[Column], place: Literal["model", "detail"] = "
     return Grid(key, Text(f"wells_grid.{key}"), columns, place, Text(f"wells_grid.{key}_note", **params))
 
 
-def _wells(study: Study, signs: Signs) -> Grid:
+def _wells(study: Study, anomalies: Anomalies) -> Grid:
     wells, plans = study.ranked, [plan for _, plan in study.planned]
     columns = [
         _numbers("rank", range(1, len(wells) + 1), 0, 7),
@@ -67,7 +67,9 @@ def _wells(study: Study, signs: Signs) -> Grid:
             _numbers("best_count", (plan.best_inspections for plan in plans), 0),
         ]
     columns.append(_numbers("last_health", (well.history.health for well in wells)))
-    notes = [Text("wells_say.names", names=[Text(f"wells_note.{code}") for code in signs[well.name]]) for well in wells]
+    notes = [
+        Text("wells_say.names", names=[Text(f"wells_note.{code}") for code in anomalies[well.name]]) for well in wells
+    ]
     grid = _grid("wells", [*columns, Column("", Text("wells_column.notes"), notes, width=30)])
     return grid if plans else replace(grid, note=Text("wells_grid.wells_note_unplanned"))
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.money import Money
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.money import Money
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.currency import names_yen
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.problems import require_rows
+from pipecare_gui.analyses.common.problems import require_rows
 from pipecare_gui.analyses.wells.units import capacity_unit, length_unit, metres, money_multiple
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
-from pipecare_gui.tables.ids import id_keys
+from pipecare_gui.tables.common.vocabulary import plain, words
+from pipecare_gui.tables.joins.ids import id_keys
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.vocabulary import plain, words
 
 BEFORE, AFTER = -1, 1
 _CLEANING = re.compile(

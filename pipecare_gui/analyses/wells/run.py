@@ -3,17 +3,17 @@
 from functools import partial
 from typing import Any
 
-from pipecare_gui.analyses.problems import problem_grid, reading_findings, source_lines
-from pipecare_gui.analyses.settings import Settings
+from pipecare_gui.analyses.common.problems import problem_grid, reading_findings, source_lines
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.wells.anomalies import all_anomalies, anomaly_findings
 from pipecare_gui.analyses.wells.answer import answer_findings
 from pipecare_gui.analyses.wells.charts import all_charts
 from pipecare_gui.analyses.wells.declaration import TABLES
-from pipecare_gui.analyses.wells.evidence import evidence_of
-from pipecare_gui.analyses.wells.figures import figures
+from pipecare_gui.analyses.wells.diagnostics import diagnostic_findings
+from pipecare_gui.analyses.wells.fitting import fit_log
 from pipecare_gui.analyses.wells.grids import all_grids
-from pipecare_gui.analyses.wells.signs import all_signs, sign_findings
+from pipecare_gui.analyses.wells.json_output import figures
 from pipecare_gui.analyses.wells.study import Study, make_study
-from pipecare_gui.analyses.wells.trust import trust_findings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -22,22 +22,22 @@ from pipecare_gui.tables.dataset import Dataset
 
 
 def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
-    evidence = evidence_of(dataset, progress)
+    evidence = fit_log(dataset, progress)
     if evidence is None and dataset.tables and not settings.given("health"):
         raise UserError("error.no_well_log", files=[path.name for path in dataset.paths])
     study = make_study(evidence, settings, progress)
     check = partial(progress, 0.95, Text("step.forecast"))
     check()
     used, problems = (evidence.stack.tables, evidence.stack.problems) if evidence else ([], [])
-    signs = all_signs(study)
+    anomalies = all_anomalies(study)
     check()
     findings = [
         *answer_findings(study),
-        *trust_findings(study, settings),
-        *sign_findings(study, signs),
+        *diagnostic_findings(study, settings),
+        *anomaly_findings(study, anomalies),
         *reading_findings(dataset, used, problems, TABLES),
     ]
-    charts, grids = all_charts(study, check), all_grids(study, signs, check)
+    charts, grids = all_charts(study, check), all_grids(study, anomalies, check)
     return Report(
         "wells",
         Text("wells_say.title"),

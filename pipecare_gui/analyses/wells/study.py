@@ -6,16 +6,16 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pipecare_gui.analyses.settings import Settings
-from pipecare_gui.analyses.wells.evidence import TESTED, Evidence
-from pipecare_gui.analyses.wells.histories import History
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.wells.fitting import TESTED, FittedLog
+from pipecare_gui.analyses.wells.inputs import History
 from pipecare_gui.analyses.wells.prices import Logged, Prices, make_prices
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import TAIL, Array, Band, Check
 from pipecare_gui.models.wells.control import plan_year
-from pipecare_gui.models.wells.fit import Outlook, prior_outlook
+from pipecare_gui.models.wells.fit import DeclineDraws, prior_outlook
 from pipecare_gui.models.wells.forecast import Cleaning, forecast, sample_paths
 from pipecare_gui.models.wells.logs import WellLog
 from pipecare_gui.models.wells.plan import STATED_RECOVERY_STEP, Plan, Terms, make_plan, prospect
@@ -56,7 +56,7 @@ class Well:
 
 @dataclass(frozen=True)
 class Study:
-    evidence: Evidence | None
+    evidence: FittedLog | None
     wells: list[Well]
     stated: Stated
     terms: Terms
@@ -125,7 +125,7 @@ class Study:
         return np.asarray(np.sum([getattr(plan.outcomes[outcome].spending, part) for _, plan in self.planned], axis=0))
 
 
-def make_study(evidence: Evidence | None, settings: Settings, progress: Progress) -> Study:
+def make_study(evidence: FittedLog | None, settings: Settings, progress: Progress) -> Study:
     stated = Stated(settings["decline"], settings["jump_rate"], settings["jump_mean"])
     prices = make_prices(settings, evidence.logged if evidence else Logged())
     count = settings["inspections"]
@@ -170,7 +170,7 @@ def _start(histories: list[History], typed: int | None) -> tuple[int | None, flo
 
 
 def _well(
-    history: History, outlook: Outlook, stated: Stated, recovery: Band, now: float, terms: Terms | None,
+    history: History, outlook: DeclineDraws, stated: Stated, recovery: Band, now: float, terms: Terms | None,
     tick: Check,
 ) -> Well:  # fmt: skip
     log = history.log

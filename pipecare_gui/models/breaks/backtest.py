@@ -12,7 +12,7 @@ from pipecare_gui.models.breaks.records import Network, PipeRecords
 from pipecare_gui.models.ranges import share_range
 from pipecare_gui.models.ranking import share_caught
 
-MOST_HIDDEN_YEARS = 5
+MAX_HIDDEN_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class BackTest:
 
 def back_test(network: Network, records: PipeRecords, fit: Callable[[PipeRecords], Fit]) -> BackTest | None:
     """None where the records are too short to split, or the hidden years have no break."""
-    hidden = min(MOST_HIDDEN_YEARS, len(records.years) // 3)
+    hidden = min(MAX_HIDDEN_YEARS, len(records.years) // 3)
     if hidden == 0:
         return None
     years = records.years[-hidden:]

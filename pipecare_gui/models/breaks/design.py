@@ -11,7 +11,7 @@ VINTAGE_YEARS = 2
 # Shorter entries are fittings and stubs. Their length says nothing of their rate.
 SHORTEST_KM = 0.01
 # A term with more classes keeps the longest. The others hold too little pipe to learn from.
-MOST_CLASSES = 200
+MAX_CLASSES = 200
 # The places of the terms in Design.columns. The areas follow.
 LEVEL, DIAMETER, LENGTH, VINTAGE, FIRST_AREA = range(5)
 
@@ -75,7 +75,7 @@ def _centred(values: Array, network: Network) -> Array:
 def _longest_classes(codes: Array, length_km: Array) -> Array:
     classes, index = np.unique(codes, return_inverse=True)
     order = np.argsort(-np.bincount(index, length_km), kind="stable")
-    kept = order[classes[order] >= 0][:MOST_CLASSES]
+    kept = order[classes[order] >= 0][:MAX_CLASSES]
     place = np.full(len(classes), -1)
     place[kept] = np.arange(len(kept))
     return place[index]

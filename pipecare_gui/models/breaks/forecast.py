@@ -13,13 +13,13 @@ from pipecare_gui.models.ranges import normal_points
 
 CHANCE_YEARS = 5
 # A range that reaches this far says only that nothing is known, so it is cut off here.
-MOST_BREAKS = 1e9
+MAX_BREAKS = 1e9
 _SHARES = (np.arange(200) + 0.5) / 200
 _NORMAL_POINTS = normal_points(len(_SHARES))
 
 
 @dataclass(frozen=True)
-class PipeOutlook:
+class PipeForecast:
     rate: Band  # breaks per km in the first year
     breaks: Array  # expected within CHANCE_YEARS
     chance: Band  # of one or more within CHANCE_YEARS
@@ -83,7 +83,7 @@ class Forecast:
         # The mixture over the spreads, as a few hundred equally likely means.
         weights = np.repeat(fit.year_weights, len(_NORMAL_POINTS))
         log_means = np.quantile(log_means.ravel(), _SHARES, weights=weights, method="inverted_cdf")
-        means = np.exp(np.minimum(log_means, np.log(MOST_BREAKS)))
+        means = np.exp(np.minimum(log_means, np.log(MAX_BREAKS)))
         low, high = (count_quantile(means, share) for share in (TAIL, 1 - TAIL))
         return total, min(low, np.floor(total)), max(high, np.ceil(total))
 
@@ -98,7 +98,7 @@ class Forecast:
             slopes[fit.design.size :] -= np.bincount(self._cohort, pull * fit.history.scale) @ fit.history.profile
         return slopes + np.bincount(2 * self.network.group + 1, by_age, size)
 
-    def pipes(self) -> PipeOutlook:
+    def pipes(self) -> PipeForecast:
         """The ranges join the doubt about the main's own factor with the doubt about the parameters."""
         columns = np.column_stack([self.fit.design.columns, 2 * self.network.group + 1])
         values = np.column_stack([self.fit.design.values, self.log_ages(self.first_year)])
@@ -110,12 +110,12 @@ class Forecast:
         low, median, high = (np.log(gammaincinv(shapes, share) / shapes)[index] for share in (TAIL, 0.5, 1 - TAIL))
         reach = Z90**2 * np.maximum(variance, 0.0)
         down = np.exp(median - np.sqrt((median - low) ** 2 + reach))
-        up = np.exp(np.clip(median + np.sqrt((high - median) ** 2 + reach), 0.0, np.log(MOST_BREAKS)))
+        up = np.exp(np.clip(median + np.sqrt((high - median) ** 2 + reach), 0.0, np.log(MAX_BREAKS)))
 
         rate = self.by_pipe(self.first_year) / self.network.length_km
         breaks = np.sum([self.by_pipe(self.first_year + ahead) for ahead in range(CHANCE_YEARS)], axis=0)
         chance = -np.expm1(-self.shape * np.log1p(breaks / self.shape))
-        return PipeOutlook(
+        return PipeForecast(
             Band(rate, rate * down, rate * up),
             breaks,
             Band(chance, np.minimum(-np.expm1(-breaks * down), chance), -np.expm1(-breaks * up)),

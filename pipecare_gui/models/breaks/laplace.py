@@ -10,7 +10,7 @@ from scipy.special import gammaln
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.likelihoods import Likelihood
 
-MOST_STEPS = 200
+MAX_STEPS = 200
 LONGEST_STEP = 2.0
 SPREADS = (np.arange(40) + 0.5) * 0.04
 
@@ -65,7 +65,7 @@ def find_mode(likelihood: Likelihood, prior: Prior, shape: float, start: Array, 
     z = prior.nearest(start)
     here = likelihood(prior.centre + prior.times(z), shape)
     converged = False
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         check()
         precision = prior.behind(prior.behind(here.information).T)
         precision[np.diag_indices(len(z))] += 1

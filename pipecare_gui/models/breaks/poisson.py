@@ -23,7 +23,7 @@ SHAPE_LOG_SD = 1.2
 USUAL_AGE_CLASS_SHAPE = 30.0
 # A yearly total has its year's factor, and needs none of its own.
 NO_FACTOR = 1e8
-MOST_ROUNDS = 25
+MAX_ROUNDS = 25
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class PoissonModel:
         likelihood = self._likelihood(records, design)
         learnt = _Spreads((CLASS_SCALE,) * len(design.pooled), YEAR_SCALE, usual_shape)
         theta = None
-        for _ in range(MOST_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             spreads = learnt
             prior = self._prior(design, likelihood.size, spreads)
             start = prior.centre if theta is None else theta

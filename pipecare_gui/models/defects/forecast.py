@@ -32,17 +32,17 @@ class Count:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class OnsetForecast:
     having: Count  # by the end of the year before the first, and then of each year
     new: Count  # in each year
     new_in_all: Count
 
     @classmethod
-    def total(cls, outlooks: Sequence["Outlook"]) -> "Outlook":
+    def total(cls, outlooks: Sequence["OnsetForecast"]) -> "OnsetForecast":
         return cls(*(Count.total([vars(each)[name] for each in outlooks]) for name in cls.__dataclass_fields__))
 
 
-def outlook(curve: Weibull | tuple[int, int], onsets: Onsets, age_now: Array, years: int) -> Outlook:
+def onset_forecast(curve: Weibull | tuple[int, int], onsets: Onsets, age_now: Array, years: int) -> OnsetForecast:
     """`onsets` has every span, with an infinite `first` for one that was not surveyed.
 
     A span last seen sound at age s has the defect by age t with the chance 1 - S(t) / S(s). Where there is no curve,
@@ -58,7 +58,7 @@ def outlook(curve: Weibull | tuple[int, int], onsets: Onsets, age_now: Array, ye
         cells, spans = np.unique(np.round(onsets.sound[open_]) + 1j * np.round(age_now[open_]), return_counts=True)
         before, ages = curve.hazards(cells.real), cells.imag[:, None] + np.arange(years + 1)
         chances = -np.expm1(np.minimum(before[:, :, None] - curve.hazards(ages), 0))
-    return Outlook(
+    return OnsetForecast(
         _count(chances, spans, found),
         _count(np.diff(chances), spans, 0),
         _count(chances[:, :, -1:] - chances[:, :, :1], spans, 0),

@@ -10,7 +10,7 @@ from pipecare_gui.models.arrays import Array
 # Ages are whole years, so a defect seen at age 0 began within the first year.
 NEWEST_AGE = 0.5
 # With more different ages than this, a fit counts them to a twentieth of a year.
-_MOST_AGES = 1000
+_MAX_AGES = 1000
 # The slot, in half years, that stands for infinity.
 _ENDLESS = 1000
 
@@ -65,7 +65,7 @@ class Onsets:
 def _coded(ages: Array, outwards: np.ufunc) -> tuple[Array, Array]:
     """Rounding widens each interval, so that none becomes empty."""
     distinct, places = distinct_ages(ages)
-    if len(distinct) > _MOST_AGES:
+    if len(distinct) > _MAX_AGES:
         distinct, rounded = np.unique(outwards(distinct * 20) / 20, return_inverse=True)
         places = rounded[places]
     return distinct, places

@@ -7,13 +7,13 @@ import numpy as np
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.fit import SEED
 from pipecare_gui.models.grades.likelihood import Evidence
-from pipecare_gui.models.grades.peak import Peak
+from pipecare_gui.models.grades.posterior_mode import PosteriorMode
 from pipecare_gui.models.grades.records import UNSEEN
 from pipecare_gui.models.ranking import share_caught
 
 FOLDS = 5
 BAND_WIDTHS = (1, 2, 5, 10, 20, 50)
-MOST_BANDS = 12
+MAX_BANDS = 12
 # A band's share is off if the gap is this large, and this many standard errors.
 NOTABLE_GAP, NOTABLE_ERRORS, FEWEST_IN_BAND = 0.05, 3.5, 20
 
@@ -41,12 +41,12 @@ class HoldOut:
         return np.log(self.chances[np.arange(len(self.rows)), self.grade])
 
 
-def hold_out(peak: Peak, fold: Array) -> HoldOut:
-    likelihood = peak.objective.likelihood
+def hold_out(mode: PosteriorMode, fold: Array) -> HoldOut:
+    likelihood = mode.objective.likelihood
     fold, chances = fold[likelihood.rows], np.zeros((len(likelihood.rows), likelihood.layout.grades))
     for each in np.unique(fold):
         training = likelihood.of_some(fold != each)
-        chances[fold == each] = training.survivors(peak.moved(training))[likelihood.question[fold == each]]
+        chances[fold == each] = training.survivors(mode.moved(training))[likelihood.question[fold == each]]
     grade = likelihood.evidence.sightings.grade[likelihood.rows]
     seen = grade != UNSEEN
     return HoldOut(likelihood.rows[seen], grade[seen], chances[seen])
@@ -89,7 +89,7 @@ class AgeBands:
 
 def band_width(ages: Array) -> int:
     oldest = np.quantile(ages, 0.99)
-    return next((width for width in BAND_WIDTHS if oldest < MOST_BANDS * width), BAND_WIDTHS[-1])
+    return next((width for width in BAND_WIDTHS if oldest < MAX_BANDS * width), BAND_WIDTHS[-1])
 
 
 def by_age(held: HoldOut, ages: Array) -> AgeBands:

@@ -7,7 +7,7 @@ import numpy as np
 from pipecare_gui.models.arrays import TAIL, Array, Band
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.parameters import Layout
-from pipecare_gui.models.grades.peak import Funnel, Peak
+from pipecare_gui.models.grades.posterior_mode import Funnel, PosteriorMode
 from pipecare_gui.models.grades.records import Laws, Profiles
 from pipecare_gui.models.grades.sampler import Chains, Convergence, diagnose
 
@@ -16,7 +16,7 @@ CHAINS = 12
 SHORTEST_CHAIN, LONGEST_CHAIN = 40, 70
 NORMAL_DRAWS = 2000
 # In the rough seconds of Likelihood.work: what sampling aims to take, and the cost after which it stops trying.
-USUAL_SECONDS, MOST_SECONDS = 0.25, 6.0
+USUAL_SECONDS, MAX_SECONDS = 0.25, 6.0
 _LEAPS_A_DRAW = 3
 _TRIAL_DRAWS, FEWEST_WEIGHED = 100, 700
 # The approximation is close if the importance weights are worth this share of their number.
@@ -25,7 +25,7 @@ _LEAST_EFFICIENCY = 0.5
 
 @dataclass(frozen=True)
 class Fit:
-    peak: Peak
+    mode: PosteriorMode
     draws: Array  # in random order; with maximum likelihood, the first is the estimate itself
     convergence: Convergence
     log_likelihood: float | None = None  # with maximum likelihood
@@ -33,7 +33,7 @@ class Fit:
 
     @property
     def likelihood(self) -> Likelihood:
-        return self.peak.objective.likelihood
+        return self.mode.objective.likelihood
 
     @property
     def layout(self) -> Layout:
@@ -58,23 +58,23 @@ class Fit:
         return self.band(speeds / speeds.mean(axis=1, keepdims=True))
 
 
-def fit_from(peak: Peak, exact: bool = True) -> Fit:
+def fit_from(mode: PosteriorMode, exact: bool = True) -> Fit:
     """Importance sampling where the normal approximation is close, and Hamiltonian Monte Carlo where it is not.
 
     Without `exact`, the approximation is taken unchecked: for a figure that is shown only in comparison.
     """
     random = np.random.default_rng(SEED)
-    if peak.objective.limits:
-        return _around_the_maximum(peak, *peak.objective.limits, random)
-    funnel, work = Funnel(peak), peak.objective.likelihood.work
+    if mode.objective.limits:
+        return _around_the_maximum(mode, *mode.objective.limits, random)
+    funnel, work = Funnel(mode), mode.objective.likelihood.work
     points, guessed = funnel.guess(NORMAL_DRAWS, random)
     if not exact:
-        return Fit(peak, funnel.values(points), Convergence("normal", peak.reached, NORMAL_DRAWS))
+        return Fit(mode, funnel.values(points), Convergence("normal", mode.reached, NORMAL_DRAWS))
     log_weights = funnel(points[:_TRIAL_DRAWS])[0] - guessed[:_TRIAL_DRAWS]
     close, count = _efficiency(log_weights) > _LEAST_EFFICIENCY, max(FEWEST_WEIGHED, int(USUAL_SECONDS / work))
     least_seconds = work * CHAINS * _LEAPS_A_DRAW * SHORTEST_CHAIN
-    if (close and work * count > MOST_SECONDS / 2) or least_seconds > 4 * MOST_SECONDS:
-        return Fit(peak, funnel.values(points), Convergence("normal", peak.reached and close, NORMAL_DRAWS))
+    if (close and work * count > MAX_SECONDS / 2) or least_seconds > 4 * MAX_SECONDS:
+        return Fit(mode, funnel.values(points), Convergence("normal", mode.reached and close, NORMAL_DRAWS))
     if close:
         rest = slice(_TRIAL_DRAWS, count)
         log_weights = np.append(log_weights, funnel(points[rest])[0] - guessed[rest])
@@ -89,7 +89,7 @@ def _resample(funnel: Funnel, points: Array, log_weights: Array, random: np.rand
     running, count = np.cumsum(np.exp(log_weights - log_weights.max())), 2 * len(points)
     kept = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
     convergence = Convergence("importance", True, len(points), len(points) * _efficiency(log_weights))
-    return Fit(funnel.peak, funnel.values(points[random.permutation(kept)]), convergence)
+    return Fit(funnel.mode, funnel.values(points[random.permutation(kept)]), convergence)
 
 
 def _sample(funnel: Funnel, length: int, work: float, random: np.random.Generator) -> Fit:
@@ -103,22 +103,22 @@ def _sample(funnel: Funnel, length: int, work: float, random: np.random.Generato
         chains.extend(len(chains.draws) or length * (1 + attempt // 3))
         draws = funnel.values(chains.draws.reshape(-1, funnel.size))
         convergence = diagnose(draws.reshape(len(chains.draws), CHAINS, -1))
-        if convergence.converged or spent + work * chains.evaluations > MOST_SECONDS:
+        if convergence.converged or spent + work * chains.evaluations > MAX_SECONDS:
             break
-    return Fit(funnel.peak, random.permutation(draws), convergence)
+    return Fit(funnel.mode, random.permutation(draws), convergence)
 
 
-def _around_the_maximum(peak: Peak, low: Array, high: Array, random: np.random.Generator) -> Fit:
-    likelihood = peak.objective.likelihood
-    noise = random.standard_normal((NORMAL_DRAWS, len(peak.value)))
+def _around_the_maximum(mode: PosteriorMode, low: Array, high: Array, random: np.random.Generator) -> Fit:
+    likelihood = mode.objective.likelihood
+    noise = random.standard_normal((NORMAL_DRAWS, len(mode.value)))
     noise[0] = 0
-    draws = peak.value + noise @ peak.objective.whitener(peak.curvature, peak.value).T
-    draws = np.clip(draws, np.minimum(low, peak.value), np.maximum(high, peak.value))
-    stuck = (peak.value < low + 0.05) | (peak.value > high - 0.05)
+    draws = mode.value + noise @ mode.objective.whitener(mode.curvature, mode.value).T
+    draws = np.clip(draws, np.minimum(low, mode.value), np.maximum(high, mode.value))
+    stuck = (mode.value < low + 0.05) | (mode.value > high - 0.05)
     # That no span of a grade was renewed is an answer, not a failure.
     stuck[likelihood.layout.parts["loss"]] = False
-    total = float(likelihood(peak.value[None])[0][0])
-    return Fit(peak, draws, Convergence("mle", peak.reached), total, bool(stuck.any()))
+    total = float(likelihood(mode.value[None])[0][0])
+    return Fit(mode, draws, Convergence("mle", mode.reached), total, bool(stuck.any()))
 
 
 def _efficiency(log_weights: Array) -> float:

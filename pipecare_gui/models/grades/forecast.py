@@ -15,7 +15,7 @@ from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
 AGES = np.arange(101.0)
 LONGEST_INTERVAL = 100
 INTERVALS = np.geomspace(0.002, LONGEST_INTERVAL, 80)
-FEWEST_DRAWS, MOST_DRAWS = 16, 300
+FEWEST_DRAWS, MAX_DRAWS = 16, 300
 # In the rough seconds of Pasts.work.
 GROUP_SECONDS, SPAN_SECONDS = 0.2, 0.25
 _AGES_FOUND = 5
@@ -57,7 +57,7 @@ class Futures:
 
     def affordable(self, years: Array, seconds: float, fewest: int = FEWEST_DRAWS) -> slice:
         """The first draws, as many as there is time for."""
-        return slice(int(np.clip(seconds / self._work(years), fewest, MOST_DRAWS)))
+        return slice(int(np.clip(seconds / self._work(years), fewest, MAX_DRAWS)))
 
     def in_parts(self, years: Array, draws: slice, check: Check) -> Iterator[tuple[slice, Array]]:
         """Some of the cases, and their chances [draw, case, years, grade]."""

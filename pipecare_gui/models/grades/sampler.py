@@ -11,11 +11,11 @@ from pipecare_gui.models.arrays import Array
 
 Density = Callable[[Array], tuple[Array, Array]]
 WARM_UP = 8
-MOST_R_HAT = 1.05
+MAX_R_HAT = 1.05
 FEWEST_EFFECTIVE = 150
 # A quarter of a turn of a standard normal, which gives independent draws.
 _PATH = 1.6
-_MOST_LEAPS = 12
+_MAX_LEAPS = 12
 _LONGEST_STEP = 0.75
 
 
@@ -48,7 +48,7 @@ class Chains:
         steps = self.step * self.random.uniform(0.6, 1.3, (len(self.here), 1))
         push = self.random.standard_normal(self.here.shape)
         there, slope, momentum = self.here, self.slope, push
-        for _ in range(min(math.ceil(_PATH / self.step), _MOST_LEAPS)):
+        for _ in range(min(math.ceil(_PATH / self.step), _MAX_LEAPS)):
             momentum = momentum + steps / 2 * (slope @ self.scale)
             there = np.clip(there + steps * (momentum @ self.scale.T), -50, 50)
             height, slope = self.density(there)
@@ -91,4 +91,4 @@ def diagnose(draws: Array) -> Convergence:
     pairs = correlation[: half // 2 * 2].reshape(half // 2, 2, -1).sum(axis=1)
     time = 2 * np.minimum.accumulate(np.maximum(pairs, 0)).sum(axis=0) - 1
     effective, r_hat = count / max(float(time.max()), 0.5), float(np.sqrt(pooled / np.maximum(within, 1e-12)).max())
-    return Convergence("hmc", r_hat <= MOST_R_HAT and effective >= FEWEST_EFFECTIVE, count, effective, r_hat)
+    return Convergence("hmc", r_hat <= MAX_R_HAT and effective >= FEWEST_EFFECTIVE, count, effective, r_hat)

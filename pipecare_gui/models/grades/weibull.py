@@ -15,7 +15,7 @@ from pipecare_gui.models.grades.records import NEW, UNSEEN, Laws, Sightings
 ROUNDINGS = ("nearest", "up", "down")
 UNITS = (1.0, 1 / 2, 1 / 3, 1 / 4, 1 / 6, 1 / 12)
 # An automatic unit puts the oldest spans between these numbers of units, and is too long for at most ODD_SHARE.
-FEWEST_UNITS, MOST_UNITS = 30, 160
+FEWEST_UNITS, MAX_UNITS = 30, 160
 ODD_SHARE = 0.005
 # So that 0.3 / 0.1 counts as 3.
 _SLACK = 1e-6
@@ -130,7 +130,7 @@ def choose_unit(sightings: Sightings, worst_at_birth: int) -> float:
     """The longest unit that is fine enough for the ages and for all but the oddest rows."""
     oldest = float(np.quantile(sightings.years, 0.99))
     passed, years = _grades_passed(sightings, worst_at_birth), sightings.years_between
-    units = [unit for unit in UNITS if oldest / unit <= MOST_UNITS] or [float(math.ceil(oldest / MOST_UNITS))]
+    units = [unit for unit in UNITS if oldest / unit <= MAX_UNITS] or [float(math.ceil(oldest / MAX_UNITS))]
     for unit in units:
         odd = np.count_nonzero(passed > np.floor(years / unit + 0.5))
         if oldest / unit >= FEWEST_UNITS and odd <= max(1, ODD_SHARE * len(sightings)):

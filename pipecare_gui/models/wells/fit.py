@@ -40,7 +40,7 @@ _WARM_UP = 0.3
 
 
 @dataclass(frozen=True)
-class Outlook:
+class DeclineDraws:
     """Draws of what a well is like at its last test."""
 
     loss: Array  # the mean of its true loss
@@ -60,7 +60,7 @@ class Fit:
     loss: Array  # draws by cycles by (mean, variance), at each cycle's last test
     break_chance: Array  # for each test of the cycles
 
-    def outlook(self, well: int) -> Outlook:
+    def outlook(self, well: int) -> DeclineDraws:
         cycle = self.cycles.last[well]
         return _outlook(self.common, self.log_decline[:, cycle], *self.loss[:, cycle].T)
 
@@ -69,7 +69,7 @@ class Fit:
         return float(np.median(_shape(self.common.T)[2]))
 
 
-def prior_outlook(health: float) -> Outlook:
+def prior_outlook(health: float) -> DeclineDraws:
     """For a well with no log, whose health is taken as exact."""
     rng = np.random.default_rng(0)
     half = rng.standard_normal((1500, len(PRIOR_MEAN) + 1))
@@ -79,10 +79,10 @@ def prior_outlook(health: float) -> Outlook:
     return _outlook(common, log_decline, np.full(len(common), -math.log(health)), np.zeros(len(common)))
 
 
-def _outlook(common: Array, log_decline: Array, loss: Array, variance: Array) -> Outlook:
+def _outlook(common: Array, log_decline: Array, loss: Array, variance: Array) -> DeclineDraws:
     wander = np.exp(common[:, SPREAD]) * np.sqrt(1 - expit(common[:, CARRY]) ** 2)
     decline = np.minimum(np.exp(log_decline), FASTEST_DECLINE)
-    return Outlook(loss, np.sqrt(variance), decline, wander, *_shape(common.T)[:3])
+    return DeclineDraws(loss, np.sqrt(variance), decline, wander, *_shape(common.T)[:3])
 
 
 def _shape(common: Array) -> tuple[Array, ...]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Band
-from pipecare_gui.models.wells.fit import Outlook
+from pipecare_gui.models.wells.fit import DeclineDraws
 from pipecare_gui.models.wells.wear import DRAWS, Stated, Wear, coming_declines, normals
 
 # A recorded cleaning wins back the well's recovery, give or take this much.
@@ -40,14 +40,14 @@ def _paths(loss: Array, wear: Wear, years: Array, cleaning: Cleaning | None) -> 
     return losses[wanted], means[wanted].mean(axis=1)
 
 
-def _draws(outlook: Outlook, stated: Stated) -> tuple[Array, Wear]:
+def _draws(outlook: DeclineDraws, stated: Stated) -> tuple[Array, Wear]:
     loss, sd, share, size = (
         np.resize(each, DRAWS) for each in (outlook.loss, outlook.loss_sd, outlook.share, outlook.size)
     )
     return loss + sd * normals(4), stated.wear(coming_declines(outlook), share, size)
 
 
-def forecast(outlook: Outlook, stated: Stated, years: Array, cleaning: Cleaning | None = None) -> Band:
+def forecast(outlook: DeclineDraws, stated: Stated, years: Array, cleaning: Cleaning | None = None) -> Band:
     """The mean health, and the range of a test, which has the noise of measuring too."""
     losses, mean = _paths(*_draws(outlook, stated), years, cleaning)
     noise = np.resize(outlook.noise, DRAWS) * normals(5)
@@ -56,7 +56,9 @@ def forecast(outlook: Outlook, stated: Stated, years: Array, cleaning: Cleaning 
     return Band(mean, np.minimum(low, mean), np.maximum(high, mean))
 
 
-def sample_paths(outlook: Outlook, stated: Stated, span: int, cleaning: Cleaning | None = None) -> tuple[Array, Array]:
+def sample_paths(
+    outlook: DeclineDraws, stated: Stated, span: int, cleaning: Cleaning | None = None
+) -> tuple[Array, Array]:
     """The years, and the true health along each of a few futures."""
     loss, wear = _draws(outlook, stated)
     few = slice(None, None, DRAWS // PATHS + 101)

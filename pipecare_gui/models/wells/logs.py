@@ -9,7 +9,7 @@ import numpy as np
 from pipecare_gui.models.arrays import Array
 
 # Tests a few days apart tell of the season and the pump, not of clogging, and a logger can write thousands.
-MOST_TESTS_A_CYCLE = 40
+MAX_TESTS_A_CYCLE = 40
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Cycles:
     def of(cls, logs: Sequence[WellLog]) -> "Cycles":
         spans = [(well, log, *span) for well, log in enumerate(logs) for span in pairwise(log.edges)]
         tests = [
-            np.linspace(start, end - 1, min(end - start, MOST_TESTS_A_CYCLE)).round().astype(np.int64)
+            np.linspace(start, end - 1, min(end - start, MAX_TESTS_A_CYCLE)).round().astype(np.int64)
             for _, _, start, end in spans
         ]
         return cls(

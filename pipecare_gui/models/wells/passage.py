@@ -17,7 +17,7 @@ from pipecare_gui.models.wells.wear import Wear
 
 RUNGS = 128
 # Steps of time in the mean life from new to the limit, and in an interval.
-_STEPS_A_LIFE, _FEWEST_STEPS, _MOST_STEPS = 12, 12, 48
+_STEPS_A_LIFE, _FEWEST_STEPS, _MAX_STEPS = 12, 12, 48
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def passage(ladder: Ladder, wear: Wear, chances: Array, years: float) -> Passage
     for drift, rate, size, chance in cases:
         needed = _STEPS_A_LIFE * years * (drift + rate * min(size, life)) / life
         # A stretch with many failures is solved in part, and the part is joined to itself.
-        doublings = math.ceil(math.log2(max(needed / _MOST_STEPS, 1.0)))
+        doublings = math.ceil(math.log2(max(needed / _MAX_STEPS, 1.0)))
         # A multiple of the fewest, so that all the cases count their failures at the same times.
         steps = _FEWEST_STEPS * max(1, math.ceil(needed / 2**doublings / _FEWEST_STEPS))
         table = falls(drift, rate, size, years / 2**doublings, steps, rungs)

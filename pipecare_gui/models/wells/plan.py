@@ -8,7 +8,7 @@ import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Check
 from pipecare_gui.models.wells.control import Costs, Problem, Rule, Spending, amounts, solve, spending
-from pipecare_gui.models.wells.fit import Outlook
+from pipecare_gui.models.wells.fit import DeclineDraws
 from pipecare_gui.models.wells.passage import Ladder, fail_chance, passage
 from pipecare_gui.models.wells.wear import Stated, Wear, coming_declines
 
@@ -17,7 +17,7 @@ TRADE_THRESHOLD = 0.8
 STATED_DECLINE_FACTOR, STATED_RECOVERY_STEP = 1.5, 0.15
 # A saving smaller than this share of the cost is within the error of any price.
 WORTH_HAVING = 0.01
-MOST_INSPECTIONS = 200
+MAX_INSPECTIONS = 200
 HIGHEST_HEALTH = 3.0
 # The draws of the decline are sorted into cases of these sizes, each at its mean.
 _CASES = np.array([0.15, 0.35, 0.3, 0.15, 0.05])
@@ -54,7 +54,7 @@ class Prospect:
     recovery: tuple[float, float, float]  # with its low and its high
 
 
-def prospect(outlook: Outlook, stated: Stated, health: float, recovery: tuple[float, float, float]) -> Prospect:
+def prospect(outlook: DeclineDraws, stated: Stated, health: float, recovery: tuple[float, float, float]) -> Prospect:
     share, size = float(outlook.share.mean()), float(np.median(outlook.size))
     if stated.decline is not None:
         wear = stated.wear(_ONE, share, size)
@@ -142,7 +142,7 @@ def _advice(problem: Problem, targets: Array) -> Advice:
 
 def _counts_to_try(terms: Terms) -> list[int]:
     """From none to twice a year, thinning out."""
-    most = min(max(2 * round(terms.horizon) - 1, 12), MOST_INSPECTIONS)
+    most = min(max(2 * round(terms.horizon) - 1, 12), MAX_INSPECTIONS)
     return sorted(
         {
             *(np.geomspace(1, most + 1, 9 if terms.exact_count else 7).round().astype(int) - 1).tolist(),

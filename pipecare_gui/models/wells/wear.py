@@ -7,7 +7,7 @@ import numpy as np
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.ranges import normal_points
-from pipecare_gui.models.wells.fit import FASTEST_DECLINE, Outlook
+from pipecare_gui.models.wells.fit import FASTEST_DECLINE, DeclineDraws
 
 LARGEST_JUMP = 0.9
 DRAWS = 3000
@@ -66,7 +66,7 @@ def normals(seed: int) -> Array:
     return np.random.default_rng(seed).permutation(normal_points(DRAWS))
 
 
-def coming_declines(outlook: Outlook) -> Array:
+def coming_declines(outlook: DeclineDraws) -> Array:
     """Draws of the decline in the years ahead, which strays from the present one as it has from cycle to cycle."""
     stray = np.resize(outlook.wander, DRAWS) * normals(2)
     return np.minimum(np.resize(outlook.decline, DRAWS) * np.exp(stray), FASTEST_DECLINE)

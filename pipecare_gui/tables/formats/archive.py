@@ -9,11 +9,11 @@ from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.tables.grid import MOST_BYTES
+from pipecare_gui.tables.formats.grid import MAX_BYTES
 
 MARK = b"PK\x03\x04"
 # Real sheets shrink to between a fifth and a hundredth. A large part that shrank more holds no table.
-_MOST_SHRINKING, _LARGE_PART = 300, 50_000_000
+_MAX_SHRINKING, _LARGE_PART = 300, 50_000_000
 _FAULTS = (
     zipfile.BadZipFile, zlib.error, ParseError, ExpatError, EOFError, LookupError, NotImplementedError, OSError,
     OverflowError, ValueError,
@@ -29,8 +29,8 @@ def opened(content: bytes, file: str) -> Iterator[zipfile.ZipFile]:
             if any(part.flag_bits & 1 for part in parts):
                 raise UserError("error.password", file=file)
             size = sum(part.file_size for part in parts)
-            if size > MOST_BYTES or any(
-                part.file_size > max(_LARGE_PART, _MOST_SHRINKING * part.compress_size) for part in parts
+            if size > MAX_BYTES or any(
+                part.file_size > max(_LARGE_PART, _MAX_SHRINKING * part.compress_size) for part in parts
             ):
                 raise UserError("error.inflates", file=file, megabytes=size // 10**6)
             yield archive

@@ -7,7 +7,7 @@ from typing import Any
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats.encodings import find_encoding, notices_of
-from pipecare_gui.tables.grid import Advance, Sheet, make_grid, require_size
+from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid, require_size
 
 _VERSIONS = b"\x03\x04\x05\x30\x31\x43\x83\x8b\xf5"
 _BLOCK, _END_OF_FIELDS, _DELETED = 32, 0x0D, ord("*")

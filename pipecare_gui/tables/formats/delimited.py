@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats.encodings import DAMAGED, find_encoding, notices_of
-from pipecare_gui.tables.grid import Advance, Sheet, make_grid
+from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid
 
 _OTHER_DOCUMENTS = re.compile(r"\s*(%pdf-|<html|<\?xml|<!doc|<table|<meta|\{\\rtf|mime-version)", re.IGNORECASE)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")

@@ -14,8 +14,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats import archive
-from pipecare_gui.tables.formats.xlsx_survey import SheetSurvey, Survey, survey
-from pipecare_gui.tables.grid import Advance, Sheet, make_grid, require_size, stray_notice
+from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid, require_size, stray_notice
+from pipecare_gui.tables.formats.xlsx_prescan import Prescan, SheetSurvey, prescan
 
 _OLE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -32,9 +32,9 @@ def holds(content: bytes) -> bool:
 
 def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
     if content.startswith(_OLE):
-        found = Survey(content, {}, _XLS_1904 in content[:8192])
+        found = Prescan(content, {}, _XLS_1904 in content[:8192])
     else:
-        found = survey(content, path.name, lambda share: advance(_SURVEYING * share))
+        found = prescan(content, path.name, lambda share: advance(_SURVEYING * share))
 
     def waiting(call: Callable[[], Any], size: int, report: Advance) -> Any:
         """calamine cannot be interrupted, so it runs beside this thread, which Cancel can then leave."""

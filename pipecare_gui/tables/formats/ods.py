@@ -14,9 +14,9 @@ import numpy as np
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats import archive
-from pipecare_gui.tables.grid import (
-    MOST_CELLS,
-    MOST_ROWS,
+from pipecare_gui.tables.formats.grid import (
+    MAX_CELLS,
+    MAX_ROWS,
     STRAY_COLUMNS,
     STRAY_ROWS,
     Advance,
@@ -28,7 +28,7 @@ from pipecare_gui.tables.grid import (
     stray_notice,
 )
 
-_MOST_COLUMNS = 16_384
+_MAX_COLUMNS = 16_384
 _PIECE = 1 << 18
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
@@ -110,8 +110,8 @@ class _Reader:
         elif tag == "table:table-row":
             if self._values:
                 self._held += self._row_times * len(self._values)
-                if self._held > MOST_CELLS or self._row + self._row_times > MOST_ROWS:
-                    raise UserError("error.too_many_in_all", file=self.path.name, cells=MOST_CELLS)
+                if self._held > MAX_CELLS or self._row + self._row_times > MAX_ROWS:
+                    raise UserError("error.too_many_in_all", file=self.path.name, cells=MAX_CELLS)
                 self._rows.update(dict.fromkeys(range(self._row, self._row + self._row_times), self._values))
             self._row += self._row_times
         elif tag == "table:table":
@@ -121,7 +121,7 @@ class _Reader:
         cell, value = self._cell, self._value()
         times = max(int(cell.get("table:number-columns-repeated", 1)), 1)
         if value != "":
-            if self._column + times > _MOST_COLUMNS:
+            if self._column + times > _MAX_COLUMNS:
                 raise ValueError(self._column)
             self._values += [""] * (self._column - len(self._values)) + [value] * times
         if "table:number-rows-spanned" in cell or "table:number-columns-spanned" in cell:
@@ -144,7 +144,7 @@ class _Reader:
     def _end_table(self) -> None:
         name, rows = self._table.get("table:name", ""), self._rows
         by_row = np.zeros(max(rows, default=0) + 1, dtype=np.int64)
-        by_column = np.zeros(_MOST_COLUMNS, dtype=np.int64)
+        by_column = np.zeros(_MAX_COLUMNS, dtype=np.int64)
         for row, values in rows.items():
             used = [column for column, value in enumerate(values) if value != ""]
             by_row[row] = len(used)

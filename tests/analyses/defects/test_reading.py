@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from pipecare_gui.analyses.surveys.vocabulary import usual_defects
-from pipecare_gui.analyses.surveys.wording import defect_named, parse_entry, split_rank
-from pipecare_gui.analyses.templates import write_templates
+from pipecare_gui.analyses.common.surveys.vocabulary import usual_defects
+from pipecare_gui.analyses.common.surveys.wording import defect_named, parse_entry, split_rank
+from pipecare_gui.analyses.intake.templates import write_templates
 from pipecare_gui.core.text import LANGUAGES, Text, render
 from pipecare_gui.tables.dataset import load
-from tests.files import findings, refusal, result, write_csv, write_xlsx
-from tests.surveys import SPAN, TRUTH, as_counts, as_list, as_ranks, layouts, ranked_survey
+from tests.support.files import findings, refusal, result, write_csv, write_xlsx
+from tests.support.towns.defects import SPAN, TRUTH, as_counts, as_list, as_ranks, layouts, ranked_survey
 
 SPANS, RANKS = ranked_survey(200)
 

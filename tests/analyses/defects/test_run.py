@@ -9,8 +9,8 @@ from openpyxl import load_workbook
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.text import LANGUAGES, render
 from pipecare_gui.tables.dataset import load
-from tests.files import command, findings, refusal, result, write_csv, write_xlsx
-from tests.surveys import TRUTH, as_ranks, ranked_survey, true_mean
+from tests.support.files import command, findings, refusal, result, write_csv, write_xlsx
+from tests.support.towns.defects import TRUTH, as_ranks, ranked_survey, true_mean
 
 
 @pytest.fixture(scope="module")
@@ -175,9 +175,9 @@ def test_the_first_chart_is_the_order_and_no_chart_is_a_tangle(sample_report):
     assert first.categories == [each["name"] for each in own]
     assert first.series[0].y == pytest.approx([each["mean"]["value"] for each in own])
     assert max(len(chart.series) for chart in sample_report.charts) == 4
-    coming = next(chart for chart in sample_report.charts if chart.beside == "forecast")
+    forecast = next(chart for chart in sample_report.charts if chart.beside == "forecast")
     last = {each["name"]: each["pipes"]["value"] for each in sample_report.figures["forecast"][-1]["defects"]}
-    assert coming.series[1].y == pytest.approx([last[name] for name in coming.categories])
+    assert forecast.series[1].y == pytest.approx([last[name] for name in forecast.categories])
 
 
 def test_costs_have_totals_and_without_them_the_way_to_a_bill_is_shown(sample_report, survey):
@@ -185,19 +185,19 @@ def test_costs_have_totals_and_without_them_the_way_to_a_bill_is_shown(sample_re
     assert "(repair_costs)" in findings(result("defects", survey), "forecast")[0]
 
 
-def test_the_window(desk):
-    desk.open(ANALYSES["defects"].sample("en"))
-    before = desk.run("defects").figures["groups"][0]["defects"][0]
-    assert "“Displaced joint” appears first" in desk.text()
-    desk.choose("chart_choice", "two methods")
-    desk.choose("subject_choice", "Clay")
-    assert desk.find("chart_choice").currentText() == "Clay: mean age by the two methods (for reference)"
-    desk.choose("setting_least_rank", "a and b")
-    after = desk.run("defects").figures["groups"][0]["defects"][0]
+def test_the_window(driver):
+    driver.open(ANALYSES["defects"].sample("en"))
+    before = driver.run("defects").figures["groups"][0]["defects"][0]
+    assert "“Displaced joint” appears first" in driver.text()
+    driver.choose("chart_choice", "two methods")
+    driver.choose("subject_choice", "Clay")
+    assert driver.find("chart_choice").currentText() == "Clay: mean age by the two methods (for reference)"
+    driver.choose("setting_least_rank", "a and b")
+    after = driver.run("defects").figures["groups"][0]["defects"][0]
     assert after["mean"]["value"] > before["mean"]["value"] + 5
-    desk.window.tabs.show_page(desk.window.tabs.risks["defects"])
-    desk.settle()
-    assert "Without repairs" in desk.text()
+    driver.window.tabs.show_page(driver.window.tabs.risks["defects"])
+    driver.settle()
+    assert "Without repairs" in driver.text()
 
 
 def test_spans_that_are_out_of_service_are_not_forecast(tmp_path):

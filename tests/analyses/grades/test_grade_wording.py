@@ -8,8 +8,8 @@ from pipecare_gui.analyses.grades.scale import Scale
 from pipecare_gui.analyses.grades.wording import deadlines, grade_name, interval_words, or_worse
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.tables.dataset import load
-from tests.files import write_csv
-from tests.grade_towns import make_town
+from tests.support.files import write_csv
+from tests.support.towns.grades import make_town
 
 QUICK = {"model": "markov", "estimate": "mle", "as_of": "2026"}
 

@@ -5,13 +5,13 @@ import pytest
 from openpyxl import load_workbook
 from scipy.linalg import expm
 
+from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as studies
 from pipecare_gui.analyses.grades.declaration import SETTINGS
-from pipecare_gui.analyses.settings import Settings
 from pipecare_gui.core.progress import Cancelled, silent
 from pipecare_gui.tables.dataset import load
-from tests.files import command, findings, refusal, result, write_csv
-from tests.grade_towns import make_town
+from tests.support.files import command, findings, refusal, result, write_csv
+from tests.support.towns.grades import make_town
 
 PLAIN = {"model": "markov", "estimate": "mle", "by": "none", "as_of": 2026}
 HEADER = ["pipe_id", "installed", "inspected", "grade", "renewed"]

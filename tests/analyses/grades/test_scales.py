@@ -5,7 +5,7 @@ import pytest
 
 from pipecare_gui.analyses.grades.scale import find_scale, trend_in
 from pipecare_gui.core.errors import UserError
-from tests.grade_towns import make_town
+from tests.support.towns.grades import make_town
 
 TOWN = make_town(300)
 

@@ -7,8 +7,8 @@ from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.text import render
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import load
-from tests.files import findings, refusal, result, write_csv
-from tests.planning.sewer_files import write_sewers
+from tests.support.files import findings, refusal, result, write_csv
+from tests.support.towns.renewal_sewers import write_sewers
 
 QUICK = {"model": "markov", "estimate": "mle", "grades": "1,2,3,4", "as_of": "2025"}
 

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.analyses.money import Money
+from pipecare_gui.analyses.common.money import Money
 from pipecare_gui.analyses.renewal import mains as mains_module
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import render
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import load
-from tests.files import findings, refusal, result, write_csv
-from tests.planning.main_files import write_mains
-from tests.planning.sewer_files import write_sewers
-from tests.towns import simulate
+from tests.support.files import findings, refusal, result, write_csv
+from tests.support.towns.mains import simulate
+from tests.support.towns.renewal_mains import write_mains
+from tests.support.towns.renewal_sewers import write_sewers
 
 QUICK = {"model": "markov", "estimate": "mle", "grades": "1,2,3,4"}
 TOWN = simulate(0, km=60, years=8, rates=(0.6, 0.1, 0.3))
@@ -75,8 +75,8 @@ def test_the_list_has_the_first_five_years_with_reasons(mains):
 
 def test_with_no_budget_given_today_s_level_is_held(mains):
     plan = run(mains, **PLAN)
-    today, holding = series(plan, "none", "breaks")[0], plan["holding_budget"]
-    assert holding["low"] < plan["budget"] == holding["value"] < holding["high"]
+    today, sustaining = series(plan, "none", "breaks")[0], plan["holding_budget"]
+    assert sustaining["low"] < plan["budget"] == sustaining["value"] < sustaining["high"]
     assert series(plan, "risk", "breaks").max() <= today * 1.0001
     assert series(run(mains, **PLAN, budget=0.85 * plan["budget"]), "risk", "breaks").max() > today
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from pipecare_gui.analyses.wells.histories import histories
+from pipecare_gui.analyses.wells.inputs import histories
 from pipecare_gui.analyses.wells.rows import read_rows
 from pipecare_gui.analyses.wells.units import capacity_unit
 from pipecare_gui.core.text import render
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.stack import Stack
-from tests.files import refusal, write_csv, write_xlsx
+from tests.support.files import refusal, write_csv, write_xlsx
 
 
 def read_log(*paths):

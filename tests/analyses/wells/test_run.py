@@ -15,8 +15,8 @@ from pipecare_gui.core.text import LANGUAGES, render
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.report.xlsx.workbook import write_workbook
 from pipecare_gui.tables.dataset import load
-from tests.files import findings, refusal, result, write_csv
-from tests.wells import REFERENCE, log_rows, make_town, simulate_rule
+from tests.support.files import findings, refusal, result, write_csv
+from tests.support.towns.wells import REFERENCE, log_rows, make_town, simulate_rule
 
 WELLS = ANALYSES["wells"]
 

@@ -10,7 +10,7 @@ from pipecare_gui.models.breaks.design import with_pipe_terms
 from pipecare_gui.models.breaks.laplace import Prior
 from pipecare_gui.models.breaks.likelihoods import PipeLikelihood
 from pipecare_gui.models.breaks.records import NEVER
-from tests.towns import LAST_YEAR, simulate
+from tests.support.towns.mains import LAST_YEAR, simulate
 
 
 def test_the_expected_breaks_allow_for_removals_and_part_years():

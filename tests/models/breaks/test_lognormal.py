@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pipecare_gui.models.breaks import kernels
 from pipecare_gui.models.breaks.curve import Curve, log_age
 from pipecare_gui.models.breaks.lognormal import LognormalModel, update
-from tests.towns import BROAD, simulate
+from tests.support.towns.mains import BROAD, simulate
 
 PAPER = Curve(-26.785, 0.2025, 6.502, 3.25)
 AGES = np.array([40.0, 50.0, 60.0])

@@ -11,7 +11,7 @@ from pipecare_gui.models.breaks.forecast import Forecast
 from pipecare_gui.models.breaks.likelihoods import CountLikelihood, PipeLikelihood
 from pipecare_gui.models.breaks.poisson import PoissonModel
 from pipecare_gui.models.breaks.records import CountRecords
-from tests.towns import BROAD, LAST_YEAR, simulate, varied
+from tests.support.towns.mains import BROAD, LAST_YEAR, simulate, varied
 
 SHAPE = 1.7
 

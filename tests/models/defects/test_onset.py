@@ -11,7 +11,7 @@ from pipecare_gui.models.defects.censored import fit_onset
 from pipecare_gui.models.defects.fit import fit_defect
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.models.defects.turnbull import turnbull
-from tests.surveys import one_survey, true_mean
+from tests.support.towns.defects import one_survey, true_mean
 
 
 def intervals(*pairs):

@@ -10,7 +10,7 @@ from pipecare_gui.models.defects.kaplan_meier import kaplan_meier
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.models.defects.tiers import rank_sum_p, tiers
 from pipecare_gui.models.defects.weibull import Weibull
-from tests.surveys import one_survey
+from tests.support.towns.defects import one_survey
 
 DEFECTS = ("腐食", "たるみ", "破損", "クラック", "継手ズレ", "浸入水", "突出し")
 # Table 4.1: m, η and the mean.

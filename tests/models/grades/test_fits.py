@@ -10,16 +10,16 @@ from pipecare_gui.models.grades import fit as fitting
 from pipecare_gui.models.grades.fit import fit_from
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.markov import Markov
-from pipecare_gui.models.grades.peak import Funnel, find_peak
+from pipecare_gui.models.grades.posterior_mode import Funnel, find_mode
 from pipecare_gui.models.grades.sampler import Chains, diagnose
 from pipecare_gui.models.grades.weibull import Weibull
-from tests.grade_towns import make_town
+from tests.support.towns.grades import make_town
 
 MARKOV = Markov()
 
 
 def peak_of(town, process=MARKOV, correction="none", bayes=True, listed=True):
-    return find_peak(Likelihood(town.evidence(listed), process, correction), bayes)
+    return find_mode(Likelihood(town.evidence(listed), process, correction), bayes)
 
 
 def lives(fit):
@@ -95,10 +95,10 @@ def test_group_speeds_and_listed_renewals_together(process, shapes):
 @pytest.mark.parametrize(("least_efficiency", "method"), [(0.0, "importance"), (1.0, "hmc")])
 def test_both_samplers_give_the_posterior_that_a_grid_gives(monkeypatch, least_efficiency, method):
     monkeypatch.setattr(fitting, "_LEAST_EFFICIENCY", least_efficiency)
-    peak = peak_of(make_town(25, stays=(60.0,)))
+    mode = peak_of(make_town(25, stays=(60.0,)))
     grid = np.linspace(-8, -1, 1401)
-    below = np.cumsum(np.exp(peak.objective(grid[:, None])[0]))
-    fit = fit_from(peak)
+    below = np.cumsum(np.exp(mode.objective(grid[:, None])[0]))
+    fit = fit_from(mode)
     assert fit.convergence.method == method
     assert np.quantile(fit.draws, [0.05, 0.5, 0.95]) == pytest.approx(
         np.interp([0.05, 0.5, 0.95], below / below[-1], grid), abs=0.05

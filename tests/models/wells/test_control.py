@@ -11,7 +11,7 @@ from pipecare_gui.models.wells.control import Costs
 from pipecare_gui.models.wells.fit import prior_outlook
 from pipecare_gui.models.wells.plan import Terms, amount_at, make_plan, prospect
 from pipecare_gui.models.wells.wear import Stated
-from tests.wells import REFERENCE, simulate_rule
+from tests.support.towns.wells import REFERENCE, simulate_rule
 
 
 @cache

@@ -6,10 +6,10 @@ from pipecare_gui.models.wells.backtest import back_test
 from pipecare_gui.models.wells.filtering import BREAKS_A_TEST, filter_cycles, jump_density
 from pipecare_gui.models.wells.fit import PRIOR_MEAN, PRIOR_SD, SPREAD, _Chain, accumulate, fit_wells, prior_outlook
 from pipecare_gui.models.wells.forecast import Cleaning, forecast, sample_paths
-from pipecare_gui.models.wells.logs import MOST_TESTS_A_CYCLE, Cycles, WellLog
+from pipecare_gui.models.wells.logs import MAX_TESTS_A_CYCLE, Cycles, WellLog
 from pipecare_gui.models.wells.recovery import NO_CLEANINGS, Cleanings, fit_recovery, measure_cleanings
 from pipecare_gui.models.wells.wear import Stated
-from tests.wells import LATER_YEARS, make_town
+from tests.support.towns.wells import LATER_YEARS, make_town
 
 NONE = np.zeros(0), np.zeros(0, dtype=int)
 
@@ -108,7 +108,7 @@ def test_the_back_test_hides_all_that_follows_the_hidden_test():
 
 def test_a_logger_is_thinned_but_keeps_its_ends():
     cycles = Cycles.of([WellLog(np.arange(1000.0), np.ones(1000), np.array([899.5]), np.array([900]))])
-    assert np.diff(cycles.bounds).tolist() == [MOST_TESTS_A_CYCLE] * 2
+    assert np.diff(cycles.bounds).tolist() == [MAX_TESTS_A_CYCLE] * 2
     assert {0, 899, 900, 999} <= set(cycles.test)
 
 

@@ -1,0 +1,66 @@
+"""The spans of a study of grades, as a plan needs them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipecare_gui.analyses.common.surveys.spans import USUAL_SPAN_M
+from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades.study import Study
+from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
+from pipecare_gui.report.model import Column, Finding
+
+NOTABLE_SHARE = 0.1
+
+
+def first_year(study: Study, settings: Settings) -> int:
+    """The year after the last inspection, unless the user has said which year to start in, or which is today."""
+    after_records = int(np.nanmax(study.spans.inspected, initial=0)) + 1
+    if after_records == 1:
+        after_records = study.as_of + 1
+    return int(settings["start"] or max(after_records, settings["as_of"] or 0))
+
+
+def lengths(study: Study) -> Array:
+    given = study.spans.length_m
+    known = given > 0
+    return np.where(known, given, np.median(given[known]) if known.any() else USUAL_SPAN_M)
+
+
+def draw_count(study: Study) -> int:
+    """Each draw is a pass over every span, so a large network gets fewer. Its ranges are narrow anyway."""
+    return 100 if len(study.spans) < 20_000 else 25
+
+
+def sewer_findings(study: Study, settings: Settings) -> Iterator[Finding]:
+    """What a plan has assumed, and then all that the grades say of their own trust and data."""
+    unknown, start = ~(study.spans.length_m > 0), first_year(study, settings)
+    if unknown.any():
+        text = Text("plan.no_length", count=int(unknown.sum()), usual=lengths(study)[unknown][0])
+        yield Finding("assumed_lengths", "trust", text, "warning" if unknown.mean() > NOTABLE_SHARE else "info")
+    if not settings["start"] and start < study.as_of:
+        yield Finding("start_past", "trust", Text("plan.start_past", start=start, today=study.as_of), "warning")
+    if later := int((study.spans.inspected > start).sum()):
+        yield Finding("start_early", "trust", Text("plan.start_early", start=start, count=later), "warning")
+    # These two notes speak of ranges and a table that only the grades' own pages have.
+    yield from (
+        each for each in study.findings if each.level == "warning" or each.code not in ("range", "urgency_disagrees")
+    )
+
+
+def span_columns(study: Study) -> dict[str, Column]:
+    spans = study.spans
+    columns = [
+        Column("pipe_id", Text("column.pipe_id"), spans.pipe_id, width=14),
+        Column("material", Text("column.material"), spans.material, width=12),
+        Column("installed", Text("column.installed"), np.where(spans.year_assumed, np.nan, spans.installed), "year"),
+        Column("diameter_mm", Text("column.diameter_mm"), spans.diameter_mm, 0, 10),
+        Column("inspected", Text("plan.inspected"), np.where(spans.date_assumed, np.nan, spans.inspected), "year"),
+        Column("grade", Text("plan.grade"), np.array([*study.grades, ""], dtype=object)[spans.grade], width=10),
+    ]
+    filled = (
+        each for each in columns if np.any(np.isfinite(each.values) if each.format is not None else each.values != "")
+    )
+    areas = {f"area {header}": Column("", header, values, width=14) for header, values in spans.areas.items()}
+    return {column.key: column for column in filled} | areas

@@ -1,0 +1,54 @@
+"""Finding equal values in long columns of text, without holding up the window.
+
+pandas does each of these in one call, which keeps the interpreter for a fifth of a second on 200,000 ids.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipecare_gui.tables.common.frames import pd
+
+_AT_ONCE = 16_000
+
+
+def _pieces(values: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    return (values[start : start + _AT_ONCE] for start in range(0, len(values), _AT_ONCE))
+
+
+def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
+    """The number of each value, and the distinct values in the order in which they first come."""
+    if len(values) <= _AT_ONCE or values.dtype != object:
+        return pd.factorize(values, use_na_sentinel=False)
+    numbers: dict[Any, int] = {}
+    codes, firsts = [], []
+    for piece in _pieces(values):
+        own, distinct = pd.factorize(piece, use_na_sentinel=False)
+        known = len(numbers)
+        # To a dict, a cell that says TRUE would be the number 1.
+        keys = [(each,) if type(each) is bool else each for each in distinct.tolist()]
+        number = np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
+        codes.append(number[own])
+        firsts.append(distinct[number >= known])
+    return np.concatenate(codes), np.fromiter(chain.from_iterable(each.tolist() for each in firsts), object)
+
+
+def places_in(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[np.intp]:
+    """Where each key first comes in `known`, or -1."""
+    places: dict[Any, int] = {}
+    for at, piece in enumerate(_pieces(known[::-1])):
+        places.update(zip(piece.tolist(), range(len(known) - 1 - at * _AT_ONCE, -1, -1), strict=False))
+    found = (np.fromiter(map(places.get, piece.tolist(), repeat(-1)), np.intp, len(piece)) for piece in _pieces(keys))
+    return np.concatenate([np.zeros(0, dtype=np.intp), *found])
+
+
+def repeated(*columns: NDArray[Any]) -> NDArray[np.bool_]:
+    """Marks the rows that agree with an earlier one in all these columns."""
+    codes = factorize(columns[0])[0]
+    for column in columns[1:]:
+        own, distinct = factorize(column)
+        codes = factorize(codes * len(distinct) + own)[0]
+    return codes <= np.maximum.accumulate(np.r_[-1, codes])[:-1]

@@ -1,0 +1,1 @@
+"""Sheets to headers, roles and rows."""

@@ -1,0 +1,1 @@
+"""Tables and layouts, kept from one day to the next."""

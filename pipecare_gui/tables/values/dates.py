@@ -1,0 +1,181 @@
+"""Years and dates, held as the number yyyymmdd, with 00 for a month or day that is not known."""
+
+import calendar
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipecare_gui.tables.common.vocabulary import cell_text, plain
+
+FIRST_YEAR, LAST_YEAR = 1800, 2100
+# The year before each era's first, and how many years it had. The digit is the era's code in office systems.
+_ERAS = {"m明1": (1867, 45), "t大2": (1911, 15), "s昭3": (1925, 64), "h平4": (1988, 31), "r令5": (2018, 82)}
+ERA_LETTERS = {"showa": "s", "heisei": "h", "reiwa": "r"}
+# Forms printed before a change of era went on counting in the old one, as in 平成32年.
+_ERA_OVERRUN = 10
+_MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_TIME = re.compile(r"(?:[t\s]+|(?<=[日)）]))(?:午[前後])?\d{1,2}[:：時].*$", re.IGNORECASE)
+_ASIDE = re.compile(
+    r"\((?:[月火水木金土日](?:曜日?)?|推定|[mtshr明大昭平令]\D?[\d元]+(?:年度?)?|\d{4}(?:年度?)?)\)|頃$|ごろ$|^'"
+)
+_GROUPED_YEAR = re.compile(r"1[,.][89]\d\d|2[,.]0\d\d")
+_KANJI_NUMBER = re.compile("[〇一二三四五六七八九十]+")
+_KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
+_SEPARATORS = str.maketrans("‐−–―ー・。", "-----..")
+_REST = r"(?:年度|年?(?:[./-]?(?<=\D)(\d{1,2})月?(?:[./-]?(?<=\D)(\d{1,2})日?)?)?)\.?"
+_WESTERN = re.compile(rf"(?:fy|西暦)?(\d{{4}}){_REST}")
+_ERA_NAME = r"([mtshr明大昭平令])[治正和成]?[./-]?"
+_ERA = re.compile(rf"{_ERA_NAME}(\d{{1,2}}|元){_REST}")
+_ERA_PACKED = re.compile(r"([mtshr明大昭平令1-5])[治正和成]?(\d\d)(\d\d)(\d\d)")
+_FISCAL_MONTH = re.compile(r"(.+年度)(\d{1,2})月(?:(\d{1,2})日)?")
+_YEAR_LAST = re.compile(r"(\d{1,2})[./-](\d{1,2})[./-](\d{4})")
+_MONTH_AND_YEAR = re.compile(r"(\d{1,2})[/-](\d{4})")
+_NAMED = re.compile(r"(\d{1,2})?(?:st|nd|rd|th)?[./-]?([a-z]{3})[a-z]*[./-]?(\d{1,2})?,?[./-]?(\d{4})")
+_NAMED_SHORT = re.compile(r"(\d{1,2})[./-]?([a-z]{3})[a-z]*[./-]?(\d\d)")
+_SHORT = re.compile(r"(\d{1,2})(?:年度?|[./年-](\d{1,2})[./月-](\d{1,2})日?)?")
+_PLACEHOLDER = re.compile(
+    r"0+|9{4,}|(9999|0000)\D.*|1899\D12\D3[01]|1900\D0?1\D0?0|00:00:00|\D{0,2}00?(\D0+\D0+日?|年度?)"
+)
+_EPOCHS = {False: date(1899, 12, 30), True: date(1904, 1, 1)}
+YEAR_IN_TEXT = re.compile(
+    r"(?:(?:令和|平成|昭和|[令平昭]|(?<![A-Z])[RHS])\.? ?(?:\d{1,2}|元)|(?:FY)?(?<![\dφ])(?:19|20)\d\d)"
+    r"(?!\d|m\b|mm)(?: ?年度| ?年)?",
+    re.IGNORECASE,
+)
+
+
+def _bare(cell: Any) -> str:
+    text = plain(_TIME.sub("", cell_text(cell)))
+    if not text.isascii():
+        text = _KANJI_NUMBER.sub(_from_kanji, text).translate(_SEPARATORS)
+    # A year in a cell that is formatted with thousands separators.
+    return text[0] + text[2:] if _GROUPED_YEAR.fullmatch(text) else _ASIDE.sub("", text)
+
+
+def _from_kanji(found: re.Match[str]) -> str:
+    tens, ten, ones = found[0].translate(_KANJI_DIGITS).partition("十")
+    return f"{tens or 1}{ones or 0}" if ten else tens
+
+
+def years_in(text: str) -> list[str]:
+    """The years that a title or a header names, each as it is first written."""
+    found: dict[int, str] = {}
+    for written in YEAR_IN_TEXT.findall(unicodedata.normalize("NFKC", text)):
+        if stamp := date_or_none(written):
+            found.setdefault(stamp, written)
+    return list(found.values())
+
+
+def date_or_none(cell: Any, **manner: Any) -> int | None:
+    try:
+        return parse_date(cell, **manner)
+    except ValueError:
+        return None
+
+
+def day_comes_first(cells: Iterable[Any]) -> tuple[bool, bool]:
+    """For dates that end with the year: whether the column puts the day first, and whether that is only a guess."""
+    texts = (_bare(cell) for cell in cells if isinstance(cell, str))
+    pairs = [(int(found[1]), int(found[2])) for text in texts if (found := _YEAR_LAST.fullmatch(text))]
+    day_first, month_first = (sum(pair[place] > 12 for pair in pairs) for place in (0, 1))
+    return day_first >= month_first, day_first == month_first and any(one != other for one, other in pairs)
+
+
+def has_short_year(cell: Any) -> bool:
+    """As in 55 or 24/11/23, which need a century or an era."""
+    if isinstance(cell, float):
+        return 0 < cell < 100
+    return isinstance(cell, str) and bool(_SHORT.fullmatch(text := _bare(cell))) and not _PLACEHOLDER.fullmatch(text)
+
+
+def parse_date(cell: Any, day_first: bool = True, from_1904: bool = False, short_years: str = "") -> int | None:
+    """None for a placeholder such as 0 or 9999. Raises ValueError for what is not a date.
+
+    `short_years` says how to read a year of two digits: an era's name, year_first, day_first or month_first.
+    """
+    if isinstance(cell, date) and cell.year > 1900:
+        return _stamp(cell.year, cell.month, cell.day)
+    text = _bare(cell)
+    if _PLACEHOLDER.fullmatch(text):
+        return None
+    if short_years and (found := _SHORT.fullmatch(text)):
+        return _from_short(found, short_years)
+    if found := _ERA_PACKED.fullmatch(text):
+        return _from_era(found)
+    if (isinstance(cell, float) or not _WESTERN.fullmatch(text)) and re.fullmatch(r"\d{1,14}(\.\d+)?", text):
+        return _from_number(int(text.partition(".")[0]), from_1904)
+    if found := _WESTERN.fullmatch(text):
+        return _stamp(int(found[1]), int(found[2] or 0), int(found[3] or 0))
+    if found := _ERA.fullmatch(text):
+        return _from_era(found)
+    if (found := _FISCAL_MONTH.fullmatch(text)) and (year := parse_date(found[1])):
+        return _stamp(year // 10_000 + (0 < int(found[2]) < 4), int(found[2]), int(found[3] or 0))
+    if found := _YEAR_LAST.fullmatch(text):
+        day, month = (found[1], found[2]) if day_first else (found[2], found[1])
+        return _stamp(int(found[3]), int(month), int(day))
+    if found := _MONTH_AND_YEAR.fullmatch(text):
+        return _stamp(int(found[2]), int(found[1]), 0)
+    if found := _NAMED.fullmatch(text):
+        return _stamp(int(found[4]), _MONTH_NAMES.index(found[2]) + 1, int(found[1] or found[3] or 0))
+    if found := _NAMED_SHORT.fullmatch(text):
+        return _stamp(_with_century(int(found[3])), _MONTH_NAMES.index(found[2]) + 1, int(found[1]))
+    raise ValueError(text)
+
+
+def serial_of(day: date, from_1904: bool) -> float:
+    """The number that Excel holds for a date."""
+    return float(day.toordinal() - _EPOCHS[from_1904].toordinal())
+
+
+def _from_era(found: re.Match[str]) -> int:
+    before, length = next(era for letters, era in _ERAS.items() if found[1] in letters)
+    year = 1 if found[2] == "元" else int(found[2])
+    if not 1 <= year <= length + _ERA_OVERRUN:
+        raise ValueError(found[0])
+    return _stamp(before + year, int(found[3] or 0), int(found[4] or 0))
+
+
+def _from_short(found: re.Match[str], manner: str) -> int | None:
+    if manner in ERA_LETTERS:
+        return parse_date(ERA_LETTERS[manner] + found[0])
+    first, second, third = (int(part or 0) for part in found.groups())
+    if manner == "year_first" or not found[2]:
+        return _stamp(_with_century(first), second, third)
+    return _stamp(_with_century(third), *((second, first) if manner == "day_first" else (first, second)))
+
+
+def _with_century(year: int) -> int:
+    """Records are of the past."""
+    return year + (2000 if 2000 + year <= date.today().year else 1900)
+
+
+def _from_number(number: int, from_1904: bool) -> int:
+    if number >= 10**13:
+        number //= 10**6
+    if number >= 10_000_000:
+        return _stamp(number // 10_000, number // 100 % 100, number % 100)
+    if number >= 100_000:
+        return _stamp(number // 100, number % 100, 0)
+    if number >= 10_000:
+        day = _EPOCHS[from_1904] + timedelta(days=number)
+        return _stamp(day.year, day.month, day.day)
+    return _stamp(number, 0, 0)
+
+
+def _stamp(year: int, month: int, day: int) -> int:
+    if not (FIRST_YEAR <= year <= LAST_YEAR and month <= 12):
+        raise ValueError(year, month)
+    if day > (calendar.monthrange(year, month)[1] if month else 0):
+        raise ValueError(day)
+    return year * 10_000 + month * 100 + day
+
+
+def surely_before(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.bool_]:
+    """Of yyyymmdd numbers, as far as both have a month or a day. Years alone may be fiscal, so they never decide."""
+    by_day = (first % 100 > 0) & (second % 100 > 0) & (first < second)
+    return by_day | ((first % 10_000 > 0) & (second % 10_000 > 0) & (first // 100 < second // 100))

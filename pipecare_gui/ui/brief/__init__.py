@@ -1,1 +1,0 @@
-"""The PDF brief. It is here because Qt draws it: that embeds the system's Japanese font."""

@@ -1,0 +1,145 @@
+"""One Chart, drawn."""
+
+import html
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from pipecare_gui.core.text import Text, figure
+from pipecare_gui.report.model import COLOURS, Chart, Series
+from pipecare_gui.ui.charts.legend import INK, Legend, line_pen
+from pipecare_gui.ui.state.workspace import Workspace
+from pipecare_gui.ui.widgets import tip
+
+_HOVER_PIXELS, _BELOW_THE_AXIS = 40, 44
+
+
+class _Axis(pg.AxisItem):
+    def __init__(self, side: str, title: str, years: bool = False) -> None:
+        super().__init__(side, pen="#999999", textPen=INK, maxTickLength=4)
+        self.years, self._title = years, title
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=1 if side == "bottom" else 0)
+        self.setTickDensity(1.0 if side == "bottom" else 1.8)
+        self.setLabel(html.escape(title), color=INK)
+
+    def fit_title(self, room: float) -> None:
+        """A title that is longer than the axis takes a second line."""
+        words, metrics = self._title, QFontMetricsF(self.label.font())
+        if metrics.horizontalAdvance(words) > room:
+            middle, gaps = len(words) // 2, [at for at, letter in enumerate(words) if letter in " （"]
+            cut = min(gaps, key=lambda at: abs(at - middle), default=middle)
+            words = f"{words[:cut]}\n{words[cut:].lstrip()}"
+        if (text := html.escape(words).replace("\n", "<br>")) != self.labelText:
+            self.setLabel(text, color=INK)
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if self.years:
+            return [f"{value:.0f}" if value == round(value) else "" for value in values]
+        return [f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}" for value in values]
+
+
+class Plot(pg.PlotWidget):
+    def __init__(self, chart: Chart, workspace: Workspace, parent: QWidget) -> None:
+        """It is empty until `draw` has been worked through."""
+        say = workspace.say
+        axes = {
+            "bottom": _Axis("bottom", say(chart.x_label), chart.x_is_year),
+            "left": _Axis("left", say(chart.y_label)),
+        }
+        super().__init__(parent, background="white", axisItems=axes, enableMenu=False)
+        self.chart, self.workspace = chart, workspace
+        self.setAccessibleName(say(chart.title))
+        self.setMinimumHeight(170)
+        self.setAntialiasing(True)
+        item = self.getPlotItem()
+        item.hideButtons()
+        item.setMouseEnabled(False, False)
+        item.showGrid(True, True, 0.12)
+        item.layout.setContentsMargins(4, 6, 16, 0)
+        self.legend = Legend(chart, workspace.language)
+        item.layout.addItem(self.legend, 4, 0, 1, 2)
+        item.geometryChanged.connect(self._fit)
+        xs = np.concatenate([series.x for series in chart.series])
+        item.setRange(
+            xRange=(xs.min() - 0.5, xs.max() + 0.5), yRange=(-0.02 * chart.y_top(), chart.y_top()), padding=0.01
+        )
+        self.scene().sigMouseMoved.connect(self._hover)
+
+    def draw(self) -> Iterator[None]:
+        for series in sorted(self.chart.series, key=lambda each: each.style != "bar"):
+            self._draw(series)
+            yield
+
+    def _fit(self) -> None:
+        width, height = self.getPlotItem().geometry().width(), self.getPlotItem().geometry().height()
+        self.legend.wrap(max(width - 24, 100))
+        self.getPlotItem().getAxis("left").fit_title(height - self.legend.maximumHeight() - _BELOW_THE_AXIS)
+        if self.chart.categories:
+            # A name with too little room is cut short, and is whole on hover.
+            room, metrics = int((width - 90) / len(self.chart.categories)) - 4, self.fontMetrics()
+            names = [
+                metrics.elidedText(self.workspace.say(each), Qt.TextElideMode.ElideRight, room)
+                for each in self.chart.categories
+            ]
+            self.getPlotItem().getAxis("bottom").setTicks([list(enumerate(names))])
+
+    def _draw(self, series: Series) -> None:
+        colour = QColor(f"#{COLOURS[series.colour]}")
+        # Qt is slow to draw a dashed line that runs far off the page.
+        ceiling = 20 * self.chart.y_top()
+        y = np.minimum(series.y, ceiling)
+        x = series.x
+        if series.style == "bar":
+            bars = [id(each) for each in self.chart.series if each.style == "bar"]
+            width = 0.8 / len(bars)
+            x = x - 0.4 + width * (bars.index(id(series)) + 0.5)
+            self.addItem(pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=colour, pen=pg.mkPen(None)))
+        if series.low is not None and series.high is not None:
+            low, high = np.minimum(series.low, ceiling), np.minimum(series.high, ceiling)
+            if series.is_line:
+                tint = QColor(colour)
+                tint.setAlpha(45)
+                self.addItem(
+                    pg.FillBetweenItem(pg.PlotCurveItem(series.x, low), pg.PlotCurveItem(series.x, high), brush=tint)
+                )
+            else:
+                pen = pg.mkPen(INK if series.style == "bar" else colour)
+                self.addItem(pg.ErrorBarItem(x=x, y=y, top=high - y, bottom=y - low, pen=pen))
+        if series.is_line:
+            self.addItem(pg.PlotCurveItem(series.x, y, pen=line_pen(series), antialias=True, connect="finite"))
+        elif series.style != "bar":
+            fill = "white" if series.style == "hollow" else colour
+            edge = pg.mkPen(colour, width=1.5)
+            known = np.isfinite(y)
+            self.addItem(pg.ScatterPlotItem(series.x[known], y[known], size=7, brush=fill, pen=edge, antialias=True))
+
+    def reading_at(self, position: QPointF) -> str:
+        """The values of the point nearest a place in the scene."""
+        view = self.getPlotItem().getViewBox()
+        here, (x_pixel, y_pixel) = view.mapSceneToView(position), view.viewPixelSize()
+        distances = [
+            np.nan_to_num(np.hypot((each.x - here.x()) / x_pixel, (each.y - here.y()) / y_pixel), nan=np.inf)
+            for each in self.chart.series
+        ]
+        nearest = int(np.argmin([each.min(initial=np.inf) for each in distances]))
+        series, at = self.chart.series[nearest], int(distances[nearest].argmin())
+        if distances[nearest][at] > _HOVER_PIXELS:
+            return ""
+        value: Text | str = figure(series.y[at])
+        if series.low is not None and series.high is not None:
+            value = Text("chart.ranged", value=series.y[at], low=series.low[at], high=series.high[at])
+        x: Text | str = f"{series.x[at]:.0f}" if self.chart.x_is_year else figure(series.x[at])
+        if self.chart.categories:
+            x = self.chart.categories[int(series.x[at])]
+        return self.workspace.word(
+            "chart.hover", name=series.name, x_label=self.chart.x_label, x=x, y_label=self.chart.y_label, y=value
+        )
+
+    def _hover(self, position: QPointF) -> None:
+        reading = self.reading_at(position)
+        QToolTip.showText(self.mapToGlobal(self.mapFromScene(position)), tip(reading) if reading else "", self)

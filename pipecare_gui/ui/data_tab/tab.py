@@ -1,0 +1,71 @@
+"""The Data tab: a place to drop files, and then what was found in them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtWidgets import QFrame, QStackedWidget
+
+from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.core.text import Text
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.storage import layouts
+from pipecare_gui.ui.actions.commands import Commands
+from pipecare_gui.ui.data_tab.questions import Questions
+from pipecare_gui.ui.widgets import box, button, notice_page, page
+
+if TYPE_CHECKING:
+    from pipecare_gui.ui.data_tab.files import FilesPage
+
+
+class DataTab(QStackedWidget):
+    def __init__(self, commands: Commands, run: Callable[[Analysis], None], run_all: Callable[[], None]) -> None:
+        super().__init__()
+        self.commands, self.workspace = commands, commands.workspace
+        self._questions = partial(Questions, self.workspace, run, run_all)
+        word = self.workspace.word
+        self.files: FilesPage | None = None
+        welcome = notice_page(
+            word("data.drop"),
+            word("data.welcome"),
+            button(word("data.open_files"), "open_files", commands.open_files, primary=True),
+            button(word("data_tab.paste_cells"), "paste", self._paste),
+            button(word("data.try_sample"), "open_sample", commands.open_sample),
+            button(word("data.save_template"), "save_template", commands.save_template),
+        )
+        drop = QFrame()
+        drop.setObjectName("drop")
+        drop.setLayout(box("column", welcome, margin=8))
+        self.addWidget(page(box("column", drop, margin=24)))
+
+        QShortcut(QKeySequence.StandardKey.Paste, self, self._paste)
+        self.workspace.data_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.workspace.stages.add(self, self._refreshing())
+
+    def _refreshing(self) -> Iterator[None]:
+        if self.workspace.dataset.tables and self.files is None:
+            # Imported and built late, so that the window appears sooner.
+            from pipecare_gui.ui.data_tab.files import FilesPage
+
+            yield
+            self.files = files = FilesPage(self.commands, self._paste, self._questions())
+            yield
+            self.addWidget(files)
+            yield
+        if self.files is not None:
+            self.files.refresh()
+            yield
+        self.setCurrentIndex(int(bool(self.workspace.dataset.tables)))
+
+    def _paste(self) -> None:
+        text, name = QGuiApplication.clipboard().text(), self.workspace.word("data_tab.pasted")
+        if len(text.strip().splitlines()) < 2:
+            self.commands.tell(Text("data_tab.nothing_to_paste"))
+            return
+        # Made-up records are never mixed with real ones.
+        has_sample = bool(self.workspace.dataset.tables) and not self.workspace.has_own_files
+        self.workspace.edit(lambda dataset: layouts.paste(Dataset() if has_sample else dataset, text, name))

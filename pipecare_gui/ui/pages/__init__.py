@@ -1,0 +1,1 @@
+"""The pages that run an analysis and show its Report."""

@@ -1,0 +1,102 @@
+"""The parts that a brief is made of, and how they fall on pages."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+
+from pipecare_gui.core.text import Words
+from pipecare_gui.report.model import Chart
+from pipecare_gui.ui.pdf.chart import ChartPainter
+from pipecare_gui.ui.pdf.pen import GREY, INK, NAVY, Pen
+
+# Of A4, in points.
+LEFT, TOP, WIDTH, HEIGHT = 48.0, 44.0, 499.0, 748.0
+CHART_HEIGHT = 200.0  # 7 cm, with its title and legend
+PALE = "#e8f2f9"
+
+
+@dataclass(frozen=True)
+class Block:
+    height: float
+    draw: Callable[[float], None]  # given its top
+    keep_with_next: bool = False
+
+
+@dataclass(frozen=True)
+class Look:
+    size: float
+    colour: str = INK
+    bold: bool = False
+    fill: str = ""
+    bullet: bool = False
+    above: float = 0.0
+    is_heading: bool = False
+
+
+TITLE = Look(18, NAVY, bold=True, is_heading=True)
+HEADING = Look(12, NAVY, bold=True, above=9, is_heading=True)
+SUBHEADING = Look(9, NAVY, bold=True, above=3, is_heading=True)
+ANSWER = Look(10, fill=PALE)
+WARNING = Look(8.5, fill="#fff4d6")
+POINT = Look(8.5, bullet=True)
+NOTE = Look(7.5, GREY)
+
+
+def paragraph(pen: Pen, words: Words, look: Look) -> Block:
+    indent, padding = (5.0, 2.0) if look.fill else (9.0 * look.bullet, 0.0)
+    height = pen.height(words, look.size, WIDTH - 2 * indent, look.bold) + 2 * padding
+
+    def draw(top: float) -> None:
+        box = QRectF(LEFT, top + look.above, WIDTH, height)
+        if look.fill:
+            pen.painter.fillRect(box, QColor(look.fill))
+        if look.bullet:
+            pen.write("•", box, look.size)
+        if look is HEADING:
+            pen.painter.fillRect(QRectF(LEFT, box.bottom(), WIDTH, 0.8), QColor(NAVY))
+        pen.write(words, box.adjusted(indent, padding, -indent, 0), look.size, colour=look.colour, bold=look.bold)
+
+    return Block(look.above + height + (5 if look is HEADING else 2), draw, look.is_heading)
+
+
+def signature(pen: Pen, day: Words, blanks: Sequence[Words]) -> Block:
+    """The date, and lines to be filled in by hand."""
+    size, first = 9.0, 135.0
+    width = (WIDTH - first) / len(blanks)
+
+    def draw(top: float) -> None:
+        pen.write(day, QRectF(LEFT, top + 10, first, 14), size)
+        for at, label in enumerate(blanks):
+            box = QRectF(LEFT + first + at * width + 10, top + 10, width - 10, 14)
+            pen.write(label, box, size)
+            pen.painter.fillRect(QRectF(box.left(), box.bottom(), box.width(), 0.5), QColor(GREY))
+
+    return Block(31, draw)
+
+
+def picture(pen: Pen, chart: Chart, height: float) -> Block:
+    def draw(top: float) -> None:
+        ChartPainter(pen, chart, QRectF(LEFT, top + 5, WIDTH, height - 8)).draw()
+
+    return Block(height, draw)
+
+
+def paginate(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Blocks that are kept together part only where they are more than a page."""
+    pages: list[list[Block]] = [[]]
+    used = 0.0
+    for at, block in enumerate(blocks):
+        needed, end = block.height, at
+        if at == 0 or not blocks[at - 1].keep_with_next:
+            while blocks[end].keep_with_next and end + 1 < len(blocks):
+                end += 1
+            heights = [each.height for each in blocks[at : end + 1]]
+            needed = sum(heights if sum(heights) <= HEIGHT else heights[:2])
+        if used and used + needed > HEIGHT:
+            pages.append([])
+            used = 0.0
+        pages[-1].append(block)
+        used += block.height
+    return pages

@@ -1,0 +1,1 @@
+"""The worker thread, and what keeps the window answering."""

@@ -1,0 +1,1 @@
+"""What the user has open, and what the window remembers."""

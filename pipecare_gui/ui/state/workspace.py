@@ -1,0 +1,215 @@
+"""What the user has open. The tabs hold no state of their own, so they can be rebuilt in another language."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from PySide6.QtCore import QObject, Signal
+
+from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.progress import Progress
+from pipecare_gui.core.text import LANGUAGES, Text, Words, render
+from pipecare_gui.project.model import Baseline, Project, Result
+from pipecare_gui.report.model import Report
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.storage.layouts import open_file
+from pipecare_gui.ui.runtime.stages import Stages
+from pipecare_gui.ui.runtime.worker import Worker
+
+_SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for language in LANGUAGES}
+
+# Makes the next dataset from the present one, and lists what it could not do.
+_Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
+
+_readiness: WeakKeyDictionary[Dataset, dict[str, tuple[bool, Text]]] = WeakKeyDictionary()
+
+
+def readiness_of(dataset: Dataset) -> dict[str, tuple[bool, Text]]:
+    """It can take a look at every row, so a job that makes a Dataset asks first, and the window finds it known."""
+    if dataset not in _readiness:
+        _readiness[dataset] = {name: analysis.readiness(dataset) for name, analysis in ANALYSES.items()}
+    return _readiness[dataset]
+
+
+class Workspace(QObject):
+    data_changed = Signal()
+    files_opened = Signal()
+    town_replaced = Signal()
+    settings_changed = Signal()
+    setting_replaced = Signal()  # from outside its form
+    result_changed = Signal()
+    refused = Signal(object)  # a Text for a dialog
+    announced = Signal(object)  # a Text for the status bar
+
+    def __init__(self, language: str) -> None:
+        super().__init__()
+        self.language = language
+        self.dataset = Dataset()
+        self.typed: dict[str, dict[str, str]] = {name: {} for name in ANALYSES}
+        self.results: dict[str, Result] = {}
+        self.baselines: dict[str, Baseline] = {}
+        self.worker = Worker()
+        self.worker.failed.connect(self._failed)
+        self.stages = Stages(self)
+        self._changes: list[_Change] = []
+
+    def on_any_change(self, slot: Callable[[], None]) -> None:
+        for signal in (self.data_changed, self.settings_changed, self.result_changed, self.worker.jobs_changed):
+            signal.connect(slot)
+
+    def say(self, words: Words) -> str:
+        return render(words, self.language)
+
+    def word(self, key: str, **params: object) -> str:
+        return self.say(Text(key, **params))
+
+    @property
+    def has_own_files(self) -> bool:
+        return _has_own_files(self.dataset)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Nothing that the user asked for is still being worked out or drawn."""
+        return not self.worker.busy and not self.stages.busy
+
+    @property
+    def is_reading(self) -> bool:
+        return self.worker.has("data")
+
+    @property
+    def project(self) -> Project:
+        typed = {name: dict(own) for name, own in self.typed.items() if own}
+        return Project(self.dataset, typed, dict(self.results), dict(self.baselines))
+
+    def adopt(self, project: Project) -> None:
+        self.dataset, self.results, self.baselines = project.dataset, dict(project.results), dict(project.baselines)
+        self.typed = {name: dict(project.typed.get(name, {})) for name in ANALYSES}
+        self.data_changed.emit()
+        self.result_changed.emit()
+
+    def replace_all(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        """For work that ends in another Project. It takes the place of all reading and running."""
+        self._changes.clear()
+        self._submit_data(work, done)
+
+    def _submit_data(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        for name in ANALYSES:
+            self.worker.cancel(f"run {name}")
+        self.worker.submit("data", work, done)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """Made-up records are never mixed with real ones: either kind replaces the other."""
+
+        def change(dataset: Dataset, progress: Progress) -> tuple[Dataset, list[Text]]:
+            refusals = []
+            for path in paths:
+                start = dataset if _has_own_files(dataset) == (path not in _SAMPLES) else Dataset()
+                try:
+                    dataset = open_file(start, path, progress)
+                except UserError as error:
+                    refusals.append(error.text)
+            return dataset, refusals
+
+        self._change(change)
+        self.files_opened.emit()
+
+    def open_sample(self) -> None:
+        """The whole town, in the present language only."""
+        self.edit(lambda _: Dataset())
+        self.open(list(dict.fromkeys(analysis.sample(self.language) for analysis in ANALYSES.values())))
+
+    def edit(self, edit: Callable[[Dataset], Dataset]) -> None:
+        self._change(lambda dataset, _: (edit(dataset), []))
+
+    def _change(self, change: _Change) -> None:
+        """The job that this replaces has not landed, so its changes are made again first."""
+        self._changes.append(change)
+        changes, start = list(self._changes), self.dataset
+
+        def work(progress: Progress) -> tuple[Dataset, list[Text]]:
+            dataset, refusals = start, []
+            for each in changes:
+                dataset, more = each(dataset, progress)
+                refusals += more
+            readiness_of(dataset)
+            return dataset, refusals
+
+        self._submit_data(work, self._changed)
+
+    def _changed(self, outcome: tuple[Dataset, list[Text]]) -> None:
+        self._changes.clear()
+        dataset, refusals = outcome
+        if self.dataset.tables and not set(dataset.paths) & set(self.dataset.paths):
+            # Another town altogether: the last one's results and recording window do not carry over.
+            self.adopt(Project(dataset))
+            self.town_replaced.emit()
+        else:
+            self.dataset = dataset
+            self.data_changed.emit()
+        if refusals:
+            self.refused.emit(Text("common.paragraphs", parts=refusals))
+
+    def _failed(self, message: Text) -> None:
+        if not self.is_reading:
+            self._drop_changes()
+        self.refused.emit(message)
+
+    def _drop_changes(self) -> None:
+        if self._changes:
+            self._changes.clear()
+            self.data_changed.emit()
+
+    def cancel(self) -> None:
+        self.worker.cancel()
+        self._drop_changes()
+        self.announced.emit(Text("window.cancelled"))
+
+    def set(self, analysis: Analysis, key: str, text: str) -> None:
+        if text.strip():
+            self.typed[analysis.name][key] = text
+        else:
+            self.typed[analysis.name].pop(key, None)
+        self.settings_changed.emit()
+
+    def run(self, analysis: Analysis) -> None:
+        def done(result: Result) -> None:
+            self.results[analysis.name] = result
+            self.result_changed.emit()
+            self.announced.emit(Text("window.finished"))
+
+        self.worker.submit(f"run {analysis.name}", partial(self.project.run, analysis), done)
+
+    def run_with(self, analysis: Analysis, key: str, text: str) -> None:
+        self.set(analysis, key, text)
+        self.setting_replaced.emit()
+        self.run(analysis)
+
+    def readiness(self, analysis: Analysis) -> tuple[bool, Text]:
+        return readiness_of(self.dataset)[analysis.name]
+
+    def can_answer(self, analysis: Analysis) -> bool:
+        return bool(self.dataset.tables) and self.readiness(analysis)[0]
+
+    def is_running(self, analysis: Analysis) -> bool:
+        return self.worker.has(f"run {analysis.name}")
+
+    def report(self, analysis: Analysis) -> Report | None:
+        return self.results[analysis.name].report if analysis.name in self.results else None
+
+    def is_out_of_date(self, analysis: Analysis) -> bool:
+        return self.project.is_out_of_date(analysis)
+
+    def save(self, path: Path, write: Callable[[Progress], None], then: Callable[[], object] = lambda: None) -> None:
+        def done(_: None) -> None:
+            self.announced.emit(Text("window.saved", file=str(path)))
+            then()
+
+        self.worker.submit(f"save {path}", write, done)
+
+
+def _has_own_files(dataset: Dataset) -> bool:
+    return bool(set(dataset.paths) - _SAMPLES)
