@@ -7,6 +7,7 @@ the length inspected up to year t. Taking the soonest due first, none is late if
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -40,14 +41,17 @@ def level_loads(years: int, due: Array, interval: Array, length_m: Array) -> Loa
 
     yearly = change(1)
     total = sparse.csr_array((np.ones(size), (place % years, place)), shape=(years, size)) @ yearly
-    rows = sparse.block_array(
-        [[-change(np.repeat(intervals, years)), None], [-yearly, None], [total, -np.ones((years, 1))]]
-    )
+    blocks: list[list[Any]] = [
+        [-change(np.repeat(intervals, years)), None],
+        [-yearly, None],
+        [total, -np.ones((years, 1))],
+    ]
+    rows = sparse.block_array(blocks)
     costs = np.full(needed.shape, _EARLINESS / years**2)
     costs[:, -1] += WORK_COST / years
     solved = linprog(
         np.append(costs, 1.0), rows, np.concatenate([-needed.ravel(), np.zeros(size + years)]), method="highs-ds"
     )
-    if not solved.success:
+    if not solved.success or solved.x is None:
         raise ArithmeticError(solved.message)
     return Loads(intervals, np.maximum(yearly @ solved.x[:-1], 0.0).reshape(needed.shape) * unit)

@@ -1,5 +1,7 @@
 """A programme of whole spans by integer programming, for a town so small that one span unbalances a year."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -30,10 +32,11 @@ def lower_peak(spans: Spans, programme: Programme) -> Programme:
     shares = length / programme.peak
     load = sparse.kron(shares[None, :], sparse.eye_array(years))
     is_visit = np.append(np.ones(len(own) * years), 0)
+    blocks: list[list[Any]] = [[cover, None], [-load, np.ones((years, 1))]]
     solved = milp(
         np.append(np.repeat(shares, years) * WORK_COST / years, 1.0),
         constraints=LinearConstraint(
-            sparse.block_array([[cover, None], [-load, np.ones((years, 1))]]),
+            sparse.block_array(blocks),
             np.append(np.ones(cover.shape[0]), np.zeros(years)),
         ),
         integrality=is_visit,

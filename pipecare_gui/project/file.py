@@ -17,6 +17,7 @@ from pipecare_gui.core.paths import user_folder
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text
+from pipecare_gui.project.migrations import migrate
 from pipecare_gui.project.model import Baseline, Project, Result, Typed
 from pipecare_gui.project.packing import Packer, unpack
 from pipecare_gui.report.model import Report
@@ -25,7 +26,7 @@ from pipecare_gui.tables.storage.datasets import pack as pack_data
 from pipecare_gui.tables.storage.datasets import unpack as unpack_data
 
 SUFFIX = ".pipecare"
-FORMAT, FORMAT_VERSION = "pipecare-project", 1
+FORMAT, FORMAT_VERSION = "pipecare-project", 2
 MAX_BYTES = 1_500_000_000
 _MANIFEST, _DATA, _ATTACHED = "project.json", "data/", "attached/"
 # What a cut, altered or foreign file can raise on its way in.
@@ -140,6 +141,7 @@ def _open(manifest: dict[str, Any], archive: zipfile.ZipFile, progress: Progress
         report = unpack(json.loads(archive.read(f"results/{name}.json")), archive.read(f"results/{name}.bin"))
         if not isinstance(report, Report) or report.analysis != ANALYSES[name].name:
             raise ValueError(name)
+        report = migrate(report, manifest["version"])
         results[name] = Result(report, dataset if saved["from_these_data"] else Dataset(), settings(saved["settings"]))
     baselines = {
         name: Baseline(settings(saved["settings"]), tuple(unpack(saved["figures"], b"")))

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.core.progress import Progress, silent
-from pipecare_gui.project.changes import Figure, with_changes
-from pipecare_gui.report.model import Report
+from pipecare_gui.project.changes import with_changes
+from pipecare_gui.report.model import KeyFigure, Report
 from pipecare_gui.tables.dataset import Dataset
 
 Typed = Mapping[str, str]
@@ -22,10 +22,10 @@ class Result:
 
 @dataclass(frozen=True)
 class Baseline:
-    """An analysis's main figures before the last records were added."""
+    """An analysis's key figures before the last records were added."""
 
     typed: Typed
-    figures: tuple[Figure, ...]
+    figures: tuple[KeyFigure, ...]
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,8 @@ from typing import Any
 import numpy as np
 
 from pipecare_gui.core.text import LANGUAGES, Text, as_saved, render
-from pipecare_gui.project.changes import Figure
-from pipecare_gui.report.model import Chart, Column, Dial, Finding, Grid, Report, Series, SettingUsed
+from pipecare_gui.report.stored import STORED
 
-# Nothing else is ever made from a file. A field added to one of them needs a default, for older files.
-_TYPES = {each.__name__: each for each in (Report, Finding, Chart, Series, Dial, Grid, Column, SettingUsed, Figure)}
 _NUMBERS = {"f": "<f8", "i": "<i8", "u": "<i8", "b": "|b1"}
 _LONG_LIST = 50
 
@@ -38,7 +35,7 @@ class Packer:
         if isinstance(value, np.ndarray) and value.dtype.kind in _NUMBERS:
             kind, start = _NUMBERS[value.dtype.kind], len(self.numbers)
             self.numbers += value.astype(kind).tobytes()
-            return {"numbers": [kind, start, value.size]}
+            return {"numbers": [kind, start, value.size, *value.shape[1:]]}
         if isinstance(value, dict):
             return {"map": {key: self.pack(each) for key, each in value.items()}}
         if isinstance(value, Path):
@@ -46,7 +43,8 @@ class Packer:
         if isinstance(value, bytes):
             return {"utf8": value.decode("utf-8")}
         if is_dataclass(value):
-            return {type(value).__name__: {each.name: self.pack(getattr(value, each.name)) for each in fields(value)}}
+            name = next(name for name, each in STORED.items() if each is type(value))
+            return {name: {each.name: self.pack(getattr(value, each.name)) for each in fields(value)}}
         if len(value) > _LONG_LIST and isinstance(value[0], str | Text):
             places: dict[Any, int] = {}
             codes = np.array([places.setdefault(each, len(places)) for each in value])
@@ -67,7 +65,7 @@ def unpack(value: Any, numbers: bytes) -> Any:
         case "text":
             return as_saved(str(content["key"]), {language: str(content[language]) for language in LANGUAGES})
         case "numbers" if content[0] in _NUMBERS.values():
-            return np.frombuffer(numbers, content[0], content[2], content[1])
+            return np.frombuffer(numbers, content[0], content[2], content[1]).reshape(-1, *content[3:])
         case "map":
             return {key: unpack(each, numbers) for key, each in content.items()}
         case "path":
@@ -77,4 +75,4 @@ def unpack(value: Any, numbers: bytes) -> Any:
         case "coded":
             distinct, codes = unpack(content, numbers)
             return np.array(distinct, dtype=object)[codes]
-    return _TYPES[sort](**{key: unpack(each, numbers) for key, each in content.items()})
+    return STORED[sort](**{key: unpack(each, numbers) for key, each in content.items()})

@@ -8,24 +8,21 @@ from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, part, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.project.changes import main_figures
 from pipecare_gui.project.model import Baseline, Project
-
-# It would shut the new records out.
-_END_OF_RECORDS = "records_to"
 
 
 def add_records(project: Project, paths: Sequence[Path], progress: Progress = silent) -> tuple[Project, list[Text]]:
     """Runs again whatever had been run. An analysis that refuses keeps its old result, which is then out of date."""
     run = [analysis for analysis in ANALYSES.values() if analysis.name in project.results]
     parts = len(run) + 1
-    typed = {name: {key: own[key] for key in own if key != _END_OF_RECORDS} for name, own in project.typed.items()}
+    ends = {(name, each.key) for name, analysis in ANALYSES.items() for each in analysis.settings if each.ends_records}
+    typed = {name: {key: own[key] for key in own if (name, key) not in ends} for name, own in project.typed.items()}
     notes = [] if typed == project.typed else [Text("project.end_released")]
     dataset = project.dataset.with_update(paths, part(progress, 0, parts))
     dataset.require_a_table_in_each_file()
     updated = replace(project, dataset=dataset, typed=typed)
     baselines = {
-        analysis.name: Baseline(updated.in_force(analysis), main_figures(project.results[analysis.name].report))
+        analysis.name: Baseline(updated.in_force(analysis), tuple(project.results[analysis.name].report.key_figures))
         for analysis in run
         if not project.is_out_of_date(analysis)
     }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 
 from pipecare_gui import __version__
 from pipecare_gui.core.text import Text, Words, render
+from pipecare_gui.report.maps import Map
+from pipecare_gui.report.stored import stored
 
 # "model" and "risk" are the tabs of the window. "detail" is a click further in on the Models tab.
 Place = Literal["model", "risk", "detail"]
 Topic = Literal["answer", "trust", "data"]
+Account = Literal["water", "sewer"]
 TOPICS: tuple[Topic, ...] = ("answer", "trust", "data")
 # From Okabe and Ito's set for colour-blind readers. Each series also differs in its line or marker, for print.
 COLOURS = {
@@ -41,15 +44,7 @@ def look(place: int) -> tuple[Style, str]:
     return _LINES[place % 4], ("blue", "orange", "green", "purple", "black", "amber", "sky")[place % 7]
 
 
-def round_scale(low: float, high: float, whole: bool) -> tuple[float, float, float]:
-    """Round ends and a round step for an axis on paper."""
-    rough = max((high - low) / 8, 1.0 if whole else 1e-12)
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-    first = math.floor(low / step + 1e-9) * step
-    return first, max(math.ceil(high / step - 1e-9) * step, first + step), step
-
-
+@stored("Finding")
 @dataclass(frozen=True)
 class Finding:
     code: str
@@ -60,12 +55,15 @@ class Finding:
     subject: Words = ""  # as in Chart. The summary sheet has only the findings with none
     beside: str = ""  # on the Risk tab, the key of the grid that it stands above; else the first
     advice: Words = ""  # what to do about it in the program, which is no use to a manager who has only the paper
+    essential: bool = False  # the brief keeps it, however much else is cut
+    setting: str = ""  # the key of the setting that would put a warning right
 
     @property
     def advised(self) -> Text:
         return Text("common.advised", text=self.text, advice=self.advice) if self.advice else self.text
 
 
+@stored("Series")
 @dataclass(frozen=True)
 class Series:
     name: Words
@@ -82,6 +80,7 @@ class Series:
         return self.style in DASHES and len(self.x) > 1
 
 
+@stored("Dial")
 @dataclass(frozen=True)
 class Dial:
     """A level line that the user drags. The window reads off where each rising series, and its range, crosses it."""
@@ -94,6 +93,7 @@ class Dial:
     beyond: str  # the same where it does not reach the line, with {name} and {most}
 
 
+@stored("Chart")
 @dataclass(frozen=True)
 class Chart:
     title: Words
@@ -127,7 +127,7 @@ class Chart:
         return self.y_max or 1.05 * float(top) or 1.0
 
     def with_dial_line(self) -> "Chart":
-        """For paper, where the dial is a line like any other."""
+        """The chart for paper, where the dial is a line like any other."""
         if self.dial is None:
             return self
         xs = np.concatenate([each.x for each in self.series])
@@ -135,6 +135,7 @@ class Chart:
         return replace(self, series=[*self.series, line], dial=None)
 
 
+@stored("Column")
 @dataclass(frozen=True)
 class Column:
     key: str  # in the JSON; empty to leave it out
@@ -185,6 +186,7 @@ def range_columns(
     ]
 
 
+@stored("Grid")
 @dataclass(frozen=True)
 class Grid:
     key: str
@@ -193,11 +195,18 @@ class Grid:
     place: Place = "model"
     note: Words = ""
     new_pages: Sequence[int] = ()  # the rows that start a printed page
+    _: KW_ONLY
+    per_pipe: bool = False  # it has a row for each pipe, so only its first columns are printed
+    is_evidence: bool = False  # it tests a result, so the workbook files it with the details wherever it is shown
+    in_brief: bool = False  # the brief shows its first rows, as well as those of the first table
+    by_subject: bool = False  # its first column names the subject of each row, as in Chart
+    is_form: bool = False  # it has sentences, and a last column that is filled in by hand
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
 
+@stored("SettingUsed")
 @dataclass(frozen=True)
 class SettingUsed:
     key: str
@@ -206,8 +215,64 @@ class SettingUsed:
     given: bool  # by the user, rather than by default or from the data
 
 
+@stored("Figure")
+@dataclass(frozen=True)
+class KeyFigure:
+    """One of the few numbers that sum up a result, with the ends of its 90% range where it has one."""
+
+    key: str  # the same from year to year
+    label: Words
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+    is_rank: bool = False  # the value is a place in a list, so that only its arrival there is news
+    unit: Words = ""  # shown after the value. A share is given in percent, with the unit "%"
+    note: Words = ""  # a few words under it
+    decimals: int | None = None  # None rounds it as an estimate
+
+
+@stored("WorkItem")
+@dataclass(frozen=True)
+class WorkItem:
+    """One line of a budget request: a job, a survey or a cleaning."""
+
+    name: Words
+    cost: float  # in whole units of the currency
+    existing: Words = ""  # what is there now, such as the material, the diameter and the year laid
+    length_m: float = math.nan
+    past_breaks: float = math.nan
+    number: int = 0  # by which the map marks it, from 1
+
+
+@stored("Spending")
+@dataclass(frozen=True, kw_only=True)
+class Spending:
+    """What a plan costs, for the budget summary and the request. Amounts are in whole units of the currency."""
+
+    key: str  # two plans of the same work have the same key, and only the first counts
+    title: Words
+    account: Account
+    position: int  # among the lines of a budget paper
+    currency: str  # core.currency.YEN, or the user's own word; empty for a unit that they did not name
+    first_year: Words
+    years: int  # that the average is taken over
+    costs: Sequence[float]  # by year, from the first
+    quantity: Words
+    prices: Literal["own", "mixed", "assumed"]
+    notes: Sequence[Text] = ()
+    # For the request, whose sentences are in the plain official style and give no instructions.
+    year: int | None = None  # the first, where the plan has a calendar
+    items: Sequence[WorkItem] = ()  # the work of that year, which adds up to the first of `costs`
+    effect: Words = ""  # what is done, and what happens with and without it
+    basis: Words = ""  # the records that it rests on, and how the forecast did on them
+    outlook: Chart | None = None  # with and without the work
+
+
+@stored("Report")
 @dataclass(frozen=True)
 class Report:
+    """All that an analysis found. Give its fields by keyword."""
+
     analysis: str
     title: Text
     findings: Sequence[Finding]
@@ -220,13 +285,24 @@ class Report:
     figures: dict[str, Any] = field(default_factory=dict)  # the analysis's own JSON keys
     curves_file: bytes | None = None  # for another utility to load as its reference
     version: str = __version__  # that worked it out
+    _: KW_ONLY
+    headlines: Sequence[KeyFigure] = ()  # two to four, which open its page in large type
+    key_figures: Sequence[KeyFigure] = ()  # compared with last year's when records are added, the weightiest first
+    is_plan: bool = False  # its tables are work to do, so they lead the workbook
+    spending: Spending | None = None  # None where it has no amounts that can be relied on
+    map: Map | None = None
 
     def about(self, topic: Topic) -> list[Finding]:
-        """Warnings first."""
+        """The findings of one topic, warnings first."""
         return sorted((each for each in self.findings if each.topic == topic), key=lambda each: each.level != "warning")
 
     def grid(self, key: str) -> Grid | None:
         return next((grid for grid in self.grids if grid.key == key), None)
+
+
+def plans_first(reports: Sequence[Report]) -> list[Report]:
+    """The reports with the plans first, in the order of a budget paper."""
+    return sorted(reports, key=lambda each: (not each.is_plan, each.spending.position if each.spending else math.inf))
 
 
 def any_from_sample(reports: Sequence[Report]) -> bool:

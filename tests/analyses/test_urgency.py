@@ -5,11 +5,10 @@ import sys
 
 import pytest
 
-from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.settings import UrgencySettings
 from pipecare_gui.analyses.common.surveys.sources import ranked_tables
 from pipecare_gui.analyses.common.surveys.spans import read_survey
 from pipecare_gui.analyses.common.surveys.urgency import fill_grades
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.report.plain import rows_of
 from pipecare_gui.tables.dataset import load
@@ -22,7 +21,7 @@ HEADERS = ["管渠番号", "経過年数", "管本数", "腐食", "たるみ", "
 def filled(path, **typed):
     dataset = load([path])
     survey = read_survey(dataset, "inspections", ranked_tables(dataset))
-    derivation = fill_grades(dataset, survey, Settings(URGENCY_SETTINGS, typed))
+    derivation = fill_grades(dataset, survey, UrgencySettings(typed))
     return survey.rows["grade"].tolist(), derivation
 
 
@@ -117,5 +116,6 @@ def test_counts_and_marks_are_no_ranks(tmp_path):
 
 
 def test_a_declaration_can_import_it():
-    check = "import sys, pipecare_gui.analyses.common.surveys.urgency; sys.exit('scipy' in sys.modules or 'numba' in sys.modules)"
+    module = "pipecare_gui.analyses.common.surveys.urgency"
+    check = f"import sys, {module}; sys.exit('scipy' in sys.modules or 'numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -118,7 +118,7 @@ def against_jags(folder):
         rate_sd=parameters.RATE_SD, scale=parameters.SPREAD_SCALE, one=[2, 1, 1], two=[3, 3, 2],
     )  # fmt: skip
     # It starts at the answer, and its burn-in is not timed against it.
-    start = fit.peak.value
+    start = fit.mode.value
     _dump(folder / "start.R", b=start[:3], e=np.exp(start[3:]), spread=0.3)
     with (folder / "start.R").open("a", encoding="utf-8") as stream:
         stream.write('".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- 1\n')

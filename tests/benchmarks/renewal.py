@@ -9,6 +9,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -17,8 +19,7 @@ from PySide6.QtWidgets import QApplication
 
 from pipecare_gui.analyses.breaks import declaration as breaks
 from pipecare_gui.analyses.breaks.inputs import prepare
-from pipecare_gui.analyses.framework.settings import Settings
-from pipecare_gui.analyses.renewal.declaration import ANALYSIS, SETTINGS
+from pipecare_gui.analyses.renewal.declaration import ANALYSIS
 from pipecare_gui.analyses.renewal.study import make_study
 from pipecare_gui.core.progress import silent
 from pipecare_gui.tables.dataset import load
@@ -33,7 +34,7 @@ KITCHENER = [("pipe_id", "WATMAINID"), ("pipe_id", "ASSETID")]
 
 
 def study_of(dataset, **typed):
-    return make_study(dataset, Settings(SETTINGS, {key: str(value) for key, value in typed.items()}), silent)
+    return make_study(dataset, RenewalSettings({key: str(value) for key, value in typed.items()}), silent)
 
 
 def slider(paths, columns, title):
@@ -139,7 +140,7 @@ def kitchener(paths):
     print("  gain {value:.0%} ({low:.0%} to {high:.0%})".format(**study.gain.estimate()))
     print(f"  dearest year within the budget: {max(study.oldest.plan.cost.max(), study.risk.plan.cost.max()):,.0f}")
 
-    inputs = prepare(dataset, Settings(breaks.SETTINGS, {}))
+    inputs = prepare(dataset, breaks.BreaksSettings({}))
     records = inputs.records
     study = study_of(dataset, years=10, records_to=2006, **common)
     assert (study.ground.stock.installed == inputs.network.installed).all()

@@ -59,5 +59,5 @@ def test_one_failing_sample_does_not_stop_the_rest(monkeypatch, own_user_folder)
 
 
 def test_the_window_appears_before_numba_and_scipy_are_loaded():
-    script = "import sys, pipecare_gui.ui.shell.app, pipecare_gui.ui.runtime.warm_up; print({'numba', 'scipy'} & set(sys.modules))"
+    script = "import sys, pipecare_gui.ui.shell.app; print({'numba', 'scipy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "set()"

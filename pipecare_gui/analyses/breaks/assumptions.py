@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import FEW_BREAKS
 from pipecare_gui.analyses.breaks.ledger import finest_area
 from pipecare_gui.analyses.breaks.ranking import Ranking
 from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.report.model import Finding
@@ -18,7 +18,7 @@ from pipecare_gui.report.model import Finding
 _ASSUMPTIONS = Phrases("data", "basis")
 
 
-def assumption_findings(study: Study, ranking: Ranking | None, settings: Settings) -> list[Finding]:
+def assumption_findings(study: Study, ranking: Ranking | None, settings: BreaksSettings) -> list[Finding]:
     say = _ASSUMPTIONS.detail if study.inputs.breaks >= FEW_BREAKS else _ASSUMPTIONS.say
     findings = [*_records(study, settings), say("reference", origin=study.reference.origin)]
     if study.reference.unmatched:
@@ -28,13 +28,13 @@ def assumption_findings(study: Study, ranking: Ranking | None, settings: Setting
     return [*findings, *_ledger(study, ranking, settings)]
 
 
-def _records(study: Study, settings: Settings) -> Iterator[Finding]:
+def _records(study: Study, settings: BreaksSettings) -> Iterator[Finding]:
     inputs, period, name = study.inputs, study.inputs.period, study.inputs.period.calendar.name
     if inputs.information != "pipes":
         span = Text("basis.span", first=name(period.first), last=name(period.last))
         kind = Text(f"kind.{inputs.information}")
         yield _ASSUMPTIONS.say("window", span=span, breaks=inputs.breaks, km=study.group_km.sum(), kind=kind)
-    if not inputs.dated and not settings["records_to"]:
+    if not inputs.dated and not settings.records_to:
         yield _ASSUMPTIONS.say("undated", year=name(period.last))
     if not inputs.dated and len(period.years) > 1:
         yield _ASSUMPTIONS.warn("repeated_ages", years=len(period.years))
@@ -57,7 +57,7 @@ def _records(study: Study, settings: Settings) -> Iterator[Finding]:
             yield _ASSUMPTIONS.say("same_day", count=twice)
 
 
-def _ledger(study: Study, ranking: Ranking | None, settings: Settings) -> Iterator[Finding]:
+def _ledger(study: Study, ranking: Ranking | None, settings: BreaksSettings) -> Iterator[Finding]:
     mains, network = study.inputs.mains, study.inputs.network
     if merged := [
         Text("basis.merge", names=list(each.spellings)) for each in study.inputs.groups if len(each.spellings) > 1
@@ -74,7 +74,7 @@ def _ledger(study: Study, ranking: Ranking | None, settings: Settings) -> Iterat
         if marked.any():
             yield _ASSUMPTIONS.say(code, count=int(marked.sum()), km=network.length_km[marked].sum())
     if ranking.weights is not None:
-        direction = Text(f"basis.{settings['consequence']}_is_worse")
+        direction = Text(f"basis.{settings.consequence}_is_worse")
         assumed = Text("basis.weights_assumed", count=ranking.weights_assumed) if ranking.weights_assumed else ""
         yield replace(
             _ASSUMPTIONS.say("consequence", header=mains.headers("consequence"), direction=direction, assumed=assumed),

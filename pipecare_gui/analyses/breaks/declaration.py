@@ -5,7 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pipecare_gui.analyses.framework.analysis import Analysis, Template
-from pipecare_gui.analyses.framework.settings import Setting, declare
+from pipecare_gui.analyses.framework.settings import (
+    Settings,
+    choice,
+    column,
+    file,
+    month,
+    number,
+    whole,
+)
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
@@ -14,24 +22,24 @@ if TYPE_CHECKING:
 
 # The most informative first.
 TABLES = ("breaks", "break_counts", "yearly_totals", "pipes")
-SETTINGS = declare(
-    "breaks",
-    Setting("records_from", "month", section="shown"),
-    Setting("records_to", "month", section="shown"),
-    Setting("year_start", "choice", choices=("january", "april")),
-    Setting("years", "whole", 10, least=1, most=100),
-    Setting("by", "column", choices=("material", "none")),
-    Setting("consequence", "choice", "larger", ("larger", "smaller", "ignore")),
-    Setting("reference", "file", "general", ("general", "paper"), section="reference"),
-    Setting("prior_rate_40", "number", least=1e-5, most=100, section="reference"),
-    Setting("prior_rate_40_factor", "number", least=1, most=1000, section="reference"),
-    Setting("prior_b", "number", least=-10, most=15, section="reference"),
-    Setting("prior_b_sd", "number", least=0, most=100, section="reference"),
-    Setting("model", "choice", "poisson", ("poisson", "lognormal"), section="model"),
-    Setting("prior_a", "number", least=-100, most=50, section="model"),
-    Setting("prior_a_sd", "number", least=0, most=1000, section="model"),
-    Setting("sigma_y", "number", 1.0, least=0.001, most=100, section="model"),
-)
+
+
+class BreaksSettings(Settings, scope="breaks"):
+    records_from = month(None, section="shown")
+    records_to = month(None, section="shown", ends_records=True)
+    year_start = choice(None, choices=("january", "april"))
+    years = whole(10, least=1, most=100)
+    by = column(None, choices=("material", "none"))
+    consequence = choice("larger", choices=("larger", "smaller", "ignore"))
+    reference = file("general", choices=("general", "paper"), section="reference")
+    prior_rate_40 = number(None, least=1e-5, most=100, section="reference")
+    prior_rate_40_factor = number(None, least=1, most=1000, section="reference")
+    prior_b = number(None, least=-10, most=15, section="reference")
+    prior_b_sd = number(None, least=0, most=100, section="reference")
+    model = choice("poisson", choices=("poisson", "lognormal"), section="model")
+    prior_a = number(None, least=-100, most=50, section="model")
+    prior_a_sd = number(None, least=0, most=1000, section="model")
+    sigma_y = number(1.0, least=0.001, most=100, section="model")
 
 
 def information(dataset: Dataset) -> str | None:
@@ -57,10 +65,11 @@ TEMPLATES = {
 }
 ANALYSIS = Analysis(
     "breaks",
-    SETTINGS,
+    BreaksSettings,
     readiness,
     TABLES,
     _groupable,
+    position=10,
     sample_name="breaks",
     templates=[Template(Text(f"kind.{kind}"), Text(f"template.{kind}"), roles) for kind, roles in TEMPLATES.items()],
 )

@@ -109,7 +109,7 @@ def _extrapolation(study: Study) -> Iterator[Finding]:
     last = int(study.years[-1])
     share = checks.share_beyond_ages_seen(study.counts, study.inputs.network, last, study.forecast.by_pipe(last))
     if share > 2 * NOTABLE_SHARE:
-        yield _DIAGNOSTICS.say("beyond_ages", share=share, year=study.inputs.period.calendar.name(last))
+        yield _DIAGNOSTICS.essential("beyond_ages", share=share, year=study.inputs.period.calendar.name(last))
 
 
 def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
@@ -123,7 +123,7 @@ def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
         first=name(test.years[0]), last=name(test.years[-1]), breaks=test.breaks, top=TOP_PERCENT,
         share=own.value[TOP_PERCENT], low=own.low[TOP_PERCENT], high=own.high[TOP_PERCENT], **others,
     )  # fmt: skip
-    yield Finding("back_test", "trust", text, place="risk", beside="back_test")
+    yield Finding("back_test", "trust", text, place="risk", beside="back_test", essential=True)
     if test.breaks < FEW_TEST_BREAKS:
         yield Finding("small_back_test", "trust", Text("trust.small_back_test"), place="risk", beside="back_test")
     elif own.high[TOP_PERCENT] < max(others.values()):

@@ -65,4 +65,4 @@ def back_test_grid(study: Study, test: BackTest) -> Grid:
         ),
     ]
     note = Text("breaks.back_test_note", first=name(test.years[0]), last=name(test.years[-1]), breaks=test.breaks)
-    return Grid("back_test", Text("breaks.back_test"), columns, "risk", note)
+    return Grid("back_test", Text("breaks.back_test"), columns, "risk", note, is_evidence=True)

@@ -6,13 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.breaks.declaration import information
+from pipecare_gui.analyses.breaks.declaration import BreaksSettings, information
 from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, place_breaks
 from pipecare_gui.analyses.breaks.period import Calendar, Period, choose_calendar, find_period, given_ends
 from pipecare_gui.analyses.common.groups import Group, keys_of, split
 from pipecare_gui.analyses.common.ledgers import mentioning
 from pipecare_gui.analyses.common.problems import first_of_each_row, require_rows
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks import window
@@ -46,7 +45,7 @@ class Inputs:
         return len(records.break_pipe) if isinstance(records, PipeRecords) else int(records.breaks.sum())
 
 
-def prepare(dataset: Dataset, settings: Settings, check: Check = lambda: None) -> Inputs:
+def prepare(dataset: Dataset, settings: BreaksSettings, check: Check = lambda: None) -> Inputs:
     kind = information(dataset)
     if kind is None:
         raise UserError("error.no_ledger", files=[path.name for path in dataset.paths])
@@ -56,19 +55,19 @@ def prepare(dataset: Dataset, settings: Settings, check: Check = lambda: None) -
         clean_ledger(mains, check)
     check()
     # An empty break list says that nothing broke, but only if the user says over which years.
-    if kind == "pipes" and dataset.of_kind("breaks") and settings["records_from"] and settings["records_to"]:
+    if kind == "pipes" and dataset.of_kind("breaks") and settings.records_from and settings.records_to:
         kind = "breaks"
     evidence = None if kind == "pipes" else Stack(kind, dataset.filled(kind) or dataset.of_kind(kind))
     if evidence is not None and dataset.filled(kind):
         require_rows(evidence)
 
-    by = settings["by"] or "material"
+    by = settings.by or "material"
     grouped = [stack for stack in (mains, evidence if kind == "break_counts" else None) if stack is not None]
-    if settings["by"] not in (None, "none") and any(stack.text(by) is None for stack in grouped):
+    if settings.by not in (None, "none") and any(stack.text(by) is None for stack in grouped):
         raise UserError("error.unknown_by", by=by, table=next(each.title for each in grouped if each.text(by) is None))
     if kind == "yearly_totals" and evidence is not None and not (by == "material" and evidence.has("material")):
         # A total for the whole network can move curves that differ to begin with, but cannot tell groups apart.
-        own_curves = settings["reference"] not in ("general", "paper") and settings["model"] == "poisson"
+        own_curves = settings.reference not in ("general", "paper") and settings.model == "poisson"
         by = by if own_curves else "none"
 
     if evidence is not None and kind == "break_counts":
@@ -82,7 +81,7 @@ def prepare(dataset: Dataset, settings: Settings, check: Check = lambda: None) -
     return (_from_breaks if kind == "breaks" else _from_totals)(mains, evidence, by, groups, settings, check)
 
 
-def _stand_in_period(settings: Settings, calendar: Calendar, years: int) -> Period:
+def _stand_in_period(settings: BreaksSettings, calendar: Calendar, years: int) -> Period:
     """With no dates to go by, the records are taken to end this year."""
     today, end = date.today(), given_ends(settings, calendar)[1]
     last = end[0] if end else int(calendar.year(np.array(today.year * 10_000 + today.month * 100)))
@@ -93,7 +92,9 @@ def _fiscal(stack: Stack) -> bool:
     return any(table.by_fiscal_year for table in stack.tables)
 
 
-def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], settings: Settings, check: Check) -> Inputs:
+def _from_breaks(
+    mains: Stack, breaks: Stack, by: str, groups: list[Group], settings: BreaksSettings, check: Check
+) -> Inputs:
     breaks.leave_out(breaks.repeats("pipe_id", "date"), "date", "in_two_tables")
     unread = first_of_each_row([each for table in breaks.tables for each in table.problems])
     breaks.leave_out(breaks["breaks"] == 0, "breaks", "no_break")
@@ -138,7 +139,7 @@ def _from_breaks(mains: Stack, breaks: Stack, by: str, groups: list[Group], sett
     return Inputs("breaks", mains, breaks, by, groups, network, records, period, set_aside=set_aside)
 
 
-def _years_of_counts(rows: Stack, settings: Settings) -> Period:
+def _years_of_counts(rows: Stack, settings: BreaksSettings) -> Period:
     """Gives `rows` a `when` column, and leaves out the years beyond the window."""
     calendar = choose_calendar(settings, _fiscal(rows))
     rows.leave_out(np.isnan(rows["year"]), "year", "no_year")
@@ -159,7 +160,9 @@ def _years_of_counts(rows: Stack, settings: Settings) -> Period:
     return Period.whole(calendar, years)
 
 
-def _from_totals(mains: Stack, totals: Stack, by: str, groups: list[Group], settings: Settings, check: Check) -> Inputs:
+def _from_totals(
+    mains: Stack, totals: Stack, by: str, groups: list[Group], settings: BreaksSettings, check: Check
+) -> Inputs:
     totals.leave_out(totals.repeats("year", "material", "breaks"), "year", "in_two_tables")
     period = _years_of_counts(totals, settings)
     network = build_network(mains, period.calendar)
@@ -190,7 +193,7 @@ def _from_totals(mains: Stack, totals: Stack, by: str, groups: list[Group], sett
     return Inputs("yearly_totals", mains, totals, by, groups, network, records, period)
 
 
-def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: Settings) -> Inputs:
+def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSettings) -> Inputs:
     dated = not np.isnan(counts["year"]).all()
     if dated:
         counts.leave_out(counts.repeats("year", "material", "age", "length_km", "breaks"), "year", "in_two_tables")

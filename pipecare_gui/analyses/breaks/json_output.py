@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.breaks.study import Study
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.models.breaks.curve import Curve
 
 
-def figures(study: Study, settings: Settings) -> dict[str, Any]:
+def figures(study: Study, settings: BreaksSettings) -> dict[str, Any]:
     inputs, test = study.inputs, study.back_test
 
     def groups(curves: tuple[Curve, ...]) -> list[dict[str, Any]]:
@@ -17,7 +17,7 @@ def figures(study: Study, settings: Settings) -> dict[str, Any]:
         ]
 
     return {
-        "model": settings["model"],
+        "model": settings.model,
         "information": inputs.information,
         "used": {"pipes": 0 if inputs.mains is None else len(inputs.mains), "breaks": inputs.breaks},
         "records": None if inputs.information == "pipes" else {

@@ -71,7 +71,7 @@ def build_network(mains: Stack, calendar: Calendar, breaks: Stack | None = None)
     latest = removed.copy()
     if breaks is not None:
         np.minimum.at(latest, breaks["pipe"], calendar.year(breaks["date"]).astype(np.int64))
-    installed = laid.fillna(np.minimum(usual.round(), latest - 1)).to_numpy().astype(np.int64)
+    installed = laid.fillna(usual.round().clip(upper=pd.Series(latest - 1))).to_numpy().astype(np.int64)
 
     return Network(
         mains["group"],

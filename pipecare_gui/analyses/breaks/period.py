@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
@@ -78,22 +78,22 @@ class Period:
         }
 
 
-def choose_calendar(settings: Settings, headed_fiscal: bool) -> Calendar:
-    return Calendar({"january": 1, "april": 4, None: 4 if headed_fiscal else 1}[settings["year_start"]])
+def choose_calendar(settings: BreaksSettings, headed_fiscal: bool) -> Calendar:
+    return Calendar({"january": 1, "april": 4, None: 4 if headed_fiscal else 1}[settings.year_start])
 
 
-def given_ends(settings: Settings, calendar: Calendar) -> tuple[tuple[int, int] | None, tuple[int, int] | None]:
+def given_ends(settings: BreaksSettings, calendar: Calendar) -> tuple[tuple[int, int] | None, tuple[int, int] | None]:
     """The year and month (-1 for none) of each end that the user gave."""
     start, end = (
         (int(calendar.year(np.array(stamp))), int(calendar.month(np.array(stamp)))) if stamp else None
-        for stamp in (settings["records_from"], settings["records_to"])
+        for stamp in (settings.records_from, settings.records_to)
     )
     if start and end and start > (end[0], end[1] % 12):
         raise UserError("error.window_order")
     return start, end
 
 
-def find_period(stamps: Array, settings: Settings, headed_fiscal: bool) -> Period | None:
+def find_period(stamps: Array, settings: BreaksSettings, headed_fiscal: bool) -> Period | None:
     """From the date of every break. None if the user's ends leave nothing to go by."""
     period = _find(stamps, settings, choose_calendar(settings, headed_fiscal))
     automatic = not any(map(settings.given, ("year_start", "records_from", "records_to")))
@@ -103,7 +103,7 @@ def find_period(stamps: Array, settings: Settings, headed_fiscal: bool) -> Perio
     return period
 
 
-def _find(stamps: Array, settings: Settings, calendar: Calendar) -> Period | None:
+def _find(stamps: Array, settings: BreaksSettings, calendar: Calendar) -> Period | None:
     start, end = given_ends(settings, calendar)
     year, month = calendar.year(stamps), calendar.month(stamps)
     inside = (year >= (start[0] if start else 0)) & (year <= (end[0] if end else 9999))

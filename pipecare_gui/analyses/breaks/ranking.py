@@ -77,7 +77,7 @@ def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> 
         if (values := mains.text(header)) is not None:
             columns.append(Column("", header, values[order], width=14))
     note = Text("breaks.ranking_weighted" if ranking.weights is not None else "breaks.ranking_note", years=CHANCE_YEARS)
-    return Grid("pipes", Text("breaks.ranking"), columns, "risk", note)
+    return Grid("pipes", Text("breaks.ranking"), columns, "risk", note, per_pipe=True)
 
 
 def _past_breaks(study: Study) -> Array:

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from pipecare_gui import __version__
+from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.common.groups import Group
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Z90
@@ -36,15 +36,15 @@ class Reference:
     path: Path | None = None
 
 
-def choose_reference(settings: Settings, groups: Sequence[Group]) -> Reference:
-    name = settings["reference"]
+def choose_reference(settings: BreaksSettings, groups: Sequence[Group]) -> Reference:
+    name = settings.reference
     if name in BUILT_IN:
         reference = Reference([BUILT_IN[name]] * len(groups), Text(f"reference.{name}"), [])
     else:
         reference = _from_file(Path(name), groups)
     if all(settings[key] is None for key in _TYPED):
         return reference
-    if settings["prior_rate_40"] is not None and settings["prior_a"] is not None:
+    if settings.prior_rate_40 is not None and settings.prior_a is not None:
         raise UserError("error.two_levels")
     curves = [_with_typed(curve, settings) for curve in reference.curves]
     if not all(map(_is_plausible, curves)):
@@ -53,17 +53,17 @@ def choose_reference(settings: Settings, groups: Sequence[Group]) -> Reference:
     return replace(reference, curves=curves, origin=origin)
 
 
-def _with_typed(curve: Curve, settings: Settings) -> Curve:
+def _with_typed(curve: Curve, settings: BreaksSettings) -> Curve:
     def typed(key: str, otherwise: float) -> float:
         return otherwise if settings[key] is None else float(settings[key])
 
     b, b_sd = typed("prior_b", curve.b), typed("prior_b_sd", curve.b_sd)
     level = math.log(typed("prior_rate_40", math.exp(curve.mean[0])))
     a = typed("prior_a", level - b * math.log(PIVOT_AGE))
-    by_rate = settings["prior_rate_40"] is not None or settings["prior_rate_40_factor"] is not None
-    if settings["prior_a_sd"] is not None or (curve.correlation == 0 and not by_rate):
+    by_rate = settings.prior_rate_40 is not None or settings.prior_rate_40_factor is not None
+    if settings.prior_a_sd is not None or (curve.correlation == 0 and not by_rate):
         return Curve(a, typed("prior_a_sd", curve.a_sd), b, b_sd)
-    factor = settings["prior_rate_40_factor"]
+    factor = settings.prior_rate_40_factor
     level_sd = math.log(factor) / Z90 if factor else min(float(curve.root[0, 0]), float(BUILT_IN["general"].root[0, 0]))
     return Curve.from_level(np.array([a + b * math.log(PIVOT_AGE), b]), np.diag([level_sd**2, b_sd**2]))
 

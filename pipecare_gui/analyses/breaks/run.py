@@ -7,28 +7,28 @@ from pipecare_gui.analyses.breaks import grids
 from pipecare_gui.analyses.breaks.answer import answer_findings
 from pipecare_gui.analyses.breaks.assumptions import assumption_findings
 from pipecare_gui.analyses.breaks.charts import all_charts
-from pipecare_gui.analyses.breaks.declaration import TABLES
+from pipecare_gui.analyses.breaks.declaration import TABLES, BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.json_output import figures
+from pipecare_gui.analyses.breaks.key_figures import key_figures
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.references import curves_file
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
 from pipecare_gui.analyses.common.problems import account_of, problem_grid, reading_findings, source_lines
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 
 
-def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
+def run(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Report:
     study = study_of(dataset, settings, progress)
     inputs = study.inputs
     check = partial(progress, 0.95, Text("step.forecast"))
     check()
     ranking, tables = None, [grids.forecast_grid(study)]
     if inputs.mains is not None:
-        ranking = rank(study, inputs.mains, settings["consequence"])
+        ranking = rank(study, inputs.mains, settings.consequence)
         tables.append(ranking_grid(study, inputs.mains, ranking, check))
     if study.back_test:
         tables.append(grids.back_test_grid(study, study.back_test))
@@ -36,9 +36,7 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     saved = None
     if study.updates:
         tables.append(grids.updates_grid(study))
-        saved = curves_file(
-            inputs.groups, study.fit.curves, settings["model"], float(study.group_km.sum()), inputs.breaks
-        )
+        saved = curves_file(inputs.groups, study.fit.curves, settings.model, float(study.group_km.sum()), inputs.breaks)
 
     check()
     used, problems = account_of(inputs.stacks)
@@ -50,17 +48,18 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     ]
     check()
     return Report(
-        "breaks",
-        Text("breaks.title"),
-        findings,
-        all_charts(study),
-        tables,
-        problem_grid(problems),
-        settings.used(found_settings(study, settings) | _shared_prior(study)),
-        source_lines(used),
-        [*dataset.paths, *filter(None, [study.reference.path])],
-        figures(study, settings),
-        saved,
+        analysis="breaks",
+        title=Text("breaks.title"),
+        findings=findings,
+        charts=all_charts(study),
+        grids=tables,
+        left_out=problem_grid(problems),
+        settings=settings.used(found_settings(study, settings) | _shared_prior(study)),
+        sources=source_lines(used),
+        source_paths=[*dataset.paths, *filter(None, [study.reference.path])],
+        figures=figures(study, settings),
+        curves_file=saved,
+        key_figures=list(key_figures(study, ranking)),
     )
 
 

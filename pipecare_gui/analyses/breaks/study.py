@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.breaks.declaration import SETTINGS
+from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.breaks.inputs import Inputs, prepare
 from pipecare_gui.analyses.breaks.references import Reference, choose_reference
 from pipecare_gui.analyses.common.groups import EVERYTHING
-from pipecare_gui.analyses.framework.memo import Memo, fingerprint
+from pipecare_gui.analyses.framework.memo import Memo
 from pipecare_gui.analyses.framework.pacing import Ticker
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -65,27 +64,27 @@ class Study:
 _STUDIES: Memo[Study] = Memo()
 
 
-def study_of(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+def study_of(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Study:
     """The renewal plans start here too."""
-    key = fingerprint(SETTINGS, settings, but=("consequence",))
+    key = settings.fingerprint(but=("consequence",))
     return _STUDIES.get(dataset, key, lambda: _make(dataset, settings, progress))
 
 
-def _make(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+def _make(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Study:
     check = Ticker(progress, 0.0, 80)
     check.begin(Text("step.preparing"), 0.1)
     inputs = prepare(dataset, settings, check)
     network, records = inputs.network, inputs.records
-    years = inputs.period.last + 1 + np.arange(settings["years"])
+    years = inputs.period.last + 1 + np.arange(settings.years)
     if not network.service(years[:1]).any():
         raise UserError("error.none_in_service", table=inputs.stacks[0].title, year=int(years[0]))
     reference = choose_reference(settings, inputs.groups)
     check.begin(Text("step.fitting"), 0.7)
     model: PoissonModel | LognormalModel
-    if settings["model"] == "poisson":
+    if settings.model == "poisson":
         model = PoissonModel(network, reference.curves, check)
     else:
-        model = LognormalModel(network, reference.curves, settings["sigma_y"])
+        model = LognormalModel(network, reference.curves, settings.sigma_y)
     fit, updates = model.fit_by_year(records)
     check.begin(Text("step.back_test"), 0.85)
     tested = back_test(network, records, model.fit) if isinstance(records, PipeRecords) else None
@@ -108,13 +107,13 @@ def _make(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
     )
 
 
-def found_settings(study: Study, settings: Settings) -> dict[str, Any]:
-    """What the records settled, for Settings.used."""
+def found_settings(study: Study, settings: BreaksSettings) -> dict[str, Any]:
+    """What the records settled, for BreaksSettings.used."""
     inputs = study.inputs
     by = "none" if inputs.groups == [EVERYTHING] else inputs.by
     found: dict[str, Any] = {**inputs.period.as_settings(), "by": by}
     if inputs.information == "pipes":
         del found["records_from"]
-    if settings["model"] != "lognormal":
+    if settings.model != "lognormal":
         found["sigma_y"] = None
     return found

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.text import Text, Words
 
 YEN = Text("money.yen")
@@ -13,8 +12,9 @@ class Money:
     currency: Words = YEN
 
     @classmethod
-    def of(cls, settings: Settings) -> "Money":
-        return cls(settings["currency"] or YEN)
+    def named(cls, currency: str | None) -> "Money":
+        """In the currency that was typed, or in yen."""
+        return cls(currency or YEN)
 
     def say(self, amount: float) -> Text:
         """To three digits, or to four where that is exact, as a typed budget may be."""

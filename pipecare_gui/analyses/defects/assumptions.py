@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.common.problems import NOTABLE_SHARE
+from pipecare_gui.analyses.defects.declaration import DefectsSettings
 from pipecare_gui.analyses.defects.diagnostics import FEW_CASES
 from pipecare_gui.analyses.defects.forecast import DefectForecast
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import GroupStudy
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.report.model import Finding
@@ -20,14 +20,14 @@ _ASSUMPTIONS = Phrases("data", "defects")
 
 
 def assumption_findings(
-    inputs: Inputs, studies: Sequence[GroupStudy], forecast: DefectForecast, settings: Settings
+    inputs: Inputs, studies: Sequence[GroupStudy], forecast: DefectForecast, settings: DefectsSettings
 ) -> Iterator[Finding]:
     rows, entries = inputs.survey.rows, inputs.entries
     yield _ASSUMPTIONS.say(
         "used", inspections=len(rows), spans=len(inputs.last_rows), youngest=float(rows["age"].min()),
-        oldest=float(rows["age"].max()), counted=Text(f"defects.counted_{settings['least_rank']}"),
+        oldest=float(rows["age"].max()), counted=Text(f"defects.counted_{settings.least_rank}"),
     )  # fmt: skip
-    if settings["least_rank"] != "c" and inputs.unranked:
+    if settings.least_rank != "c" and inputs.unranked:
         yield _ASSUMPTIONS.warn("unranked_entries", "unranked", count=inputs.unranked)
     if entries.mark and not settings.given("defect_mark"):
         yield _ASSUMPTIONS.warn("marks", f"marks_{entries.mark}")

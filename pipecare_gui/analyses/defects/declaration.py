@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.settings import UrgencySettings
 from pipecare_gui.analyses.common.surveys.vocabulary import usual_defects
 from pipecare_gui.analyses.framework.analysis import Analysis, Template
-from pipecare_gui.analyses.framework.settings import Setting, declare
+from pipecare_gui.analyses.framework.settings import (
+    choice,
+    column,
+    columns,
+    text,
+    whole,
+)
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
@@ -15,20 +21,19 @@ if TYPE_CHECKING:
     from pipecare_gui.tables.table import Table
 
 TABLES = ("inspections", "defect_list", "pipes")
-SETTINGS = declare(
-    "defects",
-    Setting("least_rank", "choice", "c", ("c", "b", "a"), section="shown"),
-    Setting("defects", "columns", role="defect_column"),
-    Setting("by", "column", choices=("material", "sewer_kind", "material+sewer_kind", "none")),
-    Setting("method", "choice", "onset", ("onset", "kaplan-meier")),
-    Setting("rank_infiltration", "choice", "no", ("no", "yes")),
-    Setting("defect_mark", "choice", choices=("circle", "cross")),
-    Setting("start", "whole", least=1900, most=2200, section="forecast"),
-    Setting("years", "whole", 10, least=1, most=100, section="forecast"),
-    Setting("repair_costs", "text", section="forecast"),
-    Setting("currency", "text", section="forecast"),
-    *URGENCY_SETTINGS,
-)
+
+
+class DefectsSettings(UrgencySettings, scope="defects"):
+    least_rank = choice("c", choices=("c", "b", "a"), section="shown")
+    defects = columns(None, role="defect_column")
+    by = column(None, choices=("material", "sewer_kind", "material+sewer_kind", "none"))
+    method = choice("onset", choices=("onset", "kaplan-meier"))
+    rank_infiltration = choice("no", choices=("no", "yes"))
+    defect_mark = choice(None, choices=("circle", "cross"))
+    start = whole(None, least=1900, most=2200, section="forecast")
+    years = whole(10, least=1, most=100, section="forecast")
+    repair_costs = text(None, section="forecast")
+    currency = text(None, section="forecast")
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
@@ -51,10 +56,11 @@ def _column_tables(dataset: Dataset) -> list[Table]:
 _SPAN = ("pipe_id", "installed", "inspected", "length_m", "material", "sewer_kind", "pipe_count")
 ANALYSIS = Analysis(
     "defects",
-    SETTINGS,
+    DefectsSettings,
     readiness,
     TABLES,
     _column_tables,
+    position=30,
     sample_name="sewers",
     templates=[
         Template(

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 from pipecare_gui.analyses.common.problems import NOTABLE_SHARE
 from pipecare_gui.analyses.defects.answer import LEADING_GROUPS, mean_words, subject, why_no_mean
+from pipecare_gui.analyses.defects.declaration import DefectsSettings
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy
 from pipecare_gui.analyses.framework.findings import Phrases, first_few
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.report.model import Finding
+from pipecare_gui.report.model import Finding, Place
 
 FEW_SPANS, FEW_CASES = 30, 10
 # A range whose ends are this many times apart.
@@ -18,7 +18,7 @@ _MAX_NAMED = 6
 _DIAGNOSTICS = Phrases("trust", "defects")
 
 
-def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: Settings) -> list[Finding]:
+def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: DefectsSettings) -> list[Finding]:
     findings = []
     if small := [study for study in studies if study.spans < FEW_SPANS]:
         groups = _first([Text("defects.group_size", group=each.group.label, spans=each.spans) for each in small])
@@ -28,7 +28,7 @@ def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings:
         findings.append(_DIAGNOSTICS.warn("few_data", "few_cases", defects=thin))
     elif not small and not any(each.result.curve for study in studies for each in study.defects):
         findings.append(_DIAGNOSTICS.warn("few_data", "no_curves"))
-    if settings["method"] == "onset" and (poor := _listed(studies, lambda each: each.fit.misfit > 0)):
+    if settings.method == "onset" and (poor := _listed(studies, lambda each: each.fit.misfit > 0)):
         gap = 100 * max(each.fit.misfit for study in studies for each in study.defects)
         findings.append(_DIAGNOSTICS.warn("poor_fit", defects=poor, gap=gap))
     # A cell that cannot be read is more often a defect than not, so leaving it out makes the pipes look better.
@@ -38,7 +38,7 @@ def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings:
         names = [defect.name for defect, is_many in zip(inputs.defects, many, strict=True) if is_many]
         findings.append(_DIAGNOSTICS.warn("entries_unread", "unread", defects=names, count=int(unread[many].sum())))
     if any(each.result.has_mean for study in studies for each in study.defects):
-        is_sound = settings["method"] == "onset" and not many.any()
+        is_sound = settings.method == "onset" and not many.any()
         clear = [study.group.label for study in large[:LEADING_GROUPS] if is_sound and _has_clear_first(study)]
         findings.append(_DIAGNOSTICS.say("verdict", "verdict_clear" if clear else "verdict", groups=clear))
     findings.append(_methods(studies, settings))
@@ -48,7 +48,8 @@ def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings:
             # Where there is no order, the reasons are the answer's only explanation.
             is_plain = code == "close_order" or (code == "no_mean" and not study.ranked)
             about = study.group.label if minor else subject(studies, study)
-            findings.append(Finding(code, "trust", text, place="model" if is_plain else "detail", subject=about))
+            place: Place = "model" if is_plain else "detail"
+            findings.append(Finding(code, "trust", text, place=place, subject=about, essential=code == "beyond_ages"))
     if renewed := len(set(inputs.renewed_keys)):
         notable = renewed > 2 * NOTABLE_SHARE * len(inputs.last_rows)
         findings.append(_DIAGNOSTICS.say("renewed_spans", "renewed", warn=notable, count=renewed))
@@ -87,7 +88,7 @@ def _has_clear_first(study: GroupStudy) -> bool:
     )
 
 
-def _methods(studies: Sequence[GroupStudy], settings: Settings) -> Finding:
+def _methods(studies: Sequence[GroupStudy], settings: DefectsSettings) -> Finding:
     """One sentence on why they differ, with the first defect that both can date."""
     example: Text | str = ""
     for study in studies[:LEADING_GROUPS]:
@@ -97,7 +98,7 @@ def _methods(studies: Sequence[GroupStudy], settings: Settings) -> Finding:
                 "defects.example", group=study.group.label, defect=both[0].defect.name, onset=onset, paper=paper
             )
             break
-    if settings["method"] == "onset":
+    if settings.method == "onset":
         return _DIAGNOSTICS.detail("methods_differ", "why_differ", example=example)
     return _DIAGNOSTICS.warn("methods_differ", "why_differ_paper", example=example)
 

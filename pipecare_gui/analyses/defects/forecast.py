@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.common.ledgers import out_of_service
 from pipecare_gui.analyses.common.money import Money
+from pipecare_gui.analyses.defects.declaration import DefectsSettings
 from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import GroupStudy
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
@@ -51,13 +51,17 @@ class DefectForecast:
 
 
 def look_ahead(
-    inputs: Inputs, studies: Sequence[GroupStudy], costs: dict[int, float], settings: Settings, progress: Progress
+    inputs: Inputs,
+    studies: Sequence[GroupStudy],
+    costs: dict[int, float],
+    settings: DefectsSettings,
+    progress: Progress,
 ) -> DefectForecast:
     rows, ledger, last = inputs.survey.rows, inputs.survey.ledger, inputs.last_rows
     year = np.where(np.isnan(rows["inspected"]), rows["installed"] // 10_000 + rows["age"], rows["inspected"] // 10_000)
     dated = not np.isnan(year).all()
-    latest = int(np.nanmax(year)) if dated else settings["start"] - 1 if settings["start"] else 0
-    start = settings["start"] or latest + 1
+    latest = int(np.nanmax(year)) if dated else settings.start - 1 if settings.start else 0
+    start = settings.start or latest + 1
     if start < latest:
         raise UserError("error.start_before_survey", start=start, year=latest)
     age = (rows["age"] + start - 1 - np.nan_to_num(year, nan=latest))[last]
@@ -90,16 +94,16 @@ def look_ahead(
             progress(0.8 + 0.15 * defect / len(inputs.defects), Text("step.forecast"))
             own = group == study.place
             parts += [
-                onset_forecast(each.result.curve or (each.found, each.spans), onsets[own], ages[own], settings["years"])
+                onset_forecast(each.result.curve or (each.found, each.spans), onsets[own], ages[own], settings.years)
                 for each in study.defects
                 if each.place == defect
             ]
         if parts:
             outlooks[defect], found[defect] = OnsetForecast.total(parts), int(onsets.found.sum())
     return DefectForecast(
-        np.arange(start, start + settings["years"]), dated or bool(settings["start"]), int(standing.sum()),
+        np.arange(start, start + settings.years), dated or bool(settings.start), int(standing.sum()),
         len(other_age), beyond, outlooks, found, {at: cost for at, cost in costs.items() if at in outlooks},
-        Money.of(settings),
+        Money.named(settings.currency),
     )  # fmt: skip
 
 

@@ -123,4 +123,4 @@ def pipes_grid(inputs: Inputs, derivation: Derivation | None, progress: Progress
         found_column(inputs.entries, at, progress),
     ]
     note = Text("defects.pipes_note_urgency" if derivation else "defects.pipes_note")
-    return Grid("pipes", Text("defects.pipes_grid"), columns, "detail", note)
+    return Grid("pipes", Text("defects.pipes_grid"), columns, "detail", note, per_pipe=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,8 @@ from pipecare_gui.analyses.common.surveys.columns import is_named
 from pipecare_gui.analyses.common.surveys.entries import Entries, not_inspected, read_entries
 from pipecare_gui.analyses.common.surveys.sources import defect_tables
 from pipecare_gui.analyses.common.surveys.spans import Survey, find_ages, read_survey
-from pipecare_gui.analyses.common.surveys.wording import RANKS, UNRANKED, Defect
-from pipecare_gui.analyses.defects.declaration import readiness
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.common.surveys.wording import RANKS, UNRANKED, Defect, Mark
+from pipecare_gui.analyses.defects.declaration import DefectsSettings, readiness
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -52,8 +51,8 @@ class Inputs:
         )
 
 
-def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
-    chosen = settings["defects"] or ()
+def prepare(dataset: Dataset, settings: DefectsSettings, progress: Progress) -> Inputs:
+    chosen = settings.defects or ()
     if not (tables := defect_tables(dataset, chosen)):
         if chosen and dataset.filled("inspections"):
             raise UserError("error.no_defect_column", names=list(chosen), files=[each.name for each in dataset.paths])
@@ -63,13 +62,13 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     find_ages(survey)
     rows = survey.rows
     rows["id"] = factorize(rows["key"])[0]
-    entries = read_entries(dataset, rows, chosen, settings["defect_mark"], progress)
+    entries = read_entries(dataset, rows, chosen, cast(Mark | None, settings.defect_mark), progress)
     places = _chosen(entries.defects, chosen, rows)
     entries, renewed_keys = _leave_out(rows, entries, places, check)
     check()
 
     counts = entries.counts[:, places]
-    ranked, unranked = counts[:, :, RANKS[settings["least_rank"]] :].sum(axis=2) > 0, counts[:, :, UNRANKED] > 0
+    ranked, unranked = counts[:, :, RANKS[settings.least_rank] :].sum(axis=2) > 0, counts[:, :, UNRANKED] > 0
     found = ranked | unranked
     known = found | (entries.recorded & ~entries.unreadable)[:, places]
     if not known.any():
@@ -129,10 +128,10 @@ def _number_spans(rows: Stack) -> NDArray[Any]:
     return order[np.append(np.diff(rows["span"][order]) > 0, True)]
 
 
-def _groups(survey: Survey, settings: Settings, check: Check) -> tuple[list[Group], str]:
+def _groups(survey: Survey, settings: DefectsSettings, check: Check) -> tuple[list[Group], str]:
     """The ledger gets a `group` too, if it has the column."""
     rows, ledger = survey.rows, survey.ledger
-    by = settings["by"] or ("material" if rows.has("material") else "none")
+    by = settings.by or ("material" if rows.has("material") else "none")
     if by != "none" and rows.text(by) is None:
         raise UserError("error.unknown_by", table=rows.title, by=by)
     check()

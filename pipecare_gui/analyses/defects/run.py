@@ -3,29 +3,29 @@
 from typing import Any
 
 from pipecare_gui.analyses.common.problems import account_of, problem_grid, reading_findings, source_lines
-from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.settings import UrgencySettings
 from pipecare_gui.analyses.common.surveys.urgency import derive
 from pipecare_gui.analyses.defects import grids
 from pipecare_gui.analyses.defects.answer import answer_findings
 from pipecare_gui.analyses.defects.assumptions import assumption_findings
 from pipecare_gui.analyses.defects.charts import all_charts
 from pipecare_gui.analyses.defects.costs import unit_costs
-from pipecare_gui.analyses.defects.declaration import TABLES
+from pipecare_gui.analyses.defects.declaration import TABLES, DefectsSettings
 from pipecare_gui.analyses.defects.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.defects.forecast import look_ahead
 from pipecare_gui.analyses.defects.inputs import prepare
 from pipecare_gui.analyses.defects.json_output import figures
+from pipecare_gui.analyses.defects.key_figures import key_figures
 from pipecare_gui.analyses.defects.study import make_study
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 
 
-def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
-    inputs, method = prepare(dataset, settings, progress), settings["method"]
-    costs = unit_costs(settings["repair_costs"], inputs.defects)
+def run(dataset: Dataset, settings: DefectsSettings, progress: Progress) -> Report:
+    inputs, method = prepare(dataset, settings, progress), settings.method
+    costs = unit_costs(settings.repair_costs, inputs.defects)
     progress(0.25, Text("step.preparing"))
     derivation = derive(inputs.survey.rows, inputs.entries, settings, progress)
     studies = make_study(inputs, settings, progress)
@@ -53,17 +53,19 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
         "defect_mark": inputs.entries.mark,
         "currency": forecast.money.currency if forecast.costs else None,
         "start": int(forecast.years[0]) if forecast.dated else None,
-        **({} if derivation else dict.fromkeys(setting.key for setting in URGENCY_SETTINGS)),
+        **({} if derivation else dict.fromkeys(setting.key for setting in UrgencySettings.declared)),
     }
+    numbers = figures(inputs, studies, forecast, method)
     return Report(
-        "defects",
-        Text("defects.title"),
-        findings,
-        all_charts(inputs, studies, forecast, method),
-        tables,
-        problem_grid(problems),
-        settings.used(found),
-        source_lines(used),
-        dataset.paths,
-        figures(inputs, studies, forecast, method),
+        analysis="defects",
+        title=Text("defects.title"),
+        findings=findings,
+        charts=all_charts(inputs, studies, forecast, method),
+        grids=tables,
+        left_out=problem_grid(problems),
+        settings=settings.used(found),
+        sources=source_lines(used),
+        source_paths=dataset.paths,
+        figures=numbers,
+        key_figures=list(key_figures(numbers)),
     )

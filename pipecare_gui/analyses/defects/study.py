@@ -7,8 +7,8 @@ import numpy as np
 
 from pipecare_gui.analyses.common.groups import Group
 from pipecare_gui.analyses.common.surveys.wording import Defect
+from pipecare_gui.analyses.defects.declaration import DefectsSettings
 from pipecare_gui.analyses.defects.inputs import Inputs
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.fit import DefectFit, Estimate, fit_defect
@@ -78,7 +78,7 @@ class GroupStudy:
         return [each for each in self.defects if not each.result.curve and each.found / each.spans > share]
 
 
-def make_study(inputs: Inputs, settings: Settings, progress: Progress) -> list[GroupStudy]:
+def make_study(inputs: Inputs, settings: DefectsSettings, progress: Progress) -> list[GroupStudy]:
     """The groups that were surveyed, the largest first."""
     rows = inputs.survey.rows
     group_of = rows["group"][inputs.last_rows]
@@ -99,10 +99,10 @@ def make_study(inputs: Inputs, settings: Settings, progress: Progress) -> list[G
     return studies
 
 
-def _in_order(inputs: Inputs, fits: dict[int, DefectFit], oldest: float, settings: Settings) -> list[DefectStudy]:
-    rankable = {
-        at for at in fits if inputs.defects[at].sort != "infiltration" or settings["rank_infiltration"] == "yes"
-    }
+def _in_order(
+    inputs: Inputs, fits: dict[int, DefectFit], oldest: float, settings: DefectsSettings
+) -> list[DefectStudy]:
+    rankable = {at for at in fits if inputs.defects[at].sort != "infiltration" or settings.rank_infiltration == "yes"}
     by_method = {}
     for method in METHODS:
         results = {at: _result(fit.onset if method == "onset" else fit.paper, oldest) for at, fit in fits.items()}
@@ -111,7 +111,7 @@ def _in_order(inputs: Inputs, fits: dict[int, DefectFit], oldest: float, setting
         for rank, (at, tier) in enumerate(zip(order, tiers([curves[at] for at in order]), strict=True), 1):
             results[at] = replace(results[at], rank=rank, tier=tier)
         by_method[method] = results
-    chosen = by_method[settings["method"]]
+    chosen = by_method[settings.method]
     studies = [
         DefectStudy(at, inputs.defects[at], fit, {name: each[at] for name, each in by_method.items()}, chosen[at])
         for at, fit in fits.items()

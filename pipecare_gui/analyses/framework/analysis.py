@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pipecare_gui.analyses.framework.settings import Setting, Settings
 from pipecare_gui.core.paths import RESOURCES
@@ -33,12 +33,13 @@ class Template:
 @dataclass(frozen=True)
 class Analysis:
     name: str
-    settings: Sequence[Setting]
+    settings_class: type[Settings]
     # Whether the data can answer the question, and a sentence on what they give or lack.
     readiness: Callable[[Dataset], tuple[bool, Text]]
     tables: tuple[str, ...]  # the kinds that it can use
     column_tables: Callable[[Dataset], Sequence[Table]]  # those whose columns a setting may name
     sample_name: str
+    position: int = 100  # among the analyses, wherever they are listed
     templates: Sequence[Template] = ()
     tab: Literal["models", "risk", "wells"] = "models"  # where it is run
     has_risk_page: bool = True  # whether its Report has parts for the Risk tab
@@ -47,6 +48,10 @@ class Analysis:
     builds_on: tuple[str, ...] = ()
     # It has that analysis's code and guide page, and the window offers it only where the data call for it.
     variant_of: str = ""
+
+    @property
+    def settings(self) -> Sequence[Setting[Any]]:
+        return self.settings_class.declared
 
     @property
     def package(self) -> str:
@@ -64,7 +69,7 @@ class Analysis:
         return SAMPLES / f"sample-{self.sample_name}-{language}.xlsx"
 
     def inherited(self, typed: Mapping[str, Mapping[str, str]]) -> dict[str, str]:
-        """Given what was typed for every analysis, what this one takes from the others."""
+        """The settings that this analysis takes from the others, given what was typed for every analysis."""
         return {
             setting.key: typed[setting.scope][setting.key]
             for setting in self.settings
@@ -80,7 +85,8 @@ class Analysis:
         return set()
 
     def run(self, dataset: Dataset, typed: Mapping[str, str], progress: Progress = silent) -> Report:
-        settings = Settings(self.settings, typed)
+        """Answers the question. `typed` has the text of each setting, as `--set` takes it."""
+        settings = self.settings_class(typed)
         for setting in self.settings:
             if setting.role and settings[setting.key]:
                 dataset = dataset.naming(setting.role, settings[setting.key])

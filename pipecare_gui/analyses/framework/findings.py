@@ -23,13 +23,17 @@ class Phrases:
         return Finding(code, self.topic, text, "warning" if warn else "info", advice=advice)
 
     def detail(self, code: str, key: str = "", /, **params: object) -> Finding:
-        """For a specialist: the window folds it away, and the brief leaves it out."""
+        """A finding for a specialist: the window folds it away, and the brief leaves it out."""
         return replace(self.say(code, key, **params), place="detail")
+
+    def essential(self, code: str, key: str = "", /, *, warn: object = False, **params: object) -> Finding:
+        """A finding that the brief never cuts, such as how the forecast did on past records."""
+        return replace(self.say(code, key, warn=warn, **params), essential=True)
 
     def warn(self, code: str, key: str = "", /, **params: object) -> Finding:
         return self.say(code, key, warn=True, **params)
 
 
 def first_few(items: Sequence[Words], most: int, rest_key: str) -> list[Words]:
-    """For a list in a sentence. `rest_key` words the {count} of those that are not named."""
+    """The first `most` items, for a sentence. `rest_key` words the {count} of those that are not named."""
     return [*items[:most], Text(rest_key, count=len(items) - most)] if len(items) > most else list(items)

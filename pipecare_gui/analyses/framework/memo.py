@@ -1,11 +1,9 @@
 """Keeping a fit, so that a setting which does not bear on it can be changed at once."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
-from pathlib import Path
+from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 from weakref import WeakKeyDictionary
 
-from pipecare_gui.analyses.framework.settings import Setting, Settings
 from pipecare_gui.tables.dataset import Dataset
 
 Value = TypeVar("Value")
@@ -27,17 +25,3 @@ class Memo(Generic[Value]):
             self._kept.clear()
             self._kept[dataset] = key, made
         return self._kept[dataset][1]
-
-
-def fingerprint(declared: Iterable[Setting], settings: Settings, but: Collection[str] = ()) -> Hashable:
-    """Changes with any of these settings, and with any file that one of them names."""
-    own = [setting for setting in declared if setting.key not in but]
-    files = [Path(settings[each.key]) for each in own if each.type == "file" and settings.given(each.key)]
-    return (*((settings[each.key], settings.given(each.key)) for each in own), *map(_last_change, files))
-
-
-def _last_change(path: Path) -> int | None:
-    try:
-        return path.stat().st_mtime_ns
-    except (OSError, ValueError):
-        return None

@@ -3,23 +3,27 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Literal, Self, TypedDict, TypeVar, Unpack, overload
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import LANGUAGES, Text, Words, render
 from pipecare_gui.report.model import SettingUsed
 
+Value = TypeVar("Value", covariant=True)
+Default = TypeVar("Default")
+Other = TypeVar("Other", bound="Settings")
+
 
 @dataclass(frozen=True)
-class Setting:
-    """Its label (with its unit), its help and the names of its choices are in the catalogue, under its scope."""
+class Setting(Generic[Value]):
+    """One attribute of a Settings class, made by `whole`, `number`, `choice` or another function of this module.
 
-    key: str
-    # A "share" is 0.05 or 5%, and the form shows it in percent. A "file" is one of the choices or a path.
-    # A "column" is one of the choices, a role or a header.
-    # "columns" are roles or headers, "list" is any words and "numbers" any numbers, all separated by commas.
+    Its label (with its unit), its help and the names of its choices are in the catalogue, under its scope.
+    """
+
     type: Literal[
         "choice", "whole", "number", "share", "month", "column", "columns", "list", "numbers", "text", "file"
     ]  # fmt: skip
@@ -29,7 +33,21 @@ class Setting:
     most: float = 0.0
     section: str = "basic"  # of the form. "shown" is the one that is not folded away
     role: str = ""  # that its "columns" are given, so that their table is recognised
-    scope: str = ""
+    is_money: bool = False  # the form shows the currency beside it
+    ends_records: bool = False  # it would shut later records out, so adding a year clears it
+    key: str = ""  # its name in the class
+    scope: str = ""  # that of the class that first declared it
+
+    @overload
+    def __get__(self, settings: None, owner: object) -> Self: ...
+    @overload
+    def __get__(self, settings: "Settings", owner: object) -> Value: ...
+    def __get__(self, settings: "Settings | None", owner: object) -> Any:
+        return self if settings is None else settings[self.key]
+
+    def moved(self, section: str) -> Self:
+        """The same setting in another section of a form."""
+        return replace(self, section=section)
 
     @property
     def label(self) -> Text:
@@ -60,6 +78,7 @@ class Setting:
         )
 
     def parse(self, text: str) -> Any:
+        """The value of what was typed. Raises UserError with what would be accepted."""
         typed = unicodedata.normalize("NFKC", text).strip()
         if typed.lower() in self.choices:
             return typed.lower()
@@ -106,29 +125,140 @@ def _stamp(typed: str) -> int | None:
     return parse_date(typed)
 
 
-def declare(scope: str, *settings: Setting) -> tuple[Setting, ...]:
-    """The catalogue has their words in [SCOPE_setting], [SCOPE_help], [SCOPE_choice] and [SCOPE_section]."""
-    return tuple(replace(setting, scope=setting.scope or scope) for setting in settings)
+class Options(TypedDict, total=False):
+    choices: tuple[str, ...]
+    least: float
+    most: float
+    section: str
+    role: str
+    is_money: bool
+    ends_records: bool
+
+
+def whole(default: Default, **options: Unpack[Options]) -> Setting[int | Default]:
+    return Setting("whole", default, **options)
+
+
+def number(default: Default, **options: Unpack[Options]) -> Setting[float | Default]:
+    return Setting("number", default, **options)
+
+
+def share(default: Default, **options: Unpack[Options]) -> Setting[float | Default]:
+    """A fraction, typed as 0.05 or 5%. The form shows it in percent."""
+    return Setting("share", default, **options)
+
+
+def month(default: Default, **options: Unpack[Options]) -> Setting[int | Default]:
+    """A year or a month, as the number yyyymmdd with 00 for what was not given."""
+    return Setting("month", default, **options)
+
+
+def choice(default: Default, **options: Unpack[Options]) -> Setting[str | Default]:
+    return Setting("choice", default, **options)
+
+
+def text(default: Default, **options: Unpack[Options]) -> Setting[str | Default]:
+    return Setting("text", default, **options)
+
+
+def file(default: Default, **options: Unpack[Options]) -> Setting[str | Default]:
+    """One of the choices, or a path."""
+    return Setting("file", default, **options)
+
+
+def column(default: Default, **options: Unpack[Options]) -> Setting[str | Default]:
+    """One of the choices, a role or a header."""
+    return Setting("column", default, **options)
+
+
+def columns(default: Default, **options: Unpack[Options]) -> Setting[Sequence[str] | Default]:
+    """Roles or headers, separated by commas. One of the choices stays a plain str."""
+    return Setting("columns", default, **options)
+
+
+def word_list(default: Default, **options: Unpack[Options]) -> Setting[Sequence[str] | Default]:
+    """Any words, separated by commas. One of the choices stays a plain str."""
+    return Setting("list", default, **options)
+
+
+def numbers(default: Default, **options: Unpack[Options]) -> Setting[Sequence[float] | Default]:
+    """Numbers separated by commas."""
+    return Setting("numbers", default, **options)
+
+
+def _folded(settings: Iterable[Setting[Any]], taken: Collection[str]) -> list[Setting[Any]]:
+    """Another analysis's settings, out of the first view, and without those that are declared already."""
+    kept = [setting for setting in settings if setting.key not in taken]
+    for at in reversed(range(len(kept) - 1)):
+        if kept[at].section == "shown":
+            kept[at] = kept[at].moved(kept[at + 1].section)
+    return kept
+
+
+def _last_change(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns
+    except (OSError, ValueError):
+        return None
 
 
 class Settings:
-    """The values of a run. Blank text means the default."""
+    """The values of a run, parsed from what was typed. Blank text means the default.
 
-    def __init__(self, declared: Sequence[Setting], typed: Mapping[str, str]) -> None:
-        self._declared = {setting.key: setting for setting in declared}
+    A subclass declares each setting as an attribute, in the order of its form:
+
+        class PlanSettings(Settings, scope="plan", borrows=[ForecastSettings]):
+            years = whole(10, least=1, most=100)
+
+    The catalogue has their words in [SCOPE_setting], [SCOPE_help], [SCOPE_choice] and [SCOPE_section]. A plan also
+    takes the settings of the forecasts that it `borrows`, and hands them on with `borrow`.
+    """
+
+    declared: ClassVar[tuple[Setting[Any], ...]] = ()
+
+    def __init_subclass__(cls, scope: str = "", borrows: Sequence[type["Settings"]] = ()) -> None:
+        own = {
+            key: replace(each, key=key, scope=each.scope or scope)
+            for key, each in vars(cls).items()
+            if isinstance(each, Setting)
+        }
+        inherited = {each.key: own.pop(each.key, each) for each in cls.declared}
+        borrowed = _folded((each for other in borrows for each in other.declared), {*own, *inherited})
+        cls.declared = (*own.values(), *inherited.values(), *borrowed)
+        for setting in cls.declared:
+            setattr(cls, setting.key, setting)
+
+    def __init__(self, typed: Mapping[str, str]) -> None:
+        self._declared = {setting.key: setting for setting in self.declared}
         for key in typed:
             if key not in self._declared:
                 raise UserError("error.unknown_setting", key=key, keys=list(self._declared))
-        self._given = {key: self._declared[key].parse(text) for key, text in typed.items() if text.strip()}
+        self._typed = {key: words for key, words in typed.items() if words.strip()}
+        self._given = {key: self._declared[key].parse(words) for key, words in self._typed.items()}
+
+    def borrow(self, other: type[Other], but: Collection[str] = ()) -> Other:
+        """These values as a forecast declares them. The keys in `but` mean something else to the plan."""
+        keys = {each.key for each in other.declared}.difference(but)
+        return other({key: words for key, words in self._typed.items() if key in keys})
+
+    def fingerprint(self, but: Collection[str] = ()) -> Hashable:
+        """A key for a Memo. It changes with any setting not in `but`, and with any file that one of those names."""
+        given = {key: value for key, value in sorted(self._given.items()) if key not in but}
+        files = [Path(value) for key, value in given.items() if self._declared[key].type == "file"]
+        return (*given.items(), *map(_last_change, files))
 
     def __getitem__(self, key: str) -> Any:
+        """The value for a key that is itself worked out. Otherwise use the attribute, which has a type."""
         return self._given.get(key, self._declared[key].default)
 
     def given(self, key: str) -> bool:
         return key in self._given
 
     def used(self, found: Mapping[str, Any]) -> list[SettingUsed]:
-        """`found` has the values that the run worked out. A setting with no value played no part."""
+        """The settings for a Report. `found` has the values that the run worked out.
+
+        A setting with no value played no part.
+        """
         values = {key: self._given.get(key, found.get(key, self[key])) for key in self._declared}
         return [
             SettingUsed(key, self._declared[key].label, self._declared[key].describe(value), key in self._given)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.diagnostics import NOTABLE_SHARE
 from pipecare_gui.analyses.grades.fitting import Fitted
 from pipecare_gui.analyses.grades.wording import or_worse
@@ -15,7 +15,7 @@ from pipecare_gui.report.model import Finding
 _ASSUMPTIONS = Phrases("data", "grades_basis")
 
 
-def assumption_findings(fitted: Fitted, action: int, settings: Settings) -> list[Finding]:
+def assumption_findings(fitted: Fitted, action: int, settings: GradesSettings) -> list[Finding]:
     inputs, spans, scale = fitted.inputs, fitted.inputs.spans, fitted.inputs.scale
     basis = Text(f"grades_basis.order_{'labels' if scale.basis == 'urgency' else scale.basis}")
     order = {"grades": list(scale.names), "basis": basis, "action": or_worse(scale, action)}
@@ -44,7 +44,7 @@ def _odd_rows(fitted: Fitted) -> Iterator[Finding]:
         yield _ASSUMPTIONS.detail("renewed_age_assumed", count=inputs.odd["age_assumed"])
 
 
-def _assumptions(fitted: Fitted, settings: Settings) -> Iterator[Finding]:
+def _assumptions(fitted: Fitted, settings: GradesSettings) -> Iterator[Finding]:
     inputs, spans = fitted.inputs, fitted.inputs.spans
     unseen = (spans.grade < 0) & ~spans.renewed
     if unseen.any():
@@ -56,7 +56,7 @@ def _assumptions(fitted: Fitted, settings: Settings) -> Iterator[Finding]:
     if count := int((spans.inspected > inputs.as_of).sum()):
         yield _ASSUMPTIONS.warn("inspected_later", count=count, year=inputs.as_of)
     if count := int(spans.corrosive.sum()):
-        yield _ASSUMPTIONS.say("corrosive", count=count, years=settings["corrosive_interval"])
+        yield _ASSUMPTIONS.say("corrosive", count=count, years=settings.corrosive_interval)
     if inputs.terms:
         yield _ASSUMPTIONS.say("covariates", names=list(dict.fromkeys(term.column for term in inputs.terms)))
     for term in inputs.terms:

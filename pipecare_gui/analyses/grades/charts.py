@@ -58,7 +58,7 @@ def _observed(study: Study, group: int) -> tuple[Array, Array]:
     count, width = np.bincount(band), len(study.grades)
     tally = np.bincount(band * width + grade, minlength=len(count) * width).reshape(-1, width)
     shown = count >= min(FEWEST_FOR_A_POINT, count.max())
-    restored = tally[shown] / fitted.fit.likelihood.retention(fitted.fit.peak.value[None])
+    restored = tally[shown] / fitted.fit.likelihood.retention(fitted.fit.mode.value[None])
     return np.bincount(band, ages)[shown] / count[shown], restored @ np.tri(width) / restored.sum(axis=1)[:, None]
 
 

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pipecare_gui.analyses.common.surveys.settings import URGENCY_SETTINGS
+from pipecare_gui.analyses.common.surveys.settings import UrgencySettings
 from pipecare_gui.analyses.framework.analysis import Analysis, Template
-from pipecare_gui.analyses.framework.settings import Setting, declare
+from pipecare_gui.analyses.framework.settings import (
+    choice,
+    columns,
+    number,
+    share,
+    text,
+    whole,
+    word_list,
+)
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
@@ -15,25 +23,26 @@ if TYPE_CHECKING:
 
 TABLES = ("inspections", "grade_pairs", "defect_list", "pipes")
 CORROSIVE_YEARS = 5
-SETTINGS = declare(
-    "grades",
-    Setting("risk", "share", 0.05, least=0.001, most=0.9, section="shown"),
-    Setting("grades", "list", section="scale"),
-    Setting("reverse_grades", "choice", "no", ("no", "yes"), section="scale"),
-    Setting("action_grade", "text", section="scale"),
-    Setting("max_interval", "whole", least=1, most=100, section="interval"),
-    Setting("corrosive_interval", "whole", CORROSIVE_YEARS, least=1, most=100, section="interval"),
-    Setting("as_of", "whole", least=1900, most=2200, section="interval"),
-    Setting("by", "columns", choices=("none",)),
-    Setting("covariates", "columns", choices=("none",)),
-    Setting("renewed", "choice", choices=("correct", "ignore")),
-    Setting("model", "choice", "auto", ("auto", "markov", "weibull"), section="model"),
-    Setting("estimate", "choice", "bayes", ("bayes", "mle"), section="model"),
-    Setting("day_one", "choice", choices=("estimate", "ignore"), section="model"),
-    Setting("unit_years", "number", least=0.01, most=20, section="model"),
-    Setting("rounding", "choice", "nearest", ("nearest", "up", "down"), section="model"),
-    *URGENCY_SETTINGS,
-)
+
+
+class GradesSettings(UrgencySettings, scope="grades"):
+    risk = share(0.05, least=0.001, most=0.9, section="shown")
+    grades = word_list(None, section="scale")
+    reverse_grades = choice("no", choices=("no", "yes"), section="scale")
+    action_grade = text(None, section="scale")
+    max_interval = whole(None, least=1, most=100, section="interval")
+    corrosive_interval = whole(CORROSIVE_YEARS, least=1, most=100, section="interval")
+    as_of = whole(None, least=1900, most=2200, section="interval")
+    by = columns(None, choices=("none",))
+    covariates = columns(None, choices=("none",))
+    renewed = choice(None, choices=("correct", "ignore"))
+    model = choice("auto", choices=("auto", "markov", "weibull"), section="model")
+    estimate = choice("bayes", choices=("bayes", "mle"), section="model")
+    day_one = choice(None, choices=("estimate", "ignore"), section="model")
+    unit_years = number(None, least=0.01, most=20, section="model")
+    rounding = choice("nearest", choices=("nearest", "up", "down"), section="model")
+
+
 # These leave the fit as it is.
 AFTER_THE_FIT = ("risk", "action_grade", "max_interval", "corrosive_interval")
 
@@ -64,10 +73,11 @@ TEMPLATES = {
 }
 ANALYSIS = Analysis(
     "grades",
-    SETTINGS,
+    GradesSettings,
     readiness,
     TABLES,
     column_tables,
+    position=20,
     sample_name="sewers",
     templates=[
         Template(Text(f"grades_template.{name}"), Text(f"grades_template.{name}_note"), roles)

@@ -37,7 +37,7 @@ def back_test_grid(ranking: Ranking) -> Grid:
         column("by_age", ranking.caught_by_age[TESTED_PERCENTS], "percent", 14),
     ]
     note = Text("grades.back_test_note", spans=ranking.spans, bad=ranking.bad)
-    return Grid("back_test", Text("grades.back_test"), columns, "risk", note)
+    return Grid("back_test", Text("grades.back_test"), columns, "risk", note, is_evidence=True)
 
 
 def _parameters(fitted: Fitted) -> Iterator[tuple[Text, Array]]:

@@ -126,7 +126,7 @@ def _beyond_ages(fitted: Fitted, action: int) -> Iterator[Finding]:
     if beyond[-1]:
         yield _DIAGNOSTICS.warn("beyond_ages", "life_beyond", oldest=oldest, grade=grade)
     elif beyond.any():
-        yield _DIAGNOSTICS.say("beyond_ages", "groups_beyond", groups=_groups(fitted, beyond[:-1]))
+        yield _DIAGNOSTICS.essential("beyond_ages", "groups_beyond", groups=_groups(fitted, beyond[:-1]))
     if (older := (inputs.as_of - inputs.spans.installed > oldest).mean()) > NOTABLE_SHARE:
         yield _DIAGNOSTICS.warn("beyond_ages", "spans_beyond", oldest=oldest, share=older)
 
@@ -141,7 +141,7 @@ def _ranking(fitted: Fitted, action: int) -> Iterator[Finding]:
     if quality != "weak" and share < by_age + CLEAR_GAIN:
         quality = "as_age"
     verdict = Text(f"grades_trust.ranking_{quality}")
-    found = _DIAGNOSTICS.say("back_test", top=TOP_PERCENT, share=share, by_age=by_age, quality=verdict)
+    found = _DIAGNOSTICS.essential("back_test", top=TOP_PERCENT, share=share, by_age=by_age, quality=verdict)
     yield replace(found, place="risk", beside="back_test")
     yield _DIAGNOSTICS.detail("back_test_auc", right=right, by_age=ranking.concordance_by_age)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipecare_gui.analyses.framework.pacing import Ticker
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.inputs import Inputs
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
@@ -63,11 +63,11 @@ class Fitted:
         return (self.years_to.value[:, grade] > self.inputs.oldest) & self.inputs.has_ages
 
 
-def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
+def make_fit(inputs: Inputs, settings: GradesSettings, progress: Progress) -> Fitted:
     tick = Ticker(progress, 0.05, 150)
     tick.begin(Text("step.fitting"), 0.3)
-    bayes, sightings = settings["estimate"] == "bayes", inputs.evidence.sightings
-    wanted = settings["renewed"] == "correct" or (settings["renewed"] is None and inputs.renewed > 0)
+    bayes, sightings = settings.estimate == "bayes", inputs.evidence.sightings
+    wanted = settings.renewed == "correct" or (settings.renewed is None and inputs.renewed > 0)
     times = sightings.years_between[inputs.graded]
     alike = bool(times.std() < ALIKE * times.mean())
     correction = _correction(inputs.renewed > 0, bayes, alike) if wanted else "none"
@@ -77,15 +77,15 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
 
     why, names = _candidates(inputs, settings)
     processes = [Markov() if name == "markov" else _weibull(evidence, settings) for name in names]
-    peaks = [find_mode(Likelihood(evidence, process, correction, tick), bayes) for process in processes]
+    modes = [find_mode(Likelihood(evidence, process, correction, tick), bayes) for process in processes]
     tick.begin(Text("step.grades_testing"), 0.45)
     fold = folds(evidence)
-    tested = [hold_out(peak, fold) for peak in peaks] if inputs.graded.sum() >= FEWEST_TO_TEST else []
+    tested = [hold_out(mode, fold) for mode in modes] if inputs.graded.sum() >= FEWEST_TO_TEST else []
     contest = Contest.between(*tested) if len(tested) == 2 else None
     chosen = int(contest is not None and contest.weibull_wins)
     held = tested[chosen] if tested else None
     tick.begin(Text("step.grades_ranges"), 0.8)
-    fit = fit_from(peaks[chosen])
+    fit = fit_from(modes[chosen])
 
     tick.begin(Text("step.forecast"), 0.9)
     sizes = np.bincount(inputs.spans.group, minlength=len(inputs.groups))
@@ -96,14 +96,14 @@ def make_fit(inputs: Inputs, settings: Settings, progress: Progress) -> Fitted:
         uncorrected = forecast.years_to(fit_from(find_mode(plain, bayes), exact=False), profiles, mixtures)
     rival = None
     if contest and contest.lead > 0 and not chosen:
-        rival = mixtures[-1] @ _years_at_peak(peaks[1].objective.likelihood, peaks[1].value, inputs)
+        rival = mixtures[-1] @ _years_at_mode(modes[1].objective.likelihood, modes[1].value, inputs)
     shares = forecast.shares(fit, profiles, tick)
     shares = np.concatenate([shares, np.tensordot(shares, mixtures[-1], (1, 0))[:, None]], axis=1)
     ages = inputs.age if inputs.all_have_ages else sightings.years_between
     return Fitted(
         inputs, fit, why, contest, rival, held, ages[kept][held.rows if held else slice(0)], alike, wanted, mixtures,
         forecast.years_to(fit, profiles, mixtures), uncorrected, fit.expected(shares),
-        fit.band(shares @ np.tri(evidence.grades), chances=True), _by_unit(fit.peak, inputs, mixtures[-1], tick),
+        fit.band(shares @ np.tri(evidence.grades), chances=True), _by_unit(fit.mode, inputs, mixtures[-1], tick),
     )  # fmt: skip
 
 
@@ -114,10 +114,10 @@ def _correction(listed: bool, bayes: bool, alike: bool) -> Correction:
     return "none" if alike else "conditional" if listed else "unlisted"
 
 
-def _candidates(inputs: Inputs, settings: Settings) -> tuple[str, list[str]]:
+def _candidates(inputs: Inputs, settings: GradesSettings) -> tuple[str, list[str]]:
     sightings = inputs.evidence.sightings
-    if settings["model"] != "auto":
-        return "given", [settings["model"]]
+    if settings.model != "auto":
+        return "given", [settings.model]
     if inputs.graded.sum() < FEWEST_TO_TEST:
         return "few", ["markov"]
     if inputs.odd["pairs_without_age"] > 0.1 * np.count_nonzero(sightings.counted):
@@ -125,27 +125,27 @@ def _candidates(inputs: Inputs, settings: Settings) -> tuple[str, list[str]]:
     return "contest", ["markov", "weibull"]
 
 
-def _weibull(evidence: Evidence, settings: Settings) -> Weibull:
-    unit = settings["unit_years"] or choose_unit(evidence.sightings, evidence.worst_at_birth)
+def _weibull(evidence: Evidence, settings: GradesSettings) -> Weibull:
+    unit = settings.unit_years or choose_unit(evidence.sightings, evidence.worst_at_birth)
     oldest = float(evidence.sightings.years.max())
-    if settings["unit_years"] and oldest / unit > MAX_UNITS:
+    if settings.unit_years and oldest / unit > MAX_UNITS:
         raise UserError("error.grades_unit_short", unit=unit, oldest=oldest, least=oldest / MAX_UNITS * 1.05)
-    return Weibull(unit, settings["rounding"])
+    return Weibull(unit, settings.rounding)
 
 
-def _years_at_peak(likelihood: Likelihood, value: Array, inputs: Inputs) -> Array:
+def _years_at_mode(likelihood: Likelihood, value: Array, inputs: Inputs) -> Array:
     return likelihood.process.years_to(likelihood.layout.laws(value[None], inputs.group_profiles))[0]
 
 
-def _by_unit(peak: PosteriorMode, inputs: Inputs, weights: Array, check: Check) -> dict[str, Array]:
-    """From the peaks alone, which is enough to show which way the result moves."""
-    own = peak.objective.likelihood
+def _by_unit(mode: PosteriorMode, inputs: Inputs, weights: Array, check: Check) -> dict[str, Array]:
+    """From the modes alone, which is enough to show which way the result moves."""
+    own = mode.objective.likelihood
     if not isinstance(own.process, Weibull):
         return {}
 
     def years_to(process: Weibull) -> Array:
         likelihood = Likelihood(own.evidence, process, own.correction, check)
-        return weights @ _years_at_peak(likelihood, peak.moved(likelihood), inputs)
+        return weights @ _years_at_mode(likelihood, mode.moved(likelihood), inputs)
 
     units, roundings = UNIT_FACTORS * own.process.unit_years, ROUNDINGS
     return {

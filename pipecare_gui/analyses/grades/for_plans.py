@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pipecare_gui.analyses.common.plans.settings import PlanSettings
 from pipecare_gui.analyses.common.surveys.spans import USUAL_SPAN_M
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
@@ -14,12 +15,12 @@ from pipecare_gui.report.model import Column, Finding
 NOTABLE_SHARE = 0.1
 
 
-def first_year(study: Study, settings: Settings) -> int:
+def first_year(study: Study, settings: PlanSettings) -> int:
     """The year after the last inspection, unless the user has said which year to start in, or which is today."""
     after_records = int(np.nanmax(study.spans.inspected, initial=0)) + 1
     if after_records == 1:
         after_records = study.as_of + 1
-    return int(settings["start"] or max(after_records, settings["as_of"] or 0))
+    return int(settings.start or max(after_records, settings.borrow(GradesSettings).as_of or 0))
 
 
 def lengths(study: Study) -> Array:
@@ -33,13 +34,13 @@ def draw_count(study: Study) -> int:
     return 100 if len(study.spans) < 20_000 else 25
 
 
-def sewer_findings(study: Study, settings: Settings) -> Iterator[Finding]:
+def sewer_findings(study: Study, settings: PlanSettings) -> Iterator[Finding]:
     """What a plan has assumed, and then all that the grades say of their own trust and data."""
     unknown, start = ~(study.spans.length_m > 0), first_year(study, settings)
     if unknown.any():
         text = Text("plan.no_length", count=int(unknown.sum()), usual=lengths(study)[unknown][0])
         yield Finding("assumed_lengths", "trust", text, "warning" if unknown.mean() > NOTABLE_SHARE else "info")
-    if not settings["start"] and start < study.as_of:
+    if not settings.start and start < study.as_of:
         yield Finding("start_past", "trust", Text("plan.start_past", start=start, today=study.as_of), "warning")
     if later := int((study.spans.inspected > start).sum()):
         yield Finding("start_early", "trust", Text("plan.start_early", start=start, count=later), "warning")

@@ -1,6 +1,7 @@
 """From the tables to the spans, their histories and their profiles."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property
@@ -11,10 +12,10 @@ from pipecare_gui.analyses.common.groups import Group
 from pipecare_gui.analyses.common.surveys.sources import graded_tables
 from pipecare_gui.analyses.common.surveys.spans import find_ages, join_survey, read_ledger
 from pipecare_gui.analyses.common.surveys.urgency import Derivation, fill_grades
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import visits
 from pipecare_gui.analyses.grades.attributes import Sources, find_groups
 from pipecare_gui.analyses.grades.covariates import Term, find_covariates, make_profiles
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
 from pipecare_gui.analyses.grades.visits import Visits
@@ -83,7 +84,7 @@ class Inputs:
         return np.append(oldest, oldest.max())
 
 
-def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
+def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Inputs:
     def check() -> None:
         progress(0.03, Text("step.preparing"))
 
@@ -111,20 +112,20 @@ def prepare(dataset: Dataset, settings: Settings, progress: Progress) -> Inputs:
     if not (seen.sightings.years_between[graded] > 0).any():
         raise UserError("error.grades_no_time", table=[title for stack in surveys for title in stack.title])
 
-    by = "+".join(_listed(settings["by"])) or "none"
-    if settings["by"] is None and any(stack.has("material") for stack in surveys):
+    by = "+".join(_listed(settings.by)) or "none"
+    if settings.by is None and any(stack.has("material") for stack in surveys):
         by = "material"
     groups, group = find_groups(sources, by, check)
     check()
     inspected = np.bincount(seen.sightings.span[graded], minlength=sources.spans) > 0
-    terms, covariates, constant = find_covariates(sources, _listed(settings["covariates"]), inspected)
+    terms, covariates, constant = find_covariates(sources, _listed(settings.covariates), inspected)
     check()
-    most = MAX_PROFILES_MLE if (settings["model"], settings["estimate"]) == ("markov", "mle") else MAX_PROFILES
+    most = MAX_PROFILES_MLE if (settings.model, settings.estimate) == ("markov", "mle") else MAX_PROFILES
     profiles, profile, classes = make_profiles(group, covariates, most)
     sizes = np.bincount(group)
     means = np.array([np.bincount(group, column) / sizes for column in covariates.T]).reshape(len(terms), len(groups))
     seen = replace(seen, sightings=replace(seen.sightings, profile=profile[seen.sightings.span]))
-    as_of = settings["as_of"] or date.today().year
+    as_of = settings.as_of or date.today().year
     check()
     return Inputs(
         [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], derivation, scale, by, groups,
@@ -138,12 +139,12 @@ def _present(*stacks: Stack | None) -> list[Stack]:
     return [stack for stack in stacks if stack is not None]
 
 
-def _listed(value: str | tuple[str, ...] | None) -> tuple[str, ...]:
+def _listed(value: Sequence[str] | None) -> tuple[str, ...]:
     return value if isinstance(value, tuple) else ()
 
 
 def _read(
-    dataset: Dataset, settings: Settings, check: Check
+    dataset: Dataset, settings: GradesSettings, check: Check
 ) -> tuple[Stack | None, Stack | None, Stack | None, Stack | None, Derivation | None]:
     """The ledger, the rows of spans not yet inspected, the inspections and the pairs."""
     tables, paired = graded_tables(dataset), dataset.filled("grade_pairs")
@@ -187,7 +188,7 @@ def _without_lost_spans(sources: Sources, found: list[Visits]) -> tuple[Sources,
     return Sources(sources.stacks, int(kept.sum())), Visits(replace(joined, span=number[joined.span]), year, age)
 
 
-def _scale(rows: Stack | None, pairs: Stack | None, settings: Settings) -> Scale:
+def _scale(rows: Stack | None, pairs: Stack | None, settings: GradesSettings) -> Scale:
     cells, ages, before, after = [], [], [], []
     if rows is not None:
         order = np.lexsort((rows["age"], rows["span"]))
@@ -203,12 +204,12 @@ def _scale(rows: Stack | None, pairs: Stack | None, settings: Settings) -> Scale
         np.concatenate(cells),
         [header for stack in surveys for header in stack.headers("grade")],
         trend_in(*map(np.concatenate, (cells, ages, before, after))),
-        settings["grades"],
+        settings.grades,
         [title for stack in surveys for title in stack.title],
     )
-    if scale.names[0] == SOUND and not settings["grades"]:
+    if scale.names[0] == SOUND and not settings.grades:
         scale = replace(scale, names=(_own_word_for_sound(surveys[0]), *scale.names[1:]))
-    return scale.reversed() if settings["reverse_grades"] == "yes" else scale
+    return scale.reversed() if settings.reverse_grades == "yes" else scale
 
 
 def _own_word_for_sound(rows: Stack) -> str:
@@ -218,12 +219,12 @@ def _own_word_for_sound(rows: Stack) -> str:
     return max(sorted(word for word in counts if key_of(word) == key_of(SOUND)), key=counts.__getitem__, default=SOUND)
 
 
-def _day_one(sightings: Sightings, settings: Settings, odd: Counter[str]) -> int:
+def _day_one(sightings: Sightings, settings: GradesSettings, odd: Counter[str]) -> int:
     """The worst grade in which the model lets a pipe be laid. Maximum likelihood keeps to the papers: the best."""
     faulty = visits.faulty_at_birth(sightings)
     odd["faulty_at_birth"] = int(faulty.sum())
-    usual = settings["estimate"] == "bayes" and faulty.sum() >= FEWEST_FAULTY_AT_BIRTH
-    if settings["day_one"] == "estimate" or (settings["day_one"] is None and usual):
+    usual = settings.estimate == "bayes" and faulty.sum() >= FEWEST_FAULTY_AT_BIRTH
+    if settings.day_one == "estimate" or (settings.day_one is None and usual):
         return int(sightings.grade[faulty].max(initial=1))
     visits.start_where_found(sightings, faulty)
     return 0

@@ -15,7 +15,7 @@ OLDEST = 200
 
 
 @dataclass(frozen=True)
-class SpanRisks:
+class ActionRisks:
     curves: Band  # [group, grade, interval], as forecast.risks; the whole network comes last
     found: Array  # [group, grade]: the spans last found so
     futures: Futures
@@ -23,7 +23,7 @@ class SpanRisks:
     needing_action: Band  # today: the spans, and their metres
 
 
-def make_outlook(fitted: Fitted, action: int, check: Check) -> SpanRisks:
+def action_risks(fitted: Fitted, action: int, check: Check) -> ActionRisks:
     inputs, fit, spans = fitted.inputs, fitted.fit, fitted.inputs.spans
     ages = inputs.evidence.sightings.years[inputs.graded]
     curves = forecast.risks(fit, inputs.group_profiles, action, ages, check)
@@ -46,4 +46,4 @@ def make_outlook(fitted: Fitted, action: int, check: Check) -> SpanRisks:
     needing = Band(
         total, np.clip(total - spread, np.minimum(certain, total), None), np.minimum(total + spread, sizes.sum(axis=0))
     )
-    return SpanRisks(banded, np.vstack([found, found.sum(axis=0)]), futures, risks, needing)
+    return ActionRisks(banded, np.vstack([found, found.sum(axis=0)]), futures, risks, needing)

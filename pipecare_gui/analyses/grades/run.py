@@ -1,11 +1,12 @@
 """The sewer grades, from tables to a Report."""
 
 from pipecare_gui.analyses.common.problems import problem_grid, source_lines
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import diagnostic_grids, grids
 from pipecare_gui.analyses.grades.answer import answer_findings, correction_findings
 from pipecare_gui.analyses.grades.charts import all_charts
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.json_output import check_figures, figures
+from pipecare_gui.analyses.grades.key_figures import key_figures
 from pipecare_gui.analyses.grades.ranking import rank_held_out
 from pipecare_gui.analyses.grades.span_grids import span_grids
 from pipecare_gui.analyses.grades.study import study
@@ -16,7 +17,7 @@ from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 
 
-def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
+def run(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Report:
     result = study(dataset, settings, progress)
     result.check()
     fitted, derivation = result.fitted, result.fitted.inputs.derivation
@@ -33,15 +34,17 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     ]
     verdict, *others = result.findings
     progress(0.96, Text("step.forecast"))
+    numbers = figures(result) | check_figures(result, ranking, bands)
     return Report(
-        "grades",
-        Text("grades.title"),
-        [*answer_findings(result), verdict, *correction_findings(result), *others],
-        all_charts(result, ranking),
-        tables,
-        problem_grid(result.problems),
-        settings.used(result.found | {"max_interval": Text("grades.no_limit")}),
-        source_lines(result.tables),
-        dataset.paths,
-        figures(result) | check_figures(result, ranking, bands),
+        analysis="grades",
+        title=Text("grades.title"),
+        findings=[*answer_findings(result), verdict, *correction_findings(result), *others],
+        charts=all_charts(result, ranking),
+        grids=tables,
+        left_out=problem_grid(result.problems),
+        settings=settings.used(result.found | {"max_interval": Text("grades.no_limit")}),
+        sources=source_lines(result.tables),
+        source_paths=dataset.paths,
+        figures=numbers,
+        key_figures=list(key_figures(numbers)),
     )

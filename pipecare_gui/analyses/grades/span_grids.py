@@ -46,7 +46,7 @@ def span_grids(study: Study) -> list[Grid]:
         *(Column("", header, values[order], width=14) for header, values in spans.areas.items()),
     ]
     note = Text("grades.spans_note", grade=or_worse(study.scale, study.action), year=study.as_of)
-    whole = Grid("pipes", Text("grades.spans"), columns, "risk", note)
+    whole = Grid("pipes", Text("grades.spans"), columns, "risk", note, per_pipe=True)
     return [_first_grid(study, whole, np.flatnonzero(~study.needs_action[order])[:MAX_FIRST]), whole]
 
 

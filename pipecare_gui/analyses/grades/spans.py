@@ -105,7 +105,7 @@ def collect_spans(
     areas = {header: values for header in sources.headers("area") if (values := sources.text(header)) is not None}
     check()
     return Spans(
-        _ids(sources)[kept], installed.to_numpy()[kept], assumed[kept], sources.numbers("length_m")[kept],
+        _ids(sources)[kept], np.asarray(installed)[kept], assumed[kept], sources.numbers("length_m")[kept],
         sources.numbers("diameter_mm")[kept], (blank if material is None else material)[kept],
         {header: values[kept] for header, values in areas.items()}, sources.numbers("consequence")[kept],
         sources.numbers("corrosive")[kept] > 0, group[kept], profile[kept], renewed[kept],

@@ -8,14 +8,13 @@ import numpy as np
 
 from pipecare_gui.analyses.common.groups import Group
 from pipecare_gui.analyses.common.problems import account_of, reading_findings
-from pipecare_gui.analyses.framework.memo import Memo, fingerprint
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.framework.memo import Memo
 from pipecare_gui.analyses.grades.assumptions import assumption_findings
-from pipecare_gui.analyses.grades.declaration import AFTER_THE_FIT, SETTINGS, TABLES
+from pipecare_gui.analyses.grades.declaration import AFTER_THE_FIT, TABLES, GradesSettings
 from pipecare_gui.analyses.grades.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.grades.fitting import Fitted, make_fit
 from pipecare_gui.analyses.grades.inputs import prepare
-from pipecare_gui.analyses.grades.risks import OLDEST, SpanRisks, make_outlook
+from pipecare_gui.analyses.grades.risks import OLDEST, ActionRisks, action_risks
 from pipecare_gui.analyses.grades.scale import Scale
 from pipecare_gui.analyses.grades.spans import Spans
 from pipecare_gui.core.progress import Progress
@@ -38,14 +37,14 @@ class Study:
     """Arrays of spans follow `spans`. A grade is a place in `grades`."""
 
     fitted: Fitted
-    outlook: SpanRisks
+    outlook: ActionRisks
     action: int  # this grade and the worse ones need action
     accepted_risk: float
     caps: Array  # each span's longest interval, in whole years
     findings: list[Finding]  # the verdict, then the rest of "trust" and "data", with the rows left out
     tables: list[Table]  # that were used
     problems: list[Problem]
-    found: dict[str, Any]  # for Settings.used
+    found: dict[str, Any]  # for GradesSettings.used
     check: Check
 
     @property
@@ -142,31 +141,31 @@ class Study:
 @dataclass
 class _Kept:
     fitted: Fitted
-    outlooks: dict[int, SpanRisks] = field(default_factory=dict)
+    outlooks: dict[int, ActionRisks] = field(default_factory=dict)
 
 
 _FITS: Memo[_Kept] = Memo()
 
 
-def study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
+def study(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Study:
     """`settings` must declare all of declaration.SETTINGS, and may declare more."""
 
     def fit() -> _Kept:
         inputs = prepare(dataset, settings, progress)
         # A grade that is not on the scale is refused before the long work.
-        inputs.scale.action_grade(settings["action_grade"])
+        inputs.scale.action_grade(settings.action_grade)
         return _Kept(make_fit(inputs, settings, progress))
 
     def check() -> None:
         progress(0.92, Text("step.forecast"))
 
-    kept = _FITS.get(dataset, fingerprint(SETTINGS, settings, but=AFTER_THE_FIT), fit)
+    kept = _FITS.get(dataset, settings.fingerprint(but=AFTER_THE_FIT), fit)
     fitted, inputs = kept.fitted, kept.fitted.inputs
-    action = inputs.scale.action_grade(settings["action_grade"])
+    action = inputs.scale.action_grade(settings.action_grade)
     if action not in kept.outlooks:
-        kept.outlooks[action] = make_outlook(fitted, action, check)
-    longest = settings["max_interval"] or forecast.LONGEST_INTERVAL
-    caps = np.where(inputs.spans.corrosive, min(settings["corrosive_interval"], longest), longest)
+        kept.outlooks[action] = action_risks(fitted, action, check)
+    longest = settings.max_interval or forecast.LONGEST_INTERVAL
+    caps = np.where(inputs.spans.corrosive, min(settings.corrosive_interval, longest), longest)
     tables, problems = account_of(inputs.stacks)
     findings = [
         *diagnostic_findings(fitted, action),
@@ -174,9 +173,7 @@ def study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
         *reading_findings(dataset, tables, problems, TABLES),
     ]
     found = _found_settings(fitted, action)
-    return Study(
-        fitted, kept.outlooks[action], action, settings["risk"], caps, findings, tables, problems, found, check
-    )
+    return Study(fitted, kept.outlooks[action], action, settings.risk, caps, findings, tables, problems, found, check)
 
 
 def _found_settings(fitted: Fitted, action: int) -> dict[str, Any]:
@@ -191,7 +188,7 @@ def _found_settings(fitted: Fitted, action: int) -> dict[str, Any]:
         "day_one": "estimate" if inputs.evidence.worst_at_birth else "ignore",
     }
     if inputs.derivation is None:
-        found |= {each.key: None for each in SETTINGS if each.scope == "urgency"}
+        found |= {each.key: None for each in GradesSettings.declared if each.scope == "urgency"}
     if isinstance(fitted.process, Weibull):
         return found | {"unit_years": fitted.process.unit_years}
     return found | {"rounding": None}

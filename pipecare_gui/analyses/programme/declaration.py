@@ -1,28 +1,32 @@
 """The settings of the inspection programme. It needs the same data as the grades."""
 
-from dataclasses import replace
-
-from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, folded
+from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, PlanSettings
 from pipecare_gui.analyses.framework.analysis import Analysis
-from pipecare_gui.analyses.framework.settings import Setting, declare
-from pipecare_gui.analyses.grades.declaration import ANALYSIS as GRADES
-
-_OWN = declare(
-    "programme",
-    Setting("capacity_km", "number", least=0.001, most=1e6, section="shown"),
-    Setting("years", "whole", 10, least=1, most=100, section="shown"),
-    *(replace(setting, section="shown") for setting in GRADES.settings if setting.key in ("risk", "max_interval")),
-    START,
-    Setting("cost_per_m", "number", least=1e-6, most=1e12),
-    CURRENCY,
+from pipecare_gui.analyses.framework.settings import (
+    number,
+    whole,
 )
-SETTINGS = (*_OWN, *folded(GRADES.settings, _OWN))
+from pipecare_gui.analyses.grades.declaration import ANALYSIS as GRADES
+from pipecare_gui.analyses.grades.declaration import GradesSettings
+
+
+class ProgrammeSettings(PlanSettings, scope="programme", borrows=[GradesSettings]):
+    capacity_km = number(None, least=0.001, most=1e6, section="shown")
+    years = whole(10, least=1, most=100, section="shown")
+    risk = GradesSettings.risk.moved("shown")
+    max_interval = GradesSettings.max_interval.moved("shown")
+    start = START
+    cost_per_m = number(None, least=1e-6, most=1e12, is_money=True)
+    currency = CURRENCY
+
+
 ANALYSIS = Analysis(
     "programme",
-    SETTINGS,
+    ProgrammeSettings,
     GRADES.readiness,
     GRADES.tables,
     GRADES.column_tables,
+    position=50,
     sample_name=GRADES.sample_name,
     tab="risk",
     builds_on=(GRADES.name,),

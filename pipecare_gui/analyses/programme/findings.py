@@ -8,9 +8,9 @@ import numpy as np
 
 from pipecare_gui.analyses.common.plans.rows import on_one_page
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades.for_plans import sewer_findings
 from pipecare_gui.analyses.grades.wording import grade_name, or_worse
+from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
 from pipecare_gui.analyses.programme.study import Shortfall, Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
@@ -31,7 +31,7 @@ def needed_km(metres: float) -> float:
     return math.ceil(metres / step) * step / 1000
 
 
-def all_findings(study: Study, settings: Settings) -> list[Finding]:
+def all_findings(study: Study, settings: ProgrammeSettings) -> list[Finding]:
     borrowed = on_one_page(sewer_findings(study.grades, settings))
     return [
         *_answer(study),
@@ -123,12 +123,12 @@ def _trust(study: Study) -> Iterator[Finding]:
     yield _DIAGNOSTICS.say("repeats")
 
 
-def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
-    longest = settings["max_interval"]
+def _basis(study: Study, settings: ProgrammeSettings) -> Iterator[Finding]:
+    longest = settings.max_interval
     cap = Text("programme_finding.cap", years=longest) if longest else Text("programme_finding.no_cap")
     grade = grade_name(study.grades.scale, study.grades.action)
     yield _ASSUMPTIONS.say("due", percent=100 * study.grades.accepted_risk, grade=grade, cap=cap)
-    if not settings["start"]:
+    if not settings.start:
         yield _ASSUMPTIONS.say("start", year=int(study.years[0]))
     if len(study.districts) > 1 and not study.shortfall:
         before, after = (

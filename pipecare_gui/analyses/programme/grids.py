@@ -92,7 +92,9 @@ def _spans(study: Study, check: Check) -> Grid:
     check()
     order = np.lexsort((-risk.round(5), of_all(study.spans.district), planned))
     check()
-    return Grid("pipes", Text("programme.spans"), picked(columns, order), note=Text("programme.spans_note"))
+    return Grid(
+        "pipes", Text("programme.spans"), picked(columns, order), note=Text("programme.spans_note"), per_pipe=True
+    )
 
 
 def _remarks(study: Study) -> Array:

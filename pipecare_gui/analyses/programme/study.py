@@ -8,9 +8,9 @@ import numpy as np
 from pipecare_gui.analyses.common.groups import district_codes
 from pipecare_gui.analyses.common.money import Money
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.for_plans import draw_count, first_year, lengths
+from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
@@ -59,8 +59,8 @@ class Study:
         return self.years[0] + next_inspections(self.spans, self.plans.chosen, self.chance, self.capacity_m)
 
 
-def make_study(source: grades.Study, settings: Settings, progress: Progress) -> Study:
-    years, length_m = first_year(source, settings) + np.arange(settings["years"]), lengths(source)
+def make_study(source: grades.Study, settings: ProgrammeSettings, progress: Progress) -> Study:
+    years, length_m = first_year(source, settings) + np.arange(settings.years), lengths(source)
     own = np.flatnonzero(~source.needs_action)
     header, names = next(iter(source.spans.areas.items()), ("", np.full(len(length_m), "", dtype=object)))
     district = district_codes(names[own])
@@ -76,7 +76,7 @@ def make_study(source: grades.Study, settings: Settings, progress: Progress) -> 
     def chances(draw: int | None = None) -> Array:
         return np.ascontiguousarray(source.risk(years, draw)[own].T)
 
-    chance, capacity_m = chances(), round((settings["capacity_km"] or np.inf) * 1000, 6)
+    chance, capacity_m = chances(), round((settings.capacity_km or np.inf) * 1000, 6)
     check = creeping(part_of(progress, 0.0, 0.8), Text("programme.step"), 3 * PLANS_TRIED * len(years))
     plans = plan_inspections(spans, chance, capacity_m, source.spans.corrosive[own], check)
     late, shortfall = plans.chosen.late(spans), None
@@ -88,5 +88,5 @@ def make_study(source: grades.Study, settings: Settings, progress: Progress) -> 
         shortfall = Shortfall(ranged(value, np.array(draws)), ranged(value.mean(), np.mean(draws, axis=1)))
     return Study(
         source, years, length_m, own, spans, header, names[own][first[codes >= 0]].tolist(), chance, capacity_m, plans,
-        late, shortfall, settings["cost_per_m"] or ASSUMED_COST, bool(settings["cost_per_m"]), Money.of(settings),
+        late, shortfall, settings.cost_per_m or ASSUMED_COST, bool(settings.cost_per_m), Money.named(settings.currency),
     )  # fmt: skip

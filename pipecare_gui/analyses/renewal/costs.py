@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.analyses.framework.settings import Settings
-from pipecare_gui.analyses.renewal.declaration import COST_KEYS, DIAMETERS
+from pipecare_gui.analyses.renewal.declaration import COST_KEYS, DIAMETERS, RenewalSettings
 from pipecare_gui.models.arrays import Array
 
 # Yen for a metre, in the order of COST_KEYS. Round assumptions, not a survey or an official schedule.
@@ -25,9 +24,9 @@ class Costs:
     usual_mm: float  # which are given this one
 
 
-def unit_costs(network: str, diameter_mm: Array, settings: Settings) -> Costs:
+def unit_costs(network: str, diameter_mm: Array, settings: RenewalSettings) -> Costs:
     """A diameter's own cost comes before the one for all diameters."""
-    given = np.array([settings[key] or settings["cost_per_m"] for key in COST_KEYS], dtype=float)
+    given = np.array([settings[key] or settings.cost_per_m for key in COST_KEYS], dtype=float)
     unknown = ~(diameter_mm > 0)
     usual = USUAL_DIAMETER[network] if unknown.all() else np.quantile(diameter_mm[~unknown], 0.5, method="lower")
     size = np.searchsorted(DIAMETERS, np.where(unknown, usual, diameter_mm))

@@ -8,9 +8,16 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from pipecare_gui.analyses.breaks import declaration as breaks
-from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, folded
+from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, PlanSettings
 from pipecare_gui.analyses.framework.analysis import Analysis
-from pipecare_gui.analyses.framework.settings import Setting, declare
+from pipecare_gui.analyses.framework.settings import (
+    Setting,
+    choice,
+    column,
+    number,
+    text,
+    whole,
+)
 from pipecare_gui.analyses.grades import declaration as grades
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
@@ -28,32 +35,30 @@ SHARED = ("model", "by")
 DIAMETERS = (75, 100, 150, 200, 300, 500, 800)
 COST_KEYS = (*(f"cost_to_{diameter}" for diameter in DIAMETERS), "cost_larger")
 
-_THEIRS = [setting for source in SOURCES.values() for setting in source.settings]
-OWN = declare(
-    "renewal",
-    Setting("budget", "number", least=0, most=1e15, section="shown"),
-    Setting("years", "whole", 40, least=1, most=100, section="shown"),
-    Setting("network", "choice", choices=tuple(SOURCES)),
-    START,
-    Setting("standard_life", "whole", least=10, most=200),
-    Setting("new_material", "text", choices=("same",)),
-    Setting("cost_per_m", "number", least=1e-6, most=1e12, section="costs"),
-    *(Setting(key, "number", least=1e-6, most=1e12, section="costs") for key in COST_KEYS),
-    replace(CURRENCY, section="costs"),
-)
-_SHARED = declare(
-    "renewal",
-    Setting("by", "column", choices=("material", "none"), section="forecast"),
-    Setting(
-        "model",
-        "choice",
-        choices=tuple(choice for setting in _THEIRS if setting.key == "model" for choice in setting.choices),
-        section="forecast",
-    ),
-)
+_FORECASTS = (breaks.BreaksSettings, grades.GradesSettings)
+_UNIT_COST = number(None, least=1e-6, most=1e12, section="costs", is_money=True)
 
 
-SETTINGS = (*OWN, *_SHARED, *folded(_THEIRS, (*OWN, *_SHARED)))
+class RenewalSettings(PlanSettings, scope="renewal", borrows=_FORECASTS):
+    budget = number(None, least=0, most=1e15, section="shown", is_money=True)
+    years = whole(40, least=1, most=100, section="shown")
+    network = choice(None, choices=tuple(SOURCES))
+    start = START
+    standard_life = whole(None, least=10, most=200)
+    new_material = text(None, choices=("same",))
+    cost_per_m = _UNIT_COST
+    cost_to_75 = cost_to_100 = cost_to_150 = cost_to_200 = cost_to_300 = cost_to_500 = cost_to_800 = _UNIT_COST
+    cost_larger = _UNIT_COST
+    currency = CURRENCY.moved("costs")
+    by = column(None, choices=("material", "none"), section="forecast")
+    model = choice(
+        None, choices=breaks.BreaksSettings.model.choices + grades.GradesSettings.model.choices, section="forecast"
+    )
+    consequence: Setting[str]  # borrowed from the breaks, and used for sewers too
+
+
+class SewerRenewalSettings(RenewalSettings, scope="renewal"):
+    network = choice("sewers", choices=("sewers",))
 
 
 # The window asks at every change, and the answer can take a look at every row.
@@ -72,7 +77,8 @@ def networks(dataset: Dataset) -> list[str]:
 
 def keys_for(network: str) -> set[str]:
     """The settings that bear on its plan. The consequence of a failure weighs in either network's."""
-    return {"consequence", *(each.key for each in (*OWN, *SOURCES[network].settings))}
+    own = (each for each in RenewalSettings.declared if each.scope == "renewal")
+    return {"consequence", *(each.key for each in (*own, *SOURCES[network].settings))}
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
@@ -107,7 +113,7 @@ class _Renewal(Analysis):
 
     def idle(self, dataset: Dataset, typed: Mapping[str, str]) -> set[str]:
         network = self._network(dataset, typed)
-        others = {each.key for each in SETTINGS} - keys_for(network) if network in SOURCES else set()
+        others = {each.key for each in self.settings} - keys_for(network) if network in SOURCES else set()
         has_choice = not self.variant_of and (len(networks(dataset)) > 1 or "network" in typed)
         return others if has_choice else {"network", *others}
 
@@ -120,10 +126,11 @@ class _Renewal(Analysis):
 
 ANALYSIS = _Renewal(
     "renewal",
-    SETTINGS,
+    RenewalSettings,
     readiness,
     tuple(dict.fromkeys(kind for source in SOURCES.values() for kind in source.tables)),
     _groupable,
+    position=60,
     sample_name="breaks",
     tab="risk",
     builds_on=tuple(source.name for source in SOURCES.values()),
@@ -132,10 +139,9 @@ ANALYSIS = _Renewal(
 SEWER_RENEWAL = replace(
     ANALYSIS,
     name="sewer_renewal",
-    settings=[
-        replace(each, default="sewers", choices=("sewers",)) if each.key == "network" else each for each in SETTINGS
-    ],
+    settings_class=SewerRenewalSettings,
     readiness=_readiness_beside_mains,
     sample_name=grades.ANALYSIS.sample_name,
     variant_of=ANALYSIS.name,
 )
+VARIANTS = (SEWER_RENEWAL,)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipecare_gui.analyses.common.plans.rows import on_one_page
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.analyses.renewal.study import USUAL_RATE, Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Band
@@ -25,7 +25,7 @@ _DIAGNOSTICS = Phrases("trust", "renewal_trust")
 _ASSUMPTIONS = Phrases("data", "renewal_basis")
 
 
-def all_findings(study: Study, settings: Settings) -> list[Finding]:
+def all_findings(study: Study, settings: RenewalSettings) -> list[Finding]:
     return [*_answer(study), *_trust(study), *_basis(study, settings), *on_one_page(study.ground.forecast.findings)]
 
 
@@ -92,7 +92,7 @@ def _trust(study: Study) -> Iterator[Finding]:
     yield _DIAGNOSTICS.say("range", f"range_{ground.forecast.network}")
 
 
-def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
+def _basis(study: Study, settings: RenewalSettings) -> Iterator[Finding]:
     ground, costs, money, forecast = study.ground, study.ground.costs, study.money, study.ground.forecast
     used = np.unique(costs.size)
     ends = {"least": money.say(costs.per_m[used].min()), "most": money.say(costs.per_m[used].max())}
@@ -103,14 +103,14 @@ def _basis(study: Study, settings: Settings) -> Iterator[Finding]:
         yield _DIAGNOSTICS.warn("assumed_costs", key, per_m=per_m)
     else:
         yield _ASSUMPTIONS.say("costs", "costs_given", per_m=per_m)
-    if costs.unknown.any() and not settings["cost_per_m"]:
+    if costs.unknown.any() and not settings.cost_per_m:
         yield _ASSUMPTIONS.say("no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
-    if settings["budget"] is None:
+    if settings.budget is None:
         key = "budget_holds" if study.budget == ground.sustaining.budget else "budget_usual"
         yield _ASSUMPTIONS.say("assumed_budget", key, rate=USUAL_RATE)
     yield _ASSUMPTIONS.say(
-        "plan", "plan" if settings["start"] else "plan_after_records", years=len(forecast.years),
+        "plan", "plan" if settings.start else "plan_after_records", years=len(forecast.years),
         first=forecast.year_name(forecast.years[0]), km=ground.length_m / 1000, value=money.say(ground.value),
     )  # fmt: skip
-    if not settings["standard_life"]:
+    if not settings.standard_life:
         yield _ASSUMPTIONS.say("assumed_life", "life", life=ground.life)

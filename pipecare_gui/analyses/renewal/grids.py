@@ -89,7 +89,14 @@ def _works(study: Study) -> Grid:
         *described[4:],
     ]
     note = Text(f"renewal.works_note_{forecast.network}", budget=study.money.say(study.budget))
-    return Grid("pipes", Text("renewal.works", years=min(LISTED_YEARS, len(forecast.years))), columns, note=note)
+    return Grid(
+        "pipes",
+        Text("renewal.works", years=min(LISTED_YEARS, len(forecast.years))),
+        columns,
+        note=note,
+        per_pipe=True,
+        in_brief=True,
+    )
 
 
 def _costs(study: Study) -> Grid:

@@ -8,17 +8,16 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from pipecare_gui.analyses.breaks.assumptions import assumption_findings
-from pipecare_gui.analyses.breaks.declaration import SETTINGS, TABLES
+from pipecare_gui.analyses.breaks.declaration import TABLES, BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
-from pipecare_gui.analyses.common.plans.borrowing import Borrowed
 from pipecare_gui.analyses.common.plans.rows import picked
 from pipecare_gui.analyses.common.problems import account_of, reading_findings
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
@@ -41,18 +40,18 @@ _DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks",
 _DIAGNOSTICS = Phrases("trust", "renewal_trust")
 
 
-def forecast_network(dataset: Dataset, plan: Settings, progress: Progress) -> NetworkForecast:
-    settings = Borrowed(SETTINGS, plan, own=("years",))
+def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress) -> NetworkForecast:
+    settings = plan.borrow(BreaksSettings, but=("years",))
     study = study_of(dataset, settings, part_of(progress, 0.0, 0.8))
     inputs, network, mains = study.inputs, study.inputs.network, study.inputs.mains
     assert mains is not None
-    years = (plan["start"] or int(study.years[0])) + np.arange(plan["years"])
+    years = (plan.start or int(study.years[0])) + np.arange(plan.years)
     check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 3 * len(years))
     # The forecast's own warnings must speak of the plan's last year.
     reach = np.arange(study.years[0], max(years[-1], study.years[0]) + 1)
     study = replace(study, years=reach, totals=study.forecast.totals(len(reach), check))
     own = np.flatnonzero(study.current)
-    ranking = rank(study, mains, settings["consequence"])
+    ranking = rank(study, mains, settings.consequence)
     wanted = (
         each for each in ranking_grid(study, mains, ranking, check).columns if each.key in (*_DESCRIBING, "reason")
     )
@@ -75,7 +74,7 @@ def forecast_network(dataset: Dataset, plan: Settings, progress: Progress) -> Ne
         *reading_findings(dataset, used, problems, TABLES),
     ]
     found = {
-        "model": settings["model"],
+        "model": settings.model,
         **found_settings(study, settings),
         "new_material": "same" if laid_as is None else inputs.groups[laid_as].name,
     }
@@ -173,9 +172,9 @@ def _new_wear(study: Study, own: Array, years: int, laid_as: int | None, shifts:
     )
 
 
-def _start_findings(calendar: Calendar, start: int, plan: Settings) -> list[Finding]:
+def _start_findings(calendar: Calendar, start: int, plan: RenewalSettings) -> list[Finding]:
     today = int(calendar.year(np.array(int(f"{date.today():%Y%m%d}"))))
-    if plan["start"] or start >= today:
+    if plan.start or start >= today:
         return []
     return [_DIAGNOSTICS.warn("start_past", start=calendar.name(start), today=calendar.name(today))]
 

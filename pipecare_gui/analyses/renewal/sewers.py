@@ -9,12 +9,10 @@ from scipy.interpolate import make_interp_spline
 
 from pipecare_gui.analyses.common.groups import keys_of
 from pipecare_gui.analyses.common.ledgers import consequence_weights
-from pipecare_gui.analyses.common.plans.borrowing import Borrowed
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as grades
-from pipecare_gui.analyses.grades.declaration import SETTINGS
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.for_plans import (
     NOTABLE_SHARE,
     draw_count,
@@ -23,6 +21,7 @@ from pipecare_gui.analyses.grades.for_plans import (
     sewer_findings,
     span_columns,
 )
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
@@ -44,18 +43,18 @@ _ASSUMPTIONS = Phrases("data", "renewal_basis")
 _Chances = Callable[[Array, int], Array]
 
 
-def forecast_network(dataset: Dataset, plan: Settings, progress: Progress) -> NetworkForecast:
-    settings = Borrowed(SETTINGS, plan)
+def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress) -> NetworkForecast:
+    settings = plan.borrow(GradesSettings)
     study = grades.study(dataset, settings, part_of(progress, 0.0, 0.8))
     spans, length = study.spans, lengths(study)
-    years = first_year(study, plan) + np.arange(plan["years"])
+    years = first_year(study, plan) + np.arange(plan.years)
     keys = np.array([group.key for group in study.groups], dtype=object)
     by_material = bool((keys[spans.group] == keys_of(spans.material, True, "sewer")).mean() > 0.9)
     laid_as = successor(plan, study.groups, by_material, (spans.group, spans.installed, length), "sewer")
     check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 2 * draw_count(study))
     check()
     old = _old_wear(study, years, length, check)
-    weight, weighing = _weights(spans.consequence, plan["consequence"])
+    weight, weighing = _weights(spans.consequence, plan.consequence)
     bad = _ASSUMPTIONS.say("bad", grade=study.grades[study.action])
     findings = [bad, successor_finding(study.groups, laid_as, plan), *weighing]
     # Inspection intervals play no part here.
@@ -65,7 +64,7 @@ def forecast_network(dataset: Dataset, plan: Settings, progress: Progress) -> Ne
     if ageless.mean() > NOTABLE_SHARE:
         findings.append(Phrases("trust", "renewal_trust").warn("assumed_ages"))
     risk = Column("risk", Text("programme_column.risk", year=int(years[0])), old.curves[0].astype(float), "percent", 14)
-    defaults = {"model": settings["model"], "new_material": "same" if laid_as is None else study.groups[laid_as].name}
+    defaults = {"model": settings.model, "new_material": "same" if laid_as is None else study.groups[laid_as].name}
     return NetworkForecast(
         "sewers",
         years,

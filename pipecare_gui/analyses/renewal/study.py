@@ -7,11 +7,10 @@ from importlib import import_module
 import numpy as np
 
 from pipecare_gui.analyses.common.money import Money
-from pipecare_gui.analyses.framework.memo import Memo, fingerprint
+from pipecare_gui.analyses.framework.memo import Memo
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
-from pipecare_gui.analyses.renewal.declaration import SETTINGS, networks
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings, networks
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
@@ -98,34 +97,35 @@ class Study:
 _GROUNDS: defaultdict[str | None, Memo[Ground]] = defaultdict(Memo)
 
 
-def make_study(dataset: Dataset, settings: Settings, progress: Progress) -> Study:
-    key = fingerprint(SETTINGS, settings, but=("budget", "currency"))
-    ground = _GROUNDS[settings["network"]].get(
+def make_study(dataset: Dataset, settings: RenewalSettings, progress: Progress) -> Study:
+    key = settings.fingerprint(but=("budget", "currency"))
+    ground = _GROUNDS[settings.network].get(
         dataset, key, lambda: _ground(dataset, settings, part_of(progress, 0.0, 0.95))
     )
-    budget = ground.usual_budget if settings["budget"] is None else settings["budget"]
+    budget = ground.usual_budget if settings.budget is None else settings.budget
     check = creeping(part_of(progress, 0.95, 1.0), Text("renewal.step"), 2 * len(ground.stock.years))
     oldest, risk = (
         _scenario(ground.forecast, ground.stock, rule, make_plan(ground.stock, rule, budget, check=check))
         for rule in ("oldest", "risk")
     )
-    return Study(ground, Money.of(settings), budget, oldest, risk)
+    return Study(ground, Money.named(settings.currency), budget, oldest, risk)
 
 
-def _ground(dataset: Dataset, settings: Settings, progress: Progress) -> Ground:
+def _ground(dataset: Dataset, settings: RenewalSettings, progress: Progress) -> Ground:
     possible = networks(dataset)
-    network = settings["network"] or next(iter(possible), "either")
+    network = settings.network or next(iter(possible), "either")
     if network not in possible:
         raise UserError(f"renewal_error.no_{network}", files=[path.name for path in dataset.paths])
     # Imported late, so that a plan for one network does not load the other's models.
     module = import_module(f"pipecare_gui.analyses.renewal.{network}")
     forecast: NetworkForecast = module.forecast_network(dataset, settings, part_of(progress, 0.0, 0.7))
     costs = unit_costs(network, forecast.diameter_mm, settings)
+    cost = forecast.length_m * costs.per_m[costs.size]
     stock = Stock(
-        forecast.years, forecast.installed, forecast.length_m, forecast.length_m * costs.per_m[costs.size], forecast.weight,
+        forecast.years, forecast.installed, forecast.length_m, cost, forecast.weight,
         forecast.renewable, forecast.old, forecast.new, forecast.lag,
     )  # fmt: skip
-    life = settings["standard_life"] or STANDARD_LIFE[network]
+    life = settings.standard_life or STANDARD_LIFE[network]
     check = creeping(part_of(progress, 0.7, 1.0), Text("renewal.step"), _SEARCH_PLANS * len(stock.years))
     none, standard_life = (
         _scenario(forecast, stock, rule, make_plan(stock, rule, life=life, check=check))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipecare_gui.analyses.common.groups import Group, keys_of
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Finding
@@ -17,11 +17,15 @@ _ASSUMPTIONS = Phrases("data", "renewal_basis")
 
 
 def successor(
-    settings: Settings, groups: Sequence[Group], by_material: bool, pipes: tuple[Array, Array, Array], network: str
+    settings: RenewalSettings,
+    groups: Sequence[Group],
+    by_material: bool,
+    pipes: tuple[Array, Array, Array],
+    network: str,
 ) -> int | None:
     """The group that new pipe belongs to; None where each pipe's own. `pipes` has their groups, years and lengths."""
     group, installed, length = pipes
-    named = settings["new_material"]
+    named = settings.new_material
     if named == "same" or (not named and (not by_material or len(groups) == 1)):
         return None
     if named:
@@ -35,8 +39,8 @@ def successor(
     return int(np.bincount(group, length * recent * named_groups).argmax())
 
 
-def successor_finding(groups: Sequence[Group], chosen: int | None, settings: Settings) -> Finding:
+def successor_finding(groups: Sequence[Group], chosen: int | None, settings: RenewalSettings) -> Finding:
     if chosen is None:
         return _ASSUMPTIONS.say("new_pipe", "new_same")
-    key = "new_given" if settings["new_material"] else "new_recent"
+    key = "new_given" if settings.new_material else "new_recent"
     return _ASSUMPTIONS.say("new_pipe", key, group=groups[chosen].label, years=RECENT_YEARS)

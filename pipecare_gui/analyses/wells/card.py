@@ -36,7 +36,15 @@ def card_grid(study: Study, check: Check) -> Grid:
         Column("", _say("cost", unit=prices.unit), np.array(costs) / prices.scale, prices.decimals, 12),
         Column("", _say("measured"), [""] * len(rows), width=12),
     ]
-    return Grid("card", _say("title"), columns, note=_say("note", prices=prices.caveat), new_pages=starts[1:])
+    return Grid(
+        "card",
+        _say("title"),
+        columns,
+        note=_say("note", prices=prices.caveat),
+        new_pages=starts[1:],
+        by_subject=True,
+        is_form=True,
+    )
 
 
 def _say(key: str, **params: object) -> Text:

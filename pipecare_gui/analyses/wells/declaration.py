@@ -5,7 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pipecare_gui.analyses.framework.analysis import Analysis, Template
-from pipecare_gui.analyses.framework.settings import Setting, declare
+from pipecare_gui.analyses.framework.settings import (
+    Settings,
+    choice,
+    number,
+    share,
+    text,
+    whole,
+)
 from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
@@ -13,32 +20,34 @@ if TYPE_CHECKING:
 
 TABLES = ("well_log",)
 MAX_MONEY = 1e12
-SETTINGS = declare(
-    "wells",
-    Setting("health", "share", least=0.01, most=3, section="shown"),
-    Setting("limit", "share", 0.4, least=0.01, most=0.99, section="shown"),
-    Setting("horizon", "number", 20.0, least=1, most=100, section="shown"),
-    Setting("inspections", "whole", least=0, most=200, section="shown"),
-    Setting("cost_failure", "number", most=MAX_MONEY, section="costs"),
-    Setting("cost_inspection", "number", most=MAX_MONEY, section="costs"),
-    Setting("cost_light", "number", most=MAX_MONEY, section="costs"),
-    Setting("restores_light", "share", least=0.01, most=1, section="costs"),
-    Setting("cost_thorough", "number", most=MAX_MONEY, section="costs"),
-    Setting("restores_thorough", "share", least=0.01, most=1, section="costs"),
-    Setting("currency", "text", section="costs"),
-    Setting("first_capacity", "number", least=1e-6, most=1e9, section="well"),
-    Setting("capacity_unit", "text", section="well"),
-    Setting("start", "whole", least=1900, most=2200, section="plan"),
-    Setting("discount", "share", 0.0, most=0.5, section="plan"),
-    Setting("plan", "choice", "yes", ("yes", "no"), section="plan"),
-    Setting("decline", "number", most=3, section="model"),
-    Setting("recovery", "share", most=1, section="model"),
-    Setting("jump_rate", "number", most=100, section="model"),
-    Setting("jump_mean", "share", most=0.9, section="model"),
-    Setting("cost_clean_fixed", "number", most=MAX_MONEY, section="formula"),
-    Setting("cost_clean_linear", "number", most=MAX_MONEY, section="formula"),
-    Setting("cost_clean_square", "number", most=MAX_MONEY, section="formula"),
-)
+
+
+class WellsSettings(Settings, scope="wells"):
+    health = share(None, least=0.01, most=3, section="shown")
+    limit = share(0.4, least=0.01, most=0.99, section="shown")
+    horizon = number(20.0, least=1, most=100, section="shown")
+    inspections = whole(None, least=0, most=200, section="shown")
+    cost_failure = number(None, most=MAX_MONEY, section="costs", is_money=True)
+    cost_inspection = number(None, most=MAX_MONEY, section="costs", is_money=True)
+    cost_light = number(None, most=MAX_MONEY, section="costs", is_money=True)
+    restores_light = share(None, least=0.01, most=1, section="costs")
+    cost_thorough = number(None, most=MAX_MONEY, section="costs", is_money=True)
+    restores_thorough = share(None, least=0.01, most=1, section="costs")
+    currency = text(None, section="costs")
+    first_capacity = number(None, least=1e-6, most=1e9, section="well")
+    capacity_unit = text(None, section="well")
+    start = whole(None, least=1900, most=2200, section="plan")
+    discount = share(0.0, most=0.5, section="plan")
+    plan = choice("yes", choices=("yes", "no"), section="plan")
+    decline = number(None, most=3, section="model")
+    recovery = share(None, most=1, section="model")
+    jump_rate = number(None, most=100, section="model")
+    jump_mean = share(None, most=0.9, section="model")
+    cost_clean_fixed = number(None, most=MAX_MONEY, section="formula", is_money=True)
+    cost_clean_linear = number(None, most=MAX_MONEY, section="formula", is_money=True)
+    cost_clean_square = number(None, most=MAX_MONEY, section="formula", is_money=True)
+
+
 COLUMNS = ("well_id", Text("wells_column.date"), "event", Text("wells_column.rate"), Text("wells_column.static"),
            Text("wells_column.pumping"), Text("wells_column.capacity"), "cost")  # fmt: skip
 
@@ -50,10 +59,11 @@ def readiness(dataset: Dataset) -> tuple[bool, Text]:
 
 ANALYSIS = Analysis(
     "wells",
-    SETTINGS,
+    WellsSettings,
     readiness,
     TABLES,
     lambda dataset: dataset.filled("well_log"),
+    position=40,
     sample_name="wells",
     templates=[Template(Text("kind.well_log"), Text("template.well_log"), COLUMNS)],
     tab="wells",

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import bdtr
 
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.wells.anomalies import some_names
+from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.analyses.wells.fitting import FittedLog
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text
@@ -30,7 +30,7 @@ def _priced(keys: list[str]) -> list[Text]:
     return [Text(f"wells_money.{key}") for key in keys]
 
 
-def diagnostic_findings(study: Study, settings: Settings) -> list[Finding]:
+def diagnostic_findings(study: Study, settings: WellsSettings) -> list[Finding]:
     findings = _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
     if study.planned:
         findings += _of_prices(study, settings)
@@ -61,7 +61,7 @@ def _sensitivity(study: Study, well: Well, plan: Plan) -> Text:
     )  # fmt: skip
 
 
-def _of_no_log(study: Study, settings: Settings) -> list[Finding]:
+def _of_no_log(study: Study, settings: WellsSettings) -> list[Finding]:
     findings = []
     if assumed := [key for key in ("decline", "recovery") if not settings.given(key)]:
         what = Text(f"wells_trust.typical_{'_and_'.join(assumed)}")
@@ -71,7 +71,7 @@ def _of_no_log(study: Study, settings: Settings) -> list[Finding]:
     return findings
 
 
-def _of_log(study: Study, evidence: FittedLog, settings: Settings) -> list[Finding]:
+def _of_log(study: Study, evidence: FittedLog, settings: WellsSettings) -> list[Finding]:
     logs, fit, test = [each.log for each in evidence.histories], evidence.fit, evidence.back_test
     tests = sum(len(log.years) for log in logs)
     used = Text("wells_basis.log", wells=len(logs), tests=tests, cleanings=sum(len(log.cleaned) for log in logs))
@@ -93,7 +93,7 @@ def _of_log(study: Study, evidence: FittedLog, settings: Settings) -> list[Findi
     if test:
         count = len(test.seen)
         figures = {"count": count, "held": test.held, "error": 100 * test.error, "common": 100 * test.common_rate_error}
-        findings += [_DIAGNOSTICS.say("back_test", **figures), _DIAGNOSTICS.detail("back_test_method", **figures)]
+        findings += [_DIAGNOSTICS.essential("back_test", **figures), _DIAGNOSTICS.detail("back_test_method", **figures)]
         if test.held < 0.8 * count and bdtr(test.held, count, 0.9) < 0.02:
             findings.append(_DIAGNOSTICS.warn("poor_fit", "ranges_too_narrow"))
     else:
@@ -108,18 +108,18 @@ def _of_log(study: Study, evidence: FittedLog, settings: Settings) -> list[Findi
     return findings
 
 
-def _of_prices(study: Study, settings: Settings) -> list[Finding]:
+def _of_prices(study: Study, settings: WellsSettings) -> list[Finding]:
     prices, terms, findings = study.prices, study.terms, []
     if prices.examples:
         findings.append(_DIAGNOSTICS.warn("costs_assumed", "example_costs", work=_priced(prices.examples)))
     if prices.from_log:
         findings.append(_ASSUMPTIONS.say("costs_from_log", work=_priced(prices.from_log)))
-    if settings.given("cost_light"):
+    if settings.cost_light is not None:
         priced = float(terms.costs.cleaning(prices.found["restores_light"]))
-        if not math.isclose(priced, settings["cost_light"], rel_tol=0.01):
+        if not math.isclose(priced, settings.cost_light, rel_tol=0.01):
             findings.append(_DIAGNOSTICS.warn("costs_adjusted", "light_repriced", cost=prices.say(priced)))
     most = max(float(well.recovery.value) for well in study.wells) * (1 - terms.limit)
-    if settings.given("restores_thorough") and settings["restores_thorough"] > 1.1 * most:
+    if settings.restores_thorough is not None and settings.restores_thorough > 1.1 * most:
         findings.append(_DIAGNOSTICS.warn("beyond_recovery", most=100 * most))
     say, costs = prices.say, terms.costs
     text = Text(

@@ -44,7 +44,8 @@ def _names(wells: Iterable[Well], key: str = "well_id") -> Column:
 
 
 def _grid(key: str, columns: list[Column], place: Literal["model", "detail"] = "model", **params: object) -> Grid:
-    return Grid(key, Text(f"wells_grid.{key}"), columns, place, Text(f"wells_grid.{key}_note", **params))
+    title, note = Text(f"wells_grid.{key}"), Text(f"wells_grid.{key}_note", **params)
+    return Grid(key, title, columns, place, note, by_subject=columns[0].key == "well_id")
 
 
 def _wells(study: Study, anomalies: Anomalies) -> Grid:

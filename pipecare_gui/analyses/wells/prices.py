@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pipecare_gui.analyses.common.money import Money
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.core.currency import names_yen
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
@@ -79,7 +79,7 @@ def cleaning_curve(light: float, light_wins: float, thorough: float, thorough_wi
     return straight_fixed + square * product, slope - square * span, square
 
 
-def make_prices(settings: Settings, logged: Logged) -> Prices:
+def make_prices(settings: WellsSettings, logged: Logged) -> Prices:
     found: dict[str, Any] = {key: settings[key] if settings.given(key) else usual for key, usual in EXAMPLES.items()}
     from_log = []
     if logged.inspection > 0 and not settings.given("cost_inspection"):
@@ -106,13 +106,13 @@ def make_prices(settings: Settings, logged: Logged) -> Prices:
         found |= dict(zip((*quotes, *RESTORES), (*prices, *np.minimum(wins, 1.0).tolist()), strict=True))
     examples = [key for key in EXAMPLES if key in found and not settings.given(key) and key not in from_log]
     costs = Costs(found["cost_inspection"], found["cost_failure"], *curve)
-    typed = settings["currency"] or ""
+    typed = settings.currency or ""
     is_yen = names_yen(typed) or (not typed and max(costs.failure, float(costs.cleaning(0.2))) >= _LEAST_YEN)
     found |= dict(zip(COEFFICIENTS, curve, strict=True)) | {"currency": Money().currency if is_yen else None}
     return Prices(costs, None if is_yen else typed, found, examples, from_log)
 
 
-def _pair(settings: Settings, usual: dict[str, float]) -> list[float]:
+def _pair(settings: WellsSettings, usual: dict[str, float]) -> list[float]:
     """A light and a thorough figure. Where only one is given, the other keeps its usual proportion to it."""
     factor = next((settings[key] / value for key, value in usual.items() if settings.given(key)), 1.0)
     return [settings[key] if settings.given(key) else factor * value for key, value in usual.items()]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -168,7 +168,7 @@ def _years(stamps: Array) -> tuple[Array, Array]:
 def _read_times(stack: Stack) -> None:
     (dated, slack), (cleaned, cleaned_slack), age = _years(stack["date"]), _years(stack["cleaned"]), stack["age"]
 
-    def of_well(values: Array, how: str) -> Array:
+    def of_well(values: Array, how: Literal["median", "sum"]) -> Array:
         return np.asarray(pd.Series(values).groupby(stack["well"]).transform(how))
 
     # Rows with both a date and an age tie the two clocks together. Without them, a well keeps to its tests' clock.

@@ -4,15 +4,16 @@ from functools import partial
 from typing import Any
 
 from pipecare_gui.analyses.common.problems import problem_grid, reading_findings, source_lines
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.wells.anomalies import all_anomalies, anomaly_findings
 from pipecare_gui.analyses.wells.answer import answer_findings
 from pipecare_gui.analyses.wells.charts import all_charts
-from pipecare_gui.analyses.wells.declaration import TABLES
+from pipecare_gui.analyses.wells.declaration import TABLES, WellsSettings
 from pipecare_gui.analyses.wells.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.wells.fitting import fit_log
 from pipecare_gui.analyses.wells.grids import all_grids
 from pipecare_gui.analyses.wells.json_output import figures
+from pipecare_gui.analyses.wells.key_figures import key_figures
+from pipecare_gui.analyses.wells.spending import spending
 from pipecare_gui.analyses.wells.study import Study, make_study
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
@@ -21,7 +22,7 @@ from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 
 
-def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
+def run(dataset: Dataset, settings: WellsSettings, progress: Progress) -> Report:
     evidence = fit_log(dataset, progress)
     if evidence is None and dataset.tables and not settings.given("health"):
         raise UserError("error.no_well_log", files=[path.name for path in dataset.paths])
@@ -39,16 +40,19 @@ def run(dataset: Dataset, settings: Settings, progress: Progress) -> Report:
     ]
     charts, grids = all_charts(study, check), all_grids(study, anomalies, check)
     return Report(
-        "wells",
-        Text("wells_say.title"),
-        findings,
-        charts,
-        grids,
-        problem_grid(problems),
-        settings.used(_found_settings(study)),
-        source_lines(used) or [Text("wells_basis.form")],
-        dataset.paths,
-        figures(study, check),
+        analysis="wells",
+        title=Text("wells_say.title"),
+        findings=findings,
+        charts=charts,
+        grids=grids,
+        left_out=problem_grid(problems),
+        settings=settings.used(_found_settings(study)),
+        sources=source_lines(used) or [Text("wells_basis.form")],
+        source_paths=dataset.paths,
+        figures=figures(study, check),
+        key_figures=list(key_figures(study)),
+        is_plan=True,
+        spending=spending(study, settings),
     )
 
 

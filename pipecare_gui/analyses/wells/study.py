@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pipecare_gui.analyses.framework.settings import Settings
+from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.analyses.wells.fitting import TESTED, FittedLog
 from pipecare_gui.analyses.wells.inputs import History
 from pipecare_gui.analyses.wells.prices import Logged, Prices, make_prices
@@ -125,13 +125,13 @@ class Study:
         return np.asarray(np.sum([getattr(plan.outcomes[outcome].spending, part) for _, plan in self.planned], axis=0))
 
 
-def make_study(evidence: FittedLog | None, settings: Settings, progress: Progress) -> Study:
-    stated = Stated(settings["decline"], settings["jump_rate"], settings["jump_mean"])
+def make_study(evidence: FittedLog | None, settings: WellsSettings, progress: Progress) -> Study:
+    stated = Stated(settings.decline, settings.jump_rate, settings.jump_mean)
     prices = make_prices(settings, evidence.logged if evidence else Logged())
-    count = settings["inspections"]
-    count = max(round(settings["horizon"] / USUAL_INTERVAL) - 1, 1) if count is None else count
+    count = settings.inspections
+    count = max(round(settings.horizon / USUAL_INTERVAL) - 1, 1) if count is None else count
     is_small = evidence is None or len(evidence.histories) <= MANY_WELLS
-    terms = Terms(settings["limit"], settings["horizon"], count, settings["discount"], prices.costs, is_small)
+    terms = Terms(settings.limit, settings.horizon, count, settings.discount, prices.costs, is_small)
     if evidence:
         histories, recovery = evidence.histories, evidence.recovery
         outlooks = [evidence.fit.outlook(at) for at in range(len(histories))]
@@ -142,20 +142,20 @@ def make_study(evidence: FittedLog | None, settings: Settings, progress: Progres
     if stated.by_jumps > fastest * (1 + 1e-9):
         raise UserError("error.jumps_exceed_decline", jumps=stated.by_jumps, decline=fastest)
 
-    start, now = _start(histories, settings["start"])
+    start, now = _start(histories, settings.start)
     wells, step = [], Text("step.planning_wells")
     for at, (history, outlook) in enumerate(zip(histories, outlooks, strict=True)):
         tick = partial(progress, TESTED + (0.95 - TESTED) * at / len(histories), step)
         tick()
-        won = Band(*(np.array(each[at] if settings["recovery"] is None else settings["recovery"]) for each in recovery))
-        wells.append(_well(history, outlook, stated, won, now, terms if settings["plan"] == "yes" else None, tick))
+        won = Band(*(np.array(each[at] if settings.recovery is None else settings.recovery) for each in recovery))
+        wells.append(_well(history, outlook, stated, won, now, terms if settings.plan == "yes" else None, tick))
     return Study(evidence, wells, stated, terms, prices, start)
 
 
-def _typed_well(settings: Settings) -> History:
-    log = WellLog(np.zeros(1), np.array([settings["health"] or 1.0]), np.zeros(0), np.zeros(0, dtype=int))
-    unit = settings["capacity_unit"] or ""
-    return History(Text("wells_say.this_well"), log, settings["first_capacity"], unit, False, np.full(1, np.nan))
+def _typed_well(settings: WellsSettings) -> History:
+    log = WellLog(np.zeros(1), np.array([settings.health or 1.0]), np.zeros(0), np.zeros(0, dtype=int))
+    unit = settings.capacity_unit or ""
+    return History(Text("wells_say.this_well"), log, settings.first_capacity, unit, False, np.full(1, np.nan))
 
 
 def _start(histories: list[History], typed: int | None) -> tuple[int | None, float]:

@@ -87,8 +87,9 @@ class Objective:
             total, gradient = self((start + whitener @ z)[None])
             return -total[0], -gradient[0] @ whitener
 
-        options = {"gtol": tolerance, "maxiter": 300}
-        found = minimize(descent, np.zeros(len(start)), jac=True, method="BFGS", options=options)
+        found = minimize(
+            descent, np.zeros(len(start)), jac=True, method="BFGS", options={"gtol": tolerance, "maxiter": 300}
+        )
         return start + whitener @ found.x, bool(np.abs(found.jac).max() < max(0.05, 2 * tolerance))
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text, Words, render
-from pipecare_gui.report.model import COLOURS, Chart, Series, round_scale
+from pipecare_gui.report.axes import round_scale
+from pipecare_gui.report.model import COLOURS, Chart, Series
 from pipecare_gui.report.xlsx.sheet import clean
 
 _DASHES = {"line": "solid", "thin": "solid", "dash": "dash", "dot": "sysDot", "dashdot": "dashDot"}

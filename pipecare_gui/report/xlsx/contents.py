@@ -9,8 +9,7 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from pipecare_gui.core.text import Text, Words, render
-from pipecare_gui.report.budget import PLANS
-from pipecare_gui.report.model import Chart, Grid, Place, Report
+from pipecare_gui.report.model import Chart, Grid, Place, Report, plans_first
 from pipecare_gui.report.xlsx.pages import Pages
 from pipecare_gui.report.xlsx.table import BATCH
 
@@ -47,7 +46,7 @@ def entries_of(reports: Sequence[Report], language: str, check: Callable[[], Non
                 entries.append(Entry(name(report, grid.title), _place(report, grid), [report], grid))
         if charts := [chart for chart in report.charts[1:] if chart.in_workbook]:
             entries.append(Entry(name(report, Text("sheet.charts")), "model", [report], charts=charts))
-    ranks = {analysis: rank for rank, analysis in enumerate(PLANS)}
+    ranks = {each.analysis: rank for rank, each in enumerate(plans_first(reports)) if each.is_plan}
 
     def order(entry: Entry) -> tuple[int, int]:
         leads = entry.place == "risk" and entry.reports[0].analysis in ranks
@@ -58,9 +57,9 @@ def entries_of(reports: Sequence[Report], language: str, check: Callable[[], Non
 
 def _place(report: Report, grid: Grid) -> Place:
     """A place is a tab of the window, where a plan has a page of its own and a ranking's test stands beside it."""
-    if grid.key == "back_test":
+    if grid.is_evidence:
         return "detail"
-    return "risk" if report.analysis in PLANS and grid.place == "model" else grid.place
+    return "risk" if report.is_plan and grid.place == "model" else grid.place
 
 
 def _names(report: Report | None, title: Words, language: str) -> Iterator[str]:

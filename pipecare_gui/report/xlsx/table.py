@@ -60,7 +60,7 @@ class TableSheet:
         sheet, note, on_page = out.sheet, grid.note, _within(widths, SHRUNK_PAGE)
         if on_page < len(widths):
             # A row for each pipe is many pages already, and has its main columns on the left.
-            if grid.key == "pipes" and not any(column.summed for column in grid.columns[on_page:]):
+            if grid.per_pipe and not any(column.summed for column in grid.columns[on_page:]):
                 last = get_column_letter(on_page)
                 sheet.print_area = f"A1:{last}{HEADER_ROW + len(grid) + 2 * bool(self.total)}"
                 printed = Text("sheet.printed_columns", last=last)

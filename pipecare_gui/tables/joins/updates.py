@@ -49,7 +49,7 @@ def without_replaced(tables: Sequence[Table]) -> tuple[Table, ...]:
 
 
 def _also_in(old: Table, new: Table) -> NDArray[Any]:
-    kind, shared = str(old.kind), [role for role in old.records if role in new.records]
+    kind, shared = str(old.kind), [str(role) for role in old.records if role in new.records]
     roles = [role for role in _IDENTITY[kind] if role in shared]
     if "inspected" in roles and "age" in roles:
         roles.remove("age")

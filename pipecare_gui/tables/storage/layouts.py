@@ -55,7 +55,8 @@ def _keep(saved_layouts: Sequence[SavedLayout], materials: Mapping[str, str]) ->
     layouts = [
         {
             "headers": each.headers, "header_rows": each.depth, "kind": each.kind, "chosen": each.chosen,
-            "roles": datasets.pack_roles(each.roles), "answers": datasets.pack_answers(each.answers), "sheet": each.sheet,
+            "roles": datasets.pack_roles(each.roles), "answers": datasets.pack_answers(each.answers),
+            "sheet": each.sheet,
         }
         for each in saved_layouts[-MAX_SAVED_LAYOUTS:]
     ]  # fmt: skip

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from pipecare_gui.core.text import Text, figure
+from pipecare_gui.report.axes import bar_places, in_drawing_order, tick_label
 from pipecare_gui.report.model import COLOURS, Chart, Series
 from pipecare_gui.ui.charts.legend import INK, Legend, line_pen
 from pipecare_gui.ui.state.workspace import Workspace
@@ -38,9 +39,7 @@ class _Axis(pg.AxisItem):
             self.setLabel(text, color=INK)
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        if self.years:
-            return [f"{value:.0f}" if value == round(value) else "" for value in values]
-        return [f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}" for value in values]
+        return [tick_label(value, self.years) for value in values]
 
 
 class Plot(pg.PlotWidget):
@@ -71,7 +70,7 @@ class Plot(pg.PlotWidget):
         self.scene().sigMouseMoved.connect(self._hover)
 
     def draw(self) -> Iterator[None]:
-        for series in sorted(self.chart.series, key=lambda each: each.style != "bar"):
+        for series in in_drawing_order(self.chart):
             self._draw(series)
             yield
 
@@ -95,9 +94,7 @@ class Plot(pg.PlotWidget):
         y = np.minimum(series.y, ceiling)
         x = series.x
         if series.style == "bar":
-            bars = [id(each) for each in self.chart.series if each.style == "bar"]
-            width = 0.8 / len(bars)
-            x = x - 0.4 + width * (bars.index(id(series)) + 0.5)
+            x, width = bar_places(self.chart, series)
             self.addItem(pg.BarGraphItem(x=x, height=np.nan_to_num(y), width=width, brush=colour, pen=pg.mkPen(None)))
         if series.low is not None and series.high is not None:
             low, high = np.minimum(series.low, ceiling), np.minimum(series.high, ceiling)

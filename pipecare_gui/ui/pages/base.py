@@ -133,7 +133,7 @@ class RiskPage(ResultPage):
     def empty(self) -> QWidget:
         word = self.workspace.word
         back = button(word("risk.to_models"), "to_models", self.go_back)
-        return notice_page(word(f"risk_title.{self.analysis.name}"), word("risk.empty"), back)
+        return notice_page(self.workspace.say(self.analysis.question), word("risk.empty"), back)
 
     def filled(self, report: Report) -> QWidget:
         return risk_view(report, self.workspace)

@@ -68,7 +68,7 @@ def risk_view(report: Report, workspace: Workspace) -> QWidget:
     """A page for each table. One that charts stand beside is evidence; the others have the answer above them."""
     grids = [grid for grid in report.grids if grid.place == "risk"]
     if not grids:
-        return notice_page(workspace.word(f"risk_title.{report.analysis}"), workspace.word("risk.needs_ledger"))
+        return notice_page(workspace.say(report.title), workspace.word("risk.needs_ledger"))
     here = [each for topic in TOPICS for each in report.about(topic) if each.place == "risk"]
 
     def build(grid: Grid, slot: Slot) -> Iterator[None]:

@@ -25,7 +25,8 @@ class SettingsForm(QWidget):
     def __init__(self, analysis: Analysis, commands: Commands) -> None:
         super().__init__()
         self.analysis, self.commands, self.workspace = analysis, commands, commands.workspace
-        self._fields: dict[Setting, SettingEdit | DropDown] = {}
+        self.fields: dict[Setting, SettingEdit | DropDown] = {}  # those built so far
+        self.captions: dict[Setting, QWidget] = {}
         self._entries: list[tuple[QWidget, list[str]]] = []  # each is in view if any of its settings plays a part
         self.shown = box("row")
         for setting in analysis.settings:
@@ -72,8 +73,8 @@ class SettingsForm(QWidget):
         self._refresh()
 
     def _add(self, setting: Setting) -> tuple[QWidget, SettingEdit | DropDown]:
-        caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")
-        self._fields[setting] = field = self._field(setting)
+        self.captions[setting] = caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")
+        self.fields[setting] = field = self._field(setting)
         for widget in (caption, field):
             widget.setToolTip(tip(self.workspace.say(setting.help)))
         return caption, field
@@ -134,7 +135,7 @@ class SettingsForm(QWidget):
         idle = self.analysis.idle(workspace.dataset, typed)
         for entry, keys in self._entries:
             entry.setVisible(not idle.issuperset(keys))
-        for setting, field in self._fields.items():
+        for setting, field in self.fields.items():
             text = typed.get(setting.key, "")
             if passed_on := self.analysis.inherited(workspace.typed).get(setting.key):
                 default = workspace.say(_described(setting, passed_on))

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QBoxLayout, QHeaderView, QLabel, QLineEdit, QWidge
 
 from pipecare_gui.analyses.common.money import YEN
 from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
@@ -44,8 +45,8 @@ class WellsPage(QuestionPage):
         self.form.shown.addWidget(self._choosing)
         if isinstance(layout := self.layout(), QBoxLayout):
             layout.insertWidget(layout.indexOf(self.stale), self.refusal)
-        for field in self.findChildren(QWidget):
-            if self.form.shown.indexOf(field) >= 0 and field.objectName().startswith("setting_"):
+        for setting, field in self.form.fields.items():
+            if setting.section == "shown":
                 field.setFixedWidth(84)
         self.fold.setText(word("wells_page.costs"))
         self.fold.setChecked(True)
@@ -68,13 +69,13 @@ class WellsPage(QuestionPage):
         currency = workspace.say(workspace.project.in_force(self.analysis).get("currency") or YEN)
         result = workspace.results.get(self.analysis.name)
         used = result.report.settings if result and result.dataset is workspace.dataset else ()
-        origins = {f"setting_{each.key}": each.value for each in used if isinstance(each.value, Text)}
-        for edit in self.findChildren(QLineEdit):
-            if edit.objectName() == "setting_health":
+        origins = {each.key: each.value for each in used if isinstance(each.value, Text)}
+        for setting, edit in self.form.fields.items():
+            if setting == WellsSettings.health:
                 edit.setPlaceholderText(workspace.word("wells_page.health_hint"))
-            elif edit.objectName().startswith("setting_cost_"):
+            elif setting.is_money and isinstance(edit, QLineEdit):
                 _show_unit(edit, currency)
-                if origin := origins.get(edit.objectName()):
+                if origin := origins.get(setting.key):
                     edit.setPlaceholderText(workspace.say(origin))
 
     def _typing(self) -> None:
@@ -136,8 +137,8 @@ class WellsPage(QuestionPage):
             self.refusal.setVisible(self._refused is not None)
             self._choosing.setVisible(workspace.report(self.analysis) is not None and self.wells.count() > 1)
         wanted = not workspace.can_answer(self.analysis) or "health" in workspace.project.in_force(self.analysis)
-        for at in (0, 1):
-            if (item := self.form.shown.itemAt(at)) and (part := item.widget()):
+        for part in (self.form.captions[WellsSettings.health], self.form.fields[WellsSettings.health]):
+            if part.parent():
                 part.setVisible(wanted or part.hasFocus())
 
     def empty(self) -> QWidget:
@@ -183,7 +184,7 @@ def narrowed(report: Report, well: Words) -> Report:
     if not well:
         histories = {chart.subject: chart for chart in reversed(report.charts) if chart.subject and chart.in_workbook}
         charts += reversed(histories.values())
-    grids = [_rows_of(grid, well) if well and grid.columns[0].key == "well_id" else grid for grid in report.grids]
+    grids = [_rows_of(grid, well) if well and grid.by_subject else grid for grid in report.grids]
     return replace(report, findings=findings, charts=[replace(chart, subject="") for chart in charts], grids=grids)
 
 
@@ -198,7 +199,7 @@ def _rows_of(grid: Grid, well: Words) -> Grid:
 
 def _table(grid: Grid, workspace: Workspace) -> GridView:
     view = GridView(grid, workspace)
-    if grid.key == "card":
+    if grid.is_form:
         _wrap_sentences(view)
     return view
 

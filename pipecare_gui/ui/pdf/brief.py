@@ -7,8 +7,8 @@ from itertools import accumulate
 from typing import Any
 
 from pipecare_gui.core.text import Text, render
-from pipecare_gui.report.budget import PLANS, budget_summary
-from pipecare_gui.report.model import Chart, Finding, Grid, Report, Topic, any_from_sample, title_of
+from pipecare_gui.report.budget import budget_summary
+from pipecare_gui.report.model import Chart, Finding, Grid, Report, Topic, any_from_sample, plans_first, title_of
 from pipecare_gui.ui.pdf import blocks
 from pipecare_gui.ui.pdf.blocks import Block, paginate, paragraph
 from pipecare_gui.ui.pdf.pen import Pen
@@ -17,8 +17,6 @@ from pipecare_gui.ui.pdf.table import first_rows, whole_table
 MAX_PAGES = 4
 TABLE_ROWS = 10
 ALL = 1000
-# How the forecast did on past records, and how far it reaches past them. These notes are never cut.
-_ALWAYS = ("back_test", "beyond_ages")
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ _DETAILS = tuple(accumulate(_CUTS, lambda detail, cut: replace(detail, **cut), i
 def pages_of(pen: Pen, reports: Sequence[Report], in_full: bool, check: Callable[[], None]) -> list[list[Block]]:
     opening = list(_opening(pen, reports))
     # A plan's chart is the last to go, since the budget rests on it.
-    by_need = sorted((each.analysis for each in reports), key=lambda name: [*PLANS, name].index(name))
+    by_need = [each.analysis for each in plans_first(reports)]
     for detail in _DETAILS[:1] if in_full else _DETAILS:
         speaker = _Speaker(pen, reports, detail)
         body: list[Block] = []
@@ -81,7 +79,7 @@ class _Speaker:
         cautions = [each for each in fresh if each.level == "warning"]
         others = [each for each in fresh if each.level != "warning"]
         most = {"answer": detail.answers, "trust": detail.trust, "data": detail.data}[topic]
-        shown = [each for at, each in enumerate(others) if at < most or each.code in _ALWAYS]
+        shown = [each for at, each in enumerate(others) if at < most or each.essential]
         # Two plans may have the same answer, and each must give it.
         self._said.update(map(self._words, cautions if topic == "answer" else fresh))
         for each in cautions[: detail.warnings]:
@@ -147,6 +145,6 @@ def _main_charts(report: Report) -> list[Chart]:
 
 
 def _main_grids(report: Report) -> list[Grid]:
-    """The first table, of the Risk tab if it has any. The scenarios are followed by the pipes to renew."""
+    """The first table, of the Risk tab if it has any. Then any that asks for a place."""
     grids = sorted((each for each in report.grids if len(each)), key=lambda each: each.place != "risk")
-    return grids[:1] + [each for each in grids[1:] if each.key == "pipes" and grids[0].key == "scenarios"]
+    return grids[:1] + [each for each in grids[1:] if each.in_brief]

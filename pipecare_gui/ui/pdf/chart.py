@@ -1,15 +1,14 @@
 """A Chart on paper."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from pipecare_gui.core.text import Words
-from pipecare_gui.report.model import COLOURS, DASHES, Chart, Series, round_scale
+from pipecare_gui.report.axes import bar_places, in_drawing_order, round_ticks, tick_label
+from pipecare_gui.report.model import COLOURS, DASHES, Chart, Series
 from pipecare_gui.ui.pdf.pen import GREY, INK, Align, Pen
 
 SIZE = 7.5
@@ -24,27 +23,18 @@ def _stroke(colour: str, width: float, dashes: list[float] | None = None) -> QPe
     return pen
 
 
-def _ticks(first: float, last: float, step: float) -> NDArray[Any]:
-    return first + step * np.arange(round((last - first) / step) + 1)
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
-
-
 class ChartPainter:
     def __init__(self, pen: Pen, chart: Chart, box: QRectF) -> None:
         self.pen, self.painter, self.chart, self.box = pen, pen.painter, chart.with_dial_line(), box
-        self.bars = [id(each) for each in chart.series if each.style == "bar"]
         xs = np.concatenate([each.x for each in chart.series])
-        self.x_ticks = _ticks(*round_scale(xs.min(), xs.max(), whole=chart.x_is_year or np.ptp(xs) > 4))
+        self.x_ticks = round_ticks(xs.min(), xs.max(), whole=chart.x_is_year or np.ptp(xs) > 4)
         self.x_range = self.x_ticks[0], self.x_ticks[-1]
-        if self.bars or chart.categories:
+        if any(each.style == "bar" for each in chart.series) or chart.categories:
             self.x_range = xs.min() - 0.6, xs.max() + 0.6
             self.x_ticks = self.x_ticks[(self.x_ticks >= xs.min()) & (self.x_ticks <= xs.max())]
-        self.y_ticks = _ticks(*round_scale(0.0, chart.y_top(), whole=False))
+        self.y_ticks = round_ticks(0.0, chart.y_top(), whole=False)
         self.keys = list(self._keys())
-        left = max(pen.width(_number(each), SIZE) for each in self.y_ticks) + 6
+        left = max(pen.width(tick_label(each), SIZE) for each in self.y_ticks) + 6
         rows = 1 + (self.keys[-1][3] if self.keys else -1)
         below = _LINE * (rows + (3.2 if chart.categories else 2.2)) + 2
         self.plot = box.adjusted(left, 2.8 * _LINE, -12, -below)
@@ -69,7 +59,7 @@ class ChartPainter:
         self._axes()
         self.painter.save()
         self.painter.setClipRect(self.plot.adjusted(-3, -1, 3, 3))
-        for series in sorted(self.chart.series, key=lambda each: each.style != "bar"):
+        for series in in_drawing_order(self.chart):
             self._series(series)
         self.painter.restore()
         first_row = self.box.bottom() - _LINE * (1 + (self.keys[-1][3] if self.keys else 0))
@@ -91,8 +81,8 @@ class ChartPainter:
             self.painter.setPen(_stroke("#dfe3e8" if y else "#888888", 0.5))
             self.painter.drawLine(QLineF(plot.left(), level, plot.right(), level))
             place = QRectF(plot.left() - 103, level - _LINE / 2, 100, _LINE)
-            write(_number(y), place, SIZE, Align.AlignRight | Align.AlignVCenter)
-        names: list[tuple[float, Words]] = [(x, f"{x:.0f}" if chart.x_is_year else _number(x)) for x in self.x_ticks]
+            write(tick_label(y), place, SIZE, Align.AlignRight | Align.AlignVCenter)
+        names: list[tuple[float, Words]] = [(x, tick_label(x, chart.x_is_year)) for x in self.x_ticks]
         room = 60.0
         if chart.categories:
             room = plot.width() / len(chart.categories) - 2
@@ -109,8 +99,7 @@ class ChartPainter:
         colour, known = QColor(f"#{COLOURS[series.colour]}"), np.isfinite(series.y)
         xs = series.x.astype(float)
         if series.style == "bar":
-            width = 0.8 / len(self.bars)
-            xs = xs - 0.4 + width * (self.bars.index(id(series)) + 0.5)
+            xs, width = bar_places(self.chart, series)
             for x, y in zip(xs[known], series.y[known], strict=True):
                 self.painter.fillRect(QRectF(self._at(x - width / 2, y), self._at(x + width / 2, 0)), colour)
         if series.low is not None and series.high is not None:

@@ -23,12 +23,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QTextBrowser, QTextEdit, QWidget
 
+from pipecare_gui.analyses.catalogue import PACKAGES
 from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.ui.widgets import box, button, label
 
 GUIDE = RESOURCES / "guide"
-READING_ORDER = ("start", "data", "breaks", "grades", "defects", "wells", "programme", "renewal", "project", "install")
+READING_ORDER = ("start", "data", *PACKAGES, "project", "install")
 _PAGE = Qt.ItemDataRole.UserRole
 _WIDE = r"[\u3000-\u9fff\uff00-\uffef]"
 _LINE_BREAK_IN_JAPANESE = re.compile(rf"^([^#|\n].*{_WIDE})\n *(?={_WIDE})", re.M)

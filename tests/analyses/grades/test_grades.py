@@ -5,9 +5,8 @@ import pytest
 from openpyxl import load_workbook
 from scipy.linalg import expm
 
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.analyses.grades import study as studies
-from pipecare_gui.analyses.grades.declaration import SETTINGS
+from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.core.progress import Cancelled, silent
 from pipecare_gui.tables.dataset import load
 from tests.support.files import command, findings, refusal, result, write_csv
@@ -277,11 +276,11 @@ def test_the_fit_is_kept_for_plans_and_outlives_a_cancelled_run(tmp_path):
         if cancelled:
             raise Cancelled
 
-    first = studies.study(dataset, Settings(SETTINGS, {"as_of": "2026"}), progress)
+    first = studies.study(dataset, GradesSettings({"as_of": "2026"}), progress)
     cancelled = True
-    second = studies.study(dataset, Settings(SETTINGS, {"as_of": "2026", "risk": "20%", "action_grade": "3"}), silent)
+    second = studies.study(dataset, GradesSettings({"as_of": "2026", "risk": "20%", "action_grade": "3"}), silent)
     assert second.fitted is first.fitted
-    assert studies.study(dataset, Settings(SETTINGS, {"estimate": "mle"}), silent).fitted is not first.fitted
+    assert studies.study(dataset, GradesSettings({"estimate": "mle"}), silent).fitted is not first.fitted
 
     years = np.array([2026, 2050, 2300])
     risk, draws = second.risk(years), [second.risk(years, draw) for draw in range(60)]

@@ -1,19 +1,13 @@
-"""A plan has its own settings, and those of the forecast that it is made from."""
+"""The settings that every plan has."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from pipecare_gui.analyses.framework.settings import Setting, Settings, text, whole
 
-from pipecare_gui.analyses.framework.settings import Setting
-
-START = Setting("start", "whole", least=1900, most=2200)
-CURRENCY = Setting("currency", "text")
+START = whole(None, least=1900, most=2200)
+CURRENCY = text(None)
 
 
-def folded(settings: Sequence[Setting], taken: Sequence[Setting]) -> list[Setting]:
-    """Another analysis's settings, out of the first view, and without those that are declared already."""
-    keys = {setting.key for setting in taken}
-    kept = [setting for setting in settings if setting.key not in keys]
-    for at in reversed(range(len(kept) - 1)):
-        if kept[at].section == "shown":
-            kept[at] = replace(kept[at], section=kept[at + 1].section)
-    return kept
+class PlanSettings(Settings):
+    """What shared code may ask of any plan. Each plan declares these in the place that suits its form."""
+
+    start: Setting[int | None]
+    currency: Setting[str | None]

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from pipecare_gui.analyses.common.surveys.columns import distinct_cells, is_named
 from pipecare_gui.analyses.common.surveys.entries import Entries
+from pipecare_gui.analyses.common.surveys.settings import UrgencySettings
 from pipecare_gui.analyses.common.surveys.spans import USUAL_SPAN_M
 from pipecare_gui.analyses.common.surveys.wording import RANKS, UNRANKED, bare, defect_named, survey_words
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.defects.urgency import A, C, Rules, rate_rank, urgency
 from pipecare_gui.tables.common.vocabulary import plain
@@ -21,7 +21,7 @@ WHOLE_SPAN = ("corrosion", "sag")
 
 
 class Grader:
-    def __init__(self, rows: Stack, entries: Entries, settings: Settings) -> None:
+    def __init__(self, rows: Stack, entries: Entries, settings: UrgencySettings) -> None:
         self.entries = entries
         self.rules = Rules(
             *(settings[f"urgency_{key}"] for key in ("share_a", "share_ab", "share_abc", "ranks_a", "ranks_b"))
@@ -31,7 +31,7 @@ class Grader:
         self.decisive = self.by_pipe & self._named(settings, "urgency_decisive")
         self.given_rate = _given_rate(rows)
         self.pipes = rows["pipe_count"]
-        self.guessed_pipes = np.ceil(np.nan_to_num(rows["length_m"], nan=USUAL_SPAN_M) / settings["urgency_pipe_m"])
+        self.guessed_pipes = np.ceil(np.nan_to_num(rows["length_m"], nan=USUAL_SPAN_M) / settings.urgency_pipe_m)
         # A table of counts or marks may be open beside one of ranks.
         ranked, filled = (
             rows["table"][each] for each in (entries.counts[:, :, C:].any(axis=(1, 2)), entries.any_found)
@@ -41,7 +41,7 @@ class Grader:
     def of_sort(self, sort: str) -> NDArray[Any]:
         return np.array([defect.sort == sort for defect in self.entries.defects], dtype=bool)
 
-    def _named(self, settings: Settings, key: str) -> NDArray[Any]:
+    def _named(self, settings: UrgencySettings, key: str) -> NDArray[Any]:
         names: Sequence[str] = () if settings[key] in (None, "none") else settings[key]
         defects, named = self.entries.defects, np.zeros(len(self.entries.defects), dtype=bool)
         for name in names:

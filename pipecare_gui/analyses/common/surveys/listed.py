@@ -67,9 +67,9 @@ def read_list(dataset: Dataset, rows: Stack, check: Check) -> Listed | None:
     ranked, times = _ranks(stack), np.nan_to_num(stack["defect_count"], nan=1).clip(max=9999).astype(np.int32)
     counts = np.zeros((len(rows), len(defects), 4), dtype=np.int32)
     on_row = np.zeros((len(stack), len(defects)), dtype=bool)
-    for place, own in pd.Series(places).groupby(places).indices.items():
+    for own in pd.Series(places).groupby(places).indices.values():
         check()
-        for defect, rank in named[place]:
+        for defect, rank in named[places[own[0]]]:
             if (at := numbers.get(defect.key)) is not None:
                 # A rank written beside the name comes before the row's.
                 entered = np.eye(4, dtype=np.int32)[[rank]] if rank else ranked[own]

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from pipecare_gui.analyses.common.surveys.entries import Entries, not_inspected, read_entries
 from pipecare_gui.analyses.common.surveys.grader import WHOLE_SPAN, Grader
 from pipecare_gui.analyses.common.surveys.inspections import found_column, span_columns, urgency_columns
+from pipecare_gui.analyses.common.surveys.settings import UrgencySettings
 from pipecare_gui.analyses.common.surveys.sources import ranked_tables
 from pipecare_gui.analyses.common.surveys.spans import Survey
 from pipecare_gui.analyses.common.surveys.wording import UNRANKED, URGENCY_DIGITS, survey_words
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.framework.settings import Settings
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.urgency import URGENCIES, C
@@ -49,7 +49,9 @@ class Derivation:
     recorded: NDArray[Any]  # the same
 
 
-def fill_grades(dataset: Dataset, survey: Survey, settings: Settings, progress: Progress = silent) -> Derivation | None:
+def fill_grades(
+    dataset: Dataset, survey: Survey, settings: UrgencySettings, progress: Progress = silent
+) -> Derivation | None:
     """Gives each row of `survey.rows` that has ranks but no `grade` its 緊急度. None if there are no ranks.
 
     Call it on a Survey of inspections, before or after `find_ages`. No row is left out, and no recorded grade changes.
@@ -69,7 +71,7 @@ def fill_grades(dataset: Dataset, survey: Survey, settings: Settings, progress: 
     return derivation
 
 
-def derive(rows: Stack, entries: Entries, settings: Settings, progress: Progress) -> Derivation | None:
+def derive(rows: Stack, entries: Entries, settings: UrgencySettings, progress: Progress) -> Derivation | None:
     """For entries that have been read already. Changes nothing."""
     if not entries.counts[:, :, C:].any():
         return None
@@ -90,7 +92,7 @@ def derive(rows: Stack, entries: Entries, settings: Settings, progress: Progress
     findings = _outcome(rows, entries, derived, recorded, int((hidden & (rows["grade"] == "")).sum()))
     made = derived >= 0
     if count := int((made & guessed).sum()):
-        findings.append(_SAY.warn("urgency_assumed", "pipes_assumed", count=count, metres=settings["urgency_pipe_m"]))
+        findings.append(_SAY.warn("urgency_assumed", "pipes_assumed", count=count, metres=settings.urgency_pipe_m))
     if count := int((made & entries.counts[:, :, UNRANKED].any(axis=1)).sum()):
         findings.append(_SAY.warn("urgency_assumed", "unranked", count=count))
     if entries.lists is None and entries.counts[:, grader.by_pipe].max(initial=0) == 1 and not grader.given_rate.any():
