@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from winbuild.tools import ROOT, Failure, run
 
-INDIRECT = ("colorama", "et-xmlfile", "llvmlite", "python-dateutil", "shiboken6", "tzdata")
+INDIRECT = ("certifi", "colorama", "et-xmlfile", "llvmlite", "python-dateutil", "shiboken6", "tzdata")
 # pyqtgraph imports the OpenGL and Test modules.
 QT_MODULES = ("Core", "Gui", "Widgets", "Svg", "PrintSupport", "OpenGL", "OpenGLWidgets", "Test")
 _QT_FILES = {

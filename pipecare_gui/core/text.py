@@ -3,6 +3,7 @@
 The catalogue is resources/translations/*.toml, with both languages side by side. Templates use `str.format`, plus:
 
     {count:n}               a rounded figure with thousands separators
+    {year:era}              a year by its Japanese era, as 令和9
     {count:|main|mains}     the singular or the plural
     ⟦ (records_to)⟧         words that only the command line shows, such as a setting's key
 
@@ -20,6 +21,7 @@ from functools import cache
 from typing import Any
 
 from pipecare_gui.core.paths import RESOURCES
+from pipecare_gui.core.years import era_name
 
 LANGUAGES = ("ja", "en")
 _AS_SAVED = "common.as_saved"
@@ -63,7 +65,7 @@ def catalogue() -> dict[str, dict[str, str]]:
 
 
 def figure(value: float) -> str:
-    """Whole numbers from 10 up and two significant digits below, since an estimate is never more exact than that."""
+    """An estimate as text: whole from 10 up and two significant digits below, since it is never more exact."""
     if abs(value) >= 10 or value == int(value):
         return f"{value:,.0f}"
     decimals = min(6, 1 - math.floor(math.log10(abs(value))))
@@ -82,6 +84,8 @@ class _Formatter(string.Formatter):
             return separator.join(self.format_field(item, "") for item in value)
         if format_spec == "n":
             return figure(value)
+        if format_spec == "era":
+            return era_name(int(value))
         if format_spec.startswith("|"):
             _, one, many = format_spec.split("|")
             return one if figure(value) == "1" else many

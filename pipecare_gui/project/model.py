@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.analyses.framework.town import TOWN
 from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.years import next_fiscal_year
 from pipecare_gui.project.changes import with_changes
 from pipecare_gui.report.model import KeyFigure, Report
 from pipecare_gui.tables.dataset import Dataset
@@ -33,12 +35,31 @@ class Project:
     """Two are equal when they hold the very same data and results, and equal settings."""
 
     dataset: Dataset = field(default_factory=Dataset)
-    typed: Mapping[str, Typed] = field(default_factory=dict)  # by analysis
+    typed: Mapping[str, Typed] = field(default_factory=dict)  # by analysis, and for the TOWN
     results: Mapping[str, Result] = field(default_factory=dict)
     baselines: Mapping[str, Baseline] = field(default_factory=dict)
 
+    @classmethod
+    def new(cls, dataset: Dataset | None = None) -> "Project":
+        """A project as the window begins one: it plans from the next 年度."""
+        return cls(dataset or Dataset(), {TOWN: {"start": str(next_fiscal_year())}})
+
+    def typed_for(self, analysis: Analysis) -> dict[str, str]:
+        """What the form of an analysis shows as typed: the town's settings, and its own."""
+        town = self.typed.get(TOWN, {})
+        shared = {each.key: town[each.key] for each in analysis.settings if each.key in town}
+        return {**shared, **self.typed.get(analysis.name, {})}
+
     def in_force(self, analysis: Analysis) -> dict[str, str]:
-        return {**analysis.inherited(self.typed), **self.typed.get(analysis.name, {})}
+        """The text of every setting that a run would be given."""
+        return {**analysis.inherited(self.typed), **self.typed_for(analysis)}
+
+    def with_town(self, key: str, text: str) -> "Project":
+        """The project with one value of a town-wide setting in place of any that its analyses had."""
+        typed = {name: {each: own[each] for each in own if each != key} for name, own in self.typed.items()}
+        if text.strip():
+            typed[TOWN] = {**typed.get(TOWN, {}), key: text}
+        return replace(self, typed={name: own for name, own in typed.items() if own})
 
     def is_out_of_date(self, analysis: Analysis) -> bool:
         result = self.results.get(analysis.name)

@@ -110,6 +110,7 @@ class Chart:
     categories: Sequence[Words] = ()  # the names of x = 0, 1, ..., for one series of points or any of bars
     dial: Dial | None = None
     beside: str = ""  # on the Risk tab, the key of the grid that it stands beside
+    x_is_fiscal: bool = False  # the years are 年度, which a Japanese axis writes as R9
 
     def legend(self) -> list[Series]:
         return [each for each in self.series if each.in_legend]
@@ -266,6 +267,9 @@ class Spending:
     effect: Words = ""  # what is done, and what happens with and without it
     basis: Words = ""  # the records that it rests on, and how the forecast did on them
     outlook: Chart | None = None  # with and without the work
+    budget: float | None = None  # for a year, where the plan keeps within one
+    budget_assumed: bool = False  # the user gave none
+    statement: Words = ""  # why the first year has no items, such as a budget too small for any job
 
 
 @stored("Report")
@@ -291,6 +295,7 @@ class Report:
     is_plan: bool = False  # its tables are work to do, so they lead the workbook
     spending: Spending | None = None  # None where it has no amounts that can be relied on
     map: Map | None = None
+    describes: Account | None = None  # its headlines are the present state of this account's pipes
 
     def about(self, topic: Topic) -> list[Finding]:
         """The findings of one topic, warnings first."""

@@ -10,7 +10,7 @@ def modules_after(*names):
 
 
 def test_the_catalogue_needs_no_reader_and_no_statistics():
-    loaded = modules_after("catalogue", "money")
+    loaded = modules_after("catalogue", "common.money")
     assert not loaded & {"pandas", "scipy", "numba", "openpyxl"}
     assert {name for name in loaded if name.startswith("pipecare_gui.tables.")} <= {"pipecare_gui.tables.schema"}
 

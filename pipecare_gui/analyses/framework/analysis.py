@@ -44,6 +44,7 @@ class Analysis:
     tab: Literal["models", "risk", "wells"] = "models"  # where it is run
     has_risk_page: bool = True  # whether its Report has parts for the Risk tab
     needs_files: bool = True
+    in_request: bool = False  # the budget request shows its spending, or its description of the pipes
     # The window passes on what was typed for these analyses, to each setting here that has their scope.
     builds_on: tuple[str, ...] = ()
     # It has that analysis's code and guide page, and the window offers it only where the data call for it.

@@ -12,6 +12,7 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import LANGUAGES, Text, Words, render
 from pipecare_gui.report.model import SettingUsed
 
+InRequest = Literal["", "top", "prices"]
 Value = TypeVar("Value", covariant=True)
 Default = TypeVar("Default")
 Other = TypeVar("Other", bound="Settings")
@@ -35,6 +36,7 @@ class Setting(Generic[Value]):
     role: str = ""  # that its "columns" are given, so that their table is recognised
     is_money: bool = False  # the form shows the currency beside it
     ends_records: bool = False  # it would shut later records out, so adding a year clears it
+    in_request: InRequest = ""  # the Budget request tab asks for it: in its top row, or among the prices
     key: str = ""  # its name in the class
     scope: str = ""  # that of the class that first declared it
 
@@ -133,6 +135,7 @@ class Options(TypedDict, total=False):
     role: str
     is_money: bool
     ends_records: bool
+    in_request: InRequest
 
 
 def whole(default: Default, **options: Unpack[Options]) -> Setting[int | Default]:
