@@ -12,6 +12,7 @@ from typing import Any
 
 from pipecare_gui import __version__
 from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.framework.town import TOWN
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.paths import user_folder
 from pipecare_gui.core.progress import Progress, silent
@@ -147,7 +148,9 @@ def _open(manifest: dict[str, Any], archive: zipfile.ZipFile, progress: Progress
         name: Baseline(settings(saved["settings"]), tuple(unpack(saved["figures"], b"")))
         for name, saved in manifest["baselines"].items()
     }
-    typed = {ANALYSES[name].name: settings(saved) for name, saved in manifest["settings"].items()}
+    typed = {
+        name if name == TOWN else ANALYSES[name].name: settings(saved) for name, saved in manifest["settings"].items()
+    }
     origin = manifest["origin"]
     return Opened(Project(dataset, typed, results, baselines), Path(origin) if origin else None)
 

@@ -143,7 +143,7 @@ def test_formulas_and_errors(tmp_path):
     rows = [list(row) for row in ROWS]
     rows[1][4], rows[2][4], rows[3][5], rows[60][6] = "=1990+5", "=1990+6", "#N/A", "#REF!"
     path = write_book(tmp_path / "a.xlsx", rows)
-    rewrite(path, lambda _, content: re.sub(rb"1990\+5</f><v ?/>", b"1990+5</f><v>1995</v>", content))
+    rewrite(path, lambda _, content: re.sub(rb"1990\+5</f>(<v ?/>|<v></v>)", b"1990+5</f><v>1995</v>", content))
     dataset = load([path])
     assert problems(dataset) == [("E3", "cause.formula"), ("F4", "cause.error_cell"), ("G61", "cause.error_cell")]
     assert [each.value for each in dataset.tables[0].problems] == ["=1990+6", "#N/A", "#REF!"]

@@ -85,7 +85,7 @@ class ProjectFiles(QObject):
             self._forget()
             self.workspace.files_opened.emit()
 
-        self.once_saved(lambda: self.workspace.replace_all(lambda _: Project(), done))
+        self.once_saved(lambda: self.workspace.replace_all(lambda _: Project.new(), done))
 
     def open(self, path: Path, more: Sequence[Path] = ()) -> None:
         """`more` are records to add to it."""

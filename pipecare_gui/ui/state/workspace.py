@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.analyses.framework.town import TOWN, TOWN_KEYS
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import LANGUAGES, Text, Words, render
@@ -49,7 +50,7 @@ class Workspace(QObject):
         super().__init__()
         self.language = language
         self.dataset = Dataset()
-        self.typed: dict[str, dict[str, str]] = {name: {} for name in ANALYSES}
+        self.typed = _editable(Project.new())
         self.results: dict[str, Result] = {}
         self.baselines: dict[str, Baseline] = {}
         self.worker = Worker()
@@ -87,7 +88,7 @@ class Workspace(QObject):
 
     def adopt(self, project: Project) -> None:
         self.dataset, self.results, self.baselines = project.dataset, dict(project.results), dict(project.baselines)
-        self.typed = {name: dict(project.typed.get(name, {})) for name in ANALYSES}
+        self.typed = _editable(project)
         self.data_changed.emit()
         self.result_changed.emit()
 
@@ -145,7 +146,7 @@ class Workspace(QObject):
         dataset, refusals = outcome
         if self.dataset.tables and not set(dataset.paths) & set(self.dataset.paths):
             # Another town altogether: the last one's results and recording window do not carry over.
-            self.adopt(Project(dataset))
+            self.adopt(Project.new(dataset))
             self.town_replaced.emit()
         else:
             self.dataset = dataset
@@ -169,11 +170,18 @@ class Workspace(QObject):
         self.announced.emit(Text("window.cancelled"))
 
     def set(self, analysis: Analysis, key: str, text: str) -> None:
-        if text.strip():
+        if key in TOWN_KEYS:
+            self.typed = _editable(self.project.with_town(key, text))
+        elif text.strip():
             self.typed[analysis.name][key] = text
         else:
             self.typed[analysis.name].pop(key, None)
         self.settings_changed.emit()
+
+    def set_town(self, key: str, text: str) -> None:
+        self.typed = _editable(self.project.with_town(key, text))
+        self.settings_changed.emit()
+        self.setting_replaced.emit()
 
     def run(self, analysis: Analysis) -> None:
         def done(result: Result) -> None:
@@ -209,6 +217,10 @@ class Workspace(QObject):
             then()
 
         self.worker.submit(f"save {path}", write, done)
+
+
+def _editable(project: Project) -> dict[str, dict[str, str]]:
+    return {name: dict(project.typed.get(name, {})) for name in (TOWN, *ANALYSES)}
 
 
 def _has_own_files(dataset: Dataset) -> bool:
