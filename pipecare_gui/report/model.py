@@ -267,6 +267,7 @@ class Spending:
     effect: Words = ""  # what is done, and what happens with and without it
     basis: Words = ""  # the records that it rests on, and how the forecast did on them
     outlook: Chart | None = None  # with and without the work
+    headlines: Sequence[KeyFigure] = ()  # what the money does, in one or two figures that are not amounts
     budget: float | None = None  # for a year, where the plan keeps within one
     budget_assumed: bool = False  # the user gave none
     statement: Words = ""  # why the first year has no items, such as a budget too small for any job

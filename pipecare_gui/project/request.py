@@ -1,0 +1,66 @@
+"""Which plans a project's budget request needs, and running those that are missing."""
+
+from pipecare_gui import __version__
+from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.analyses.framework.analysis import Analysis
+from pipecare_gui.analyses.framework.town import TOWN
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.project.model import Project
+from pipecare_gui.report.model import Report
+from pipecare_gui.report.request import Request, make_request
+
+
+def request_analyses(project: Project) -> list[Analysis]:
+    """Those that the request shows, and that the data can answer or that were run from their form alone."""
+
+    def is_wanted(analysis: Analysis) -> bool:
+        has_data = bool(project.dataset.tables) and analysis.readiness(project.dataset)[0]
+        return has_data or (not analysis.needs_files and analysis.name in project.results)
+
+    return [each for each in ANALYSES.values() if each.in_request and is_wanted(each)]
+
+
+def is_due(project: Project, analysis: Analysis) -> bool:
+    """Whether it must be run for the request. An earlier version's result names no jobs."""
+    result = project.results.get(analysis.name)
+    return result is None or project.is_out_of_date(analysis) or result.report.version != __version__
+
+
+def request_of(project: Project, analyses: list[Analysis]) -> Request | None:
+    """The request from the results of these analyses, whether or not they are up to date."""
+    reports = [project.results[each.name].report for each in analyses if each.name in project.results]
+    return make_request(reports, project.typed.get(TOWN, {}).get("utility", ""))
+
+
+def _first_year(report: Report) -> int:
+    return (report.spending and report.spending.year) or 0
+
+
+def complete_request(project: Project, asked: Analysis) -> tuple[Project, Request]:
+    """Runs the plans that are missing, all from one year: that of `asked` if it has one, or else the latest."""
+    analyses = request_analyses(project)
+
+    def run_due(project: Project) -> Project:
+        for analysis in analyses:
+            if is_due(project, analysis):
+                project = project.with_result(project.run(analysis))
+        return project
+
+    def for_the_others(project: Project, key: str, text: str) -> Project:
+        for analysis in analyses:
+            if analysis is not asked and any(each.key == key for each in analysis.settings):
+                project = project.with_settings(analysis, {key: text})
+        return project
+
+    typed = project.in_force(asked)
+    if typed.get("currency"):
+        project = for_the_others(project, "currency", typed["currency"])
+    year = typed.get("start") or _first_year(project.results[asked.name].report)
+    if not year:
+        project = run_due(project)
+        year = max((_first_year(project.results[each.name].report) for each in analyses), default=0)
+    project = run_due(for_the_others(project, "start", str(year)) if year else project)
+    if (request := request_of(project, analyses)) is None:
+        raise UserError("request.no_plan")
+    request.require_work()
+    return project, request

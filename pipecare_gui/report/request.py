@@ -1,0 +1,211 @@
+"""The budget request as plain data: for each account, the year's work and what it costs.
+
+The window, the PDF, the workbook and the JSON all draw this, so each figure has one value.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, get_args
+
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.text import Text, Words
+from pipecare_gui.report.amounts import SMALL, AmountUnit
+from pipecare_gui.report.maps import Map
+from pipecare_gui.report.model import (
+    Account,
+    Chart,
+    Finding,
+    KeyFigure,
+    Report,
+    Spending,
+    WorkItem,
+    any_from_sample,
+    plans_first,
+)
+from pipecare_gui.report.request_lines import Line, Work, lines_of
+
+_HEADLINES = 4
+
+
+@dataclass(frozen=True)
+class AccountRequest:
+    """The request of one account. Water and sewers are never added together."""
+
+    account: Account
+    year: int
+    plans: Sequence[Report]  # each has Spending that starts in `year`, in one currency
+    left_out: Sequence[Text]  # a sentence on each plan of the account that has not
+    state: Sequence[KeyFigure]  # of the account's pipes today
+
+    @cached_property
+    def spending(self) -> list[Spending]:
+        return [each.spending for each in self.plans if each.spending]
+
+    @property
+    def name(self) -> Text:
+        return Text(f"request.{self.account}")
+
+    @property
+    def title(self) -> Text:
+        return Text("request.title", year=self.year_name, account=self.name)
+
+    @property
+    def year_name(self) -> Text:
+        return Text("common.fiscal_year", year=self.year)
+
+    @cached_property
+    def unit(self) -> AmountUnit:
+        return AmountUnit.of(self.spending[0].currency)
+
+    @cached_property
+    def decimals(self) -> int:
+        """Of the amounts, in `unit`."""
+        return 2 if self.unit.size == 1 and max(max(each.costs) for each in self.spending) < SMALL else 0
+
+    @cached_property
+    def works(self) -> list[Work]:
+        """Each plan's work in the year, with every cost rounded as it is printed."""
+
+        def line(item: WorkItem) -> Line:
+            cost = round(item.cost / self.unit.size, self.decimals)
+            return Line("item", item.name, cost, round(item.length_m, 0), item.past_breaks, item.existing, item.number)
+
+        def items(spending: Spending) -> Sequence[WorkItem]:
+            whole = [WorkItem(spending.title, spending.costs[0])] if spending.costs[0] else []
+            return spending.items or whole
+
+        return [Work(each.title, [line(item) for item in items(each)]) for each in self.spending if items(each)]
+
+    def lines(self, most: float = math.inf) -> list[Line]:
+        """The rows of the table, ending with the total. Past `most` items, each work's smallest share one row."""
+        return lines_of(self.works, most)
+
+    @property
+    def amount(self) -> float:
+        """The sum of the lines, in `unit`."""
+        return round(sum(line.cost for work in self.works for line in work.items), self.decimals)
+
+    @property
+    def amount_figure(self) -> KeyFigure:
+        counts = [Text("request.count", work=work.title, count=len(work.items)) for work in self.works]
+        note = Text("request.joined", parts=counts)
+        return KeyFigure(
+            "amount", Text("request.amount"), self.amount, unit=self.unit.name, note=note, decimals=self.decimals
+        )
+
+    @property
+    def headlines(self) -> list[KeyFigure]:
+        """The amount, what it does, and the state of the pipes as far as there is room."""
+        done = [figure for each in self.spending for figure in each.headlines]
+        shares = [each for each in self.state if each.unit == "%"]
+        return [self.amount_figure, *[*done[:2], *shares[:1], *done[2:]]][:_HEADLINES]
+
+    @property
+    def effects(self) -> list[Words]:
+        """What each plan does in the year, or why it does nothing."""
+        said = (each.statement or each.effect for each in self.spending)
+        return [*filter(None, said), *self.left_out]
+
+    @property
+    def assumptions(self) -> list[Text]:
+        """What the amount rests on that the user has not confirmed, the weightiest first."""
+        found = [
+            Text("request.budget_assumed", work=each.title, budget=self.unit.say(each.budget))
+            for each in self.spending
+            if each.budget_assumed and each.budget is not None
+        ]
+        if assumed := [each for each in self.spending if each.prices != "own" and each.costs[0]]:
+            is_all = len(assumed) == len(self.works) and all(each.prices == "assumed" for each in assumed)
+            key = "prices_assumed" if is_all else "prices_part_assumed"
+            found.append(Text(f"request.{key}", works=[each.title for each in assumed]))
+        return found
+
+    @property
+    def warnings(self) -> list[tuple[str, Finding]]:
+        """The plans' own cautions, each once, with the name of its analysis."""
+        found = {
+            (each.code, repr(each.text)): (plan.analysis, each)
+            for plan in self.plans
+            for each in plan.findings
+            if each.level == "warning" and not each.subject
+        }
+        return list(found.values())
+
+    @property
+    def basis(self) -> list[Words]:
+        return [each.basis for each in self.spending if each.basis]
+
+    @property
+    def outlook(self) -> Chart | None:
+        return next((each.outlook for each in self.spending if each.outlook), None)
+
+    @property
+    def map(self) -> Map | None:
+        return next((each.map for each in self.plans if each.map), None)
+
+
+@dataclass(frozen=True)
+class Request:
+    year: int
+    utility: str  # its name, as the user typed it
+    accounts: Sequence[AccountRequest]  # water first
+    from_sample: bool
+    source_paths: Sequence[Path]
+
+    @property
+    def title(self) -> Text:
+        return Text("request.file_name", year=Text("common.fiscal_year", year=self.year))
+
+    def require_work(self) -> None:
+        """Raises UserError with the reason, if there is nothing to ask for."""
+        if not any(account.works for account in self.accounts):
+            reasons = [each for account in self.accounts for each in account.effects]
+            raise UserError("request.no_work", year=Text("common.fiscal_year", year=self.year), reasons=reasons)
+
+    def as_json(self) -> dict[str, Any]:
+        """The amounts are in whole units of the currency."""
+
+        def whole(account: AccountRequest) -> float:
+            amount = account.amount * account.unit.size
+            return amount if account.decimals else round(amount)
+
+        return {
+            "year": self.year,
+            "accounts": [{"name": each.account, "amount": whole(each)} for each in self.accounts],
+        }
+
+
+def make_request(reports: Sequence[Report], utility: str = "") -> Request | None:
+    """The request for the first year of these plans; the latest, if they differ. None if no plan has amounts."""
+    dated = {each.spending.key: (each, each.spending) for each in reversed(reports) if each.spending}
+    years = [spending.year for _, spending in dated.values() if spending.year is not None]
+    if not years:
+        return None
+    year, accounts = max(years), []
+    for account in get_args(Account):
+        own = plans_first([report for report, spending in dated.values() if spending.account == account])
+        plans, left_out = _in_step(own, year)
+        state = next((each.headlines for each in reports if each.describes == account), ())
+        if plans:
+            accounts.append(AccountRequest(account, year, plans, left_out, state))
+    paths = [path for report in reports for path in report.source_paths]
+    return Request(year, utility.strip(), accounts, any_from_sample(reports), paths)
+
+
+def _in_step(plans: Sequence[Report], year: int) -> tuple[list[Report], list[Text]]:
+    """The plans that can be added up, and a sentence on each of the others."""
+    kept, left_out, currency = [], [], None
+    for plan in plans:
+        assert plan.spending is not None
+        own = plan.spending.currency.strip().lower()
+        if plan.spending.year != year:
+            left_out.append(Text("request.other_year", work=plan.spending.title))
+        elif kept and own != currency:
+            left_out.append(Text("request.other_currency", work=plan.spending.title))
+        else:
+            kept.append(plan)
+            currency = own
+    return kept, left_out
