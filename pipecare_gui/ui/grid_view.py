@@ -27,6 +27,7 @@ _IN_WORKER_FROM_ROWS = 5000
 _RUN = 16_000
 # As plain numbers, which are quicker to compare. Qt asks for many roles of every cell that it draws.
 _SHOWN, _TIP, _ALIGNED = int(Role.DisplayRole), int(Role.ToolTipRole), int(Role.TextAlignmentRole)
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -59,6 +60,8 @@ class GridModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _SHOWN) -> Any:
         if role == _SHOWN and orientation == Qt.Orientation.Horizontal:
             return render(self.grid.columns[section].label, self.language)
+        if role == _ALIGNED and orientation == Qt.Orientation.Horizontal:
+            return _LEFT if self.grid.columns[section].format is None else _RIGHT
         return None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -128,6 +131,8 @@ class GridView(QWidget):
         self.setObjectName(f"grid_{grid.key}")
         self.view = view = table_view()
         view.setObjectName("grid")
+        view.setAlternatingRowColors(False)
+        view.setShowGrid(False)
         self.model = GridModel(grid, workspace, self)
         # Hidden first, or it would measure its sections.
         view.verticalHeader().hide()

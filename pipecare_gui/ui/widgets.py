@@ -1,4 +1,4 @@
-"""The look of the window, and small parts that every tab uses."""
+"""Labels, buttons, cards and layouts in the window's style."""
 
 import html
 from collections.abc import Callable
@@ -7,32 +7,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QLabel, QLayout, QPushButton, QScrollArea, QWidget
 
-STYLE = """
-QTabWidget#main > QTabBar::tab { padding: 7px 20px; font-size: 11pt; }
-QTabWidget#main > QTabBar::tab:selected { color: #0b5d91; }
-QTabWidget#questions > QTabBar::tab { padding: 4px 16px; margin: 4px 0 4px 8px; border: 1px solid #b9c6d2; }
-QTabWidget#questions > QTabBar::tab { border-radius: 11px; background: white; }
-QTabWidget#questions > QTabBar::tab:selected { background: #1f3a5f; color: white; }
-QTableView#grid::item { padding: 0 4px; }
-QTableView#grid::item:selected { background: #0072b2; color: white; }
-QToolBar { spacing: 4px; padding: 3px; border: 0; }
-QScrollArea, QWidget#page { background: white; }
-QLabel[look="title"] { font-size: 13pt; font-weight: bold; color: #1f3a5f; }
-QLabel[look="heading"] { font-weight: bold; color: #1f3a5f; padding-top: 4px; }
-QLabel[look="answer"] { font-size: 11pt; background: #e8f2f9; padding: 6px 8px; border-left: 4px solid #0072b2; }
-QLabel[look="warning"] { background: #fff4d6; padding: 5px 8px; border-left: 4px solid #d58a00; }
-QLabel[look="note"] { color: #555555; }
-QPushButton { padding: 5px 14px; }
-QPushButton[look="link"] { color: #0b5d91; border: 0; padding: 2px 0; text-align: left; }
-QPushButton[look="link"]:hover, QPushButton[look="link"]:focus { text-decoration: underline; }
-QPushButton#to_cautions { color: #222222; background: #fff4d6; border: 1px solid #d58a00; padding: 1px 8px; }
-QPushButton[look="primary"] { background: #0072b2; color: white; font-weight: bold; }
-QPushButton[look="primary"] { border: 2px solid #0072b2; border-radius: 3px; }
-QPushButton[look="primary"]:hover { background: #005c91; }
-QPushButton[look="primary"]:focus { border-color: #0a2540; }
-QPushButton[look="primary"]:disabled { background: #d5dbe1; border-color: #d5dbe1; color: #6b747d; }
-QFrame#drop { border: 2px dashed #9fb3c4; border-radius: 8px; background: white; }
-"""
+# Between cards, and round a page, in pixels.
+GAP, PAGE_MARGIN = 10, 14
 
 
 class _Paragraph(QLabel):
@@ -69,9 +45,11 @@ def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
 
 
 def button(text: str, name: str, pressed: Callable[[], object], primary: bool = False) -> QPushButton:
+    """An outlined button, or a filled one for the main action of a page. Enter presses it when it has the focus."""
     made = QPushButton(text)
     made.setObjectName(name)
     made.setProperty("look", "primary" if primary else "")
+    made.setAutoDefault(True)
     made.clicked.connect(lambda: pressed())
     return made
 
@@ -128,10 +106,30 @@ def add_shown(layout: QBoxLayout, widget: QWidget, stretch: int = 0) -> None:
 
 
 def page(layout: QLayout) -> QWidget:
+    """A widget that holds a layout, and shows whatever is behind it."""
     made = QWidget()
-    made.setObjectName("page")
+    made.setObjectName("part")
     made.setLayout(layout)
     return made
+
+
+def card(title: str, *items: QWidget | QLayout | None, grow: object = None) -> QFrame:
+    """A white panel with its items in a column, under the title if there is one."""
+    made = QFrame()
+    made.setObjectName("card")
+    layout = box("column", *([label(title, "heading")] if title else []), *items, grow=grow)
+    layout.setContentsMargins(13, 8, 13, 8)
+    layout.setSpacing(4)
+    made.setLayout(layout)
+    return made
+
+
+def sheet(*items: QWidget | QLayout | None, grow: object = None) -> QBoxLayout:
+    """The column that a whole page is laid out in, with the margins and gaps that all pages share."""
+    layout = box("column", *items, grow=grow)
+    layout.setContentsMargins(PAGE_MARGIN, GAP, PAGE_MARGIN, 2)
+    layout.setSpacing(GAP)
+    return layout
 
 
 def scrolling(content: QWidget) -> QScrollArea:
@@ -139,6 +137,7 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidget(content)
+    content.setAutoFillBackground(False)
     return area
 
 

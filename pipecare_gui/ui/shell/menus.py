@@ -1,31 +1,24 @@
-"""The menus and the toolbar."""
+"""The menu, and the commands on the right of the top bar."""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QIcon, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QSizePolicy, QStyle, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
 
-from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.state.preferences import recent_projects
-from pipecare_gui.ui.widgets import tip
+from pipecare_gui.ui.widgets import box, page, tip
 
-_Icon = QStyle.StandardPixmap
-_TOOLBAR: dict[str, QStyle.StandardPixmap | None] = {
-    "open": _Icon.SP_DialogOpenButton,
-    "save": _Icon.SP_DialogSaveButton,
-    "add_year": _Icon.SP_FileDialogNewFolder,
-    "export": None,
-    "brief": None,
-    "guide": _Icon.SP_MessageBoxQuestion,
-}
-_MENUS = {
-    "file": ("new", "open", "recent", "sample", "", "save", "save_as", "add_year", "", "export", "brief", "report",
-             "template", "", "quit"),
-    "help": ("guide", "diagnostics", "about"),
-}  # fmt: skip
+_IN_THE_BAR = ("open", "save", "add_year", "guide")
+_IN_THE_MENU = (
+    "new", "open", "recent", "sample", "",
+    "save", "save_as", "add_year", "",
+    "export", "brief", "report", "template", "",
+    "guide", "diagnostics", "about", "",
+    "quit",
+)  # fmt: skip
 
 
 class Menus:
@@ -52,43 +45,46 @@ class Menus:
         ):
             self.actions[name] = action = QAction(window, shortcut=QKeySequence(keys))
             action.triggered.connect(lambda _=False, command=command: command())
+        window.addActions(list(self.actions.values()))
 
-        self.menus = {name: window.menuBar().addMenu("") for name in _MENUS}
-        for menu, names in _MENUS.items():
-            for name in names:
-                if name == "recent":
-                    self.menus[name] = self.menus[menu].addMenu("")
-                elif name:
-                    self.menus[menu].addAction(self.actions[name])
-                else:
-                    self.menus[menu].addSeparator()
-        self.menus["recent"].aboutToShow.connect(self._list_recent)
-        window.menuBar().setCornerWidget(corner)
+        self.menu, self.recent = QMenu(window), QMenu(window)
+        for name in _IN_THE_MENU:
+            if name == "recent":
+                self.menu.addMenu(self.recent)
+            elif name:
+                self.menu.addAction(self.actions[name])
+            else:
+                self.menu.addSeparator()
+        self.recent.aboutToShow.connect(self._list_recent)
 
-        toolbar = window.addToolBar("")
-        toolbar.setMovable(False)
-        toolbar.setIconSize(QSize(18, 18))
-        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for name, icon in _TOOLBAR.items():
-            if name == "guide":
-                gap = QWidget()
-                gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-                toolbar.addWidget(gap)
-            own = RESOURCES / "icons" / f"{name}.svg"
-            self.actions[name].setIcon(QIcon(str(own)) if icon is None else window.style().standardIcon(icon))
-            toolbar.addAction(self.actions[name])
+        buttons = {name: QToolButton() for name in (*_IN_THE_BAR, "menu")}
+        for name, each in buttons.items():
+            each.setObjectName(f"bar_{name}")
+            each.setProperty("look", "bar")
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            if name in self.actions:
+                each.setDefaultAction(self.actions[name])
+        self._opener = buttons["menu"]
+        self._opener.setMenu(self.menu)
+        self._opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        row = box("row", *buttons.values(), corner)
+        row.setSpacing(2)
+        row.setContentsMargins(0, 0, 14, 5)
+        self.bar = page(row)
 
     def word(self) -> None:
-        """In the present language."""
+        """Words everything in the present language."""
         word = self.commands.workspace.word
         for name, action in self.actions.items():
             action.setText(word(f"window.{name}"))
-            action.setToolTip(tip(f"{action.text()} ({action.shortcut().toString()})"))
-        for name, menu in self.menus.items():
-            menu.setTitle(word(f"window.{name}_menu"))
+            action.setIconText(action.text().rstrip("…"))
+            action.setToolTip(tip(f"{action.iconText()} ({action.shortcut().toString()})"))
+        self.recent.setTitle(word("window.recent_menu"))
+        self._opener.setText(word("window.menu"))
+        self._opener.setShortcut(QKeySequence("Alt+F"))
 
     def _list_recent(self) -> None:
-        menu = self.menus["recent"]
+        menu = self.recent
         menu.clear()
         for path in recent_projects():
             menu.addAction(str(path).replace("&", "&&"), partial(self.commands.open, [path]))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
@@ -20,6 +21,7 @@ class Tabs(QTabWidget):
     def __init__(self, commands: Commands) -> None:
         super().__init__()
         self.setObjectName("main")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.workspace = workspace = commands.workspace
         self.questions: dict[str, QuestionPage] = {}
         self.risks: dict[str, RiskPage] = {}

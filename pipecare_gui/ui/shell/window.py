@@ -1,4 +1,4 @@
-"""The main window: the menus, the four tabs and the status bar."""
+"""The main window: the top bar, the tabs and the status bar."""
 
 from pathlib import Path
 
@@ -13,7 +13,8 @@ from pipecare_gui.ui.fonts import font_families
 from pipecare_gui.ui.shell.menus import Menus
 from pipecare_gui.ui.shell.tabs import TABS, Tabs
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import STYLE, DropDown, Slot, button, label, scrolling
+from pipecare_gui.ui.style import STYLE
+from pipecare_gui.ui.widgets import DropDown, Slot, button, label, scrolling
 
 # Each in its own language, so that someone who cannot read the present one can find theirs.
 LANGUAGE_NAMES = {"ja": "日本語", "en": "English"}
@@ -36,6 +37,7 @@ class MainWindow(QMainWindow):
         self.languages = DropDown("language", "言語 / Language")
         for code, name in LANGUAGE_NAMES.items():
             self.languages.addItem(name, code)
+        self.languages.setMinimumContentsLength(5)
         self.languages.setCurrentIndex(self.languages.findData(language))
         self.languages.currentIndexChanged.connect(self._switch_language)
         self.menus = Menus(self, commands, self._show_guide, self.languages)
@@ -90,16 +92,20 @@ class MainWindow(QMainWindow):
         self.status.clear()
 
         self.tabs = Tabs(self.commands)
+        self.tabs.setCornerWidget(self.menus.bar)
+        self.menus.bar.show()
         self._centre.fill(self.tabs)
 
     def _switch_language(self) -> None:
         self.workspace.language = self.languages.currentData()
         place = self.tabs.place()
         # Gone first: else every one of its widgets would be styled again.
+        self.menus.bar.setParent(self)
         self.tabs.setParent(None)
         self._set_font()
         self._build()
         self.tabs.go_to(place)
+        self.languages.setFocus()
         self.language_changed.emit(self.workspace.language)
 
     def _show_title(self) -> None:

@@ -1,0 +1,1 @@
+"""The parts that open a page: key figures, the caution strip and the money box."""
