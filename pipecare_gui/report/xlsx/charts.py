@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
 from openpyxl import Workbook
 from openpyxl.chart import LineChart
 from openpyxl.utils import quote_sheetname
+from openpyxl.xml.functions import Element
 
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import DASHES, Chart, Series

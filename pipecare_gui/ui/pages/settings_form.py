@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.settings import Setting
+from pipecare_gui.analyses.framework.town import TOWN_KEYS
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.ui.actions.commands import Commands
@@ -124,11 +125,12 @@ class SettingsForm(QWidget):
 
     def _reset(self) -> None:
         for setting in self.analysis.settings:
-            self.workspace.set(self.analysis, setting.key, "")
+            if setting.key not in TOWN_KEYS:
+                self.workspace.set(self.analysis, setting.key, "")
         self._refresh()
 
     def _refresh(self) -> None:
-        workspace, typed = self.workspace, self.workspace.typed[self.analysis.name]
+        workspace, typed = self.workspace, self.workspace.project.typed_for(self.analysis)
         result = workspace.results.get(self.analysis.name)
         used = result.report.settings if result and result.dataset is workspace.dataset else ()
         found = {each.key: each.value for each in used if not each.given}
