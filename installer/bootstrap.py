@@ -28,6 +28,12 @@ DEBIAN_PACKAGES = [
     "fonts-dejavu-core",
     "fonts-ipaexfont-gothic",
 ]
+QT_CHECK = """
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QApplication
+app = QApplication(["check", "-platform", "offscreen"])
+assert QFontDatabase.families(QFontDatabase.WritingSystem.Japanese)
+"""
 
 
 def install(target: str) -> None:
@@ -47,11 +53,8 @@ def install(target: str) -> None:
 
 
 def provide_qt_libraries() -> None:
-    """A bare Linux container lacks them. As root they are installed; anyone else is told the command."""
-    if (
-        sys.platform != "linux"
-        or subprocess.run([PYTHON, "-c", "import PySide6.QtWidgets"], capture_output=True).returncode == 0
-    ):
+    """Installs what a bare Linux container lacks, a Japanese font included. Anyone but root is told the command."""
+    if sys.platform != "linux" or subprocess.run([PYTHON, "-c", QT_CHECK], capture_output=True).returncode == 0:
         return
     command = ["apt-get", "install", "--yes", "--no-install-recommends", *DEBIAN_PACKAGES]
     if os.geteuid() != 0 or not shutil.which("apt-get"):

@@ -1,7 +1,6 @@
 """The commands. They exit 0 with a result, or 2 with one message."""
 
 import argparse
-import io
 import json
 import os
 import sys
@@ -11,12 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from pipecare_gui import __version__
+from pipecare_gui.core.console import prepare_streams, print_result
 from pipecare_gui.core.errors import UserError, log_unexpected
 from pipecare_gui.core.text import LANGUAGES, Text, render, system_language
+from pipecare_gui.ui.display import has_display, require_qt
 
 if TYPE_CHECKING:
     from pipecare_gui.project.model import Project
     from pipecare_gui.report.model import Report
+    from pipecare_gui.report.request import Request
 
 REFUSED, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -53,8 +55,9 @@ def _parser(command: str, language: str) -> _Parser:
         parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=say("set", keys=keys))
         for flag in ("sample", "pipes"):
             parser.add_argument(f"--{flag}", action="store_true", help=say(flag))
-        for flag in ("xlsx", "pdf", "save", "curves"):
+        for flag in ("xlsx", "pdf", "request", "save", "curves"):
             parser.add_argument(f"--{flag}", metavar="OUT", type=Path, help=say(flag))
+        parser.add_argument("--utility", metavar="NAME", help=say("utility"))
     elif command == "selftest":
         parser.add_argument("--pictures", metavar="DIR", type=Path, help=say("pictures"))
     elif command == "template":
@@ -83,6 +86,7 @@ def _open(paths: Sequence[Path], options: argparse.Namespace, language: str) -> 
 def _run(options: argparse.Namespace, language: str) -> int:
     from pipecare_gui.analyses.catalogue import find_analysis
     from pipecare_gui.project.file import is_project, write_project
+    from pipecare_gui.project.request import complete_request
     from pipecare_gui.report.plain import to_json, to_text
 
     analysis = find_analysis(options.analysis)
@@ -90,16 +94,42 @@ def _run(options: argparse.Namespace, language: str) -> int:
         raise UserError("error.files_or_sample", name=analysis.name)
     if options.save and not is_project(options.save):
         raise UserError("project.needs_suffix", file=str(options.save))
+    if options.request and options.request.suffix.lower() not in (".pdf", ".xlsx"):
+        raise UserError("request.needs_suffix", file=str(options.request))
     samples = list(dict.fromkeys(find_analysis(name).sample(language) for name in (analysis.name, *analysis.builds_on)))
     project = _open(samples if options.sample else options.files, options, language)
     project = project.with_settings(analysis, dict(_pairs("--set", options.set)))
     result = project.run(analysis)
     project = project.with_result(result)
+    more = {}
+    if options.utility is not None:
+        project = project.with_town("utility", options.utility)
+    if options.request:
+        project, request = complete_request(project, analysis)
+        _write_request(
+            replace(request, source_paths=[*request.source_paths, *options.files]), options.request, language
+        )
+        more["request"] = request.as_json()
     _export(project, result.report, options, language)
     if options.save:
         write_project(project, options.save)
-    print(to_json(result.report, language, options.pipes) if options.json else to_text(result.report, language))
+    if options.json:
+        print_result(to_json(result.report, language, options.pipes, more=more))
+    else:
+        print_result(to_text(result.report, language))
     return 0
+
+
+def _write_request(request: "Request", path: Path, language: str) -> None:
+    if path.suffix.lower() == ".pdf":
+        _start_qt_unseen()
+        from pipecare_gui.ui.pdf.request import write_request_pdf
+
+        write_request_pdf(request, path, language)
+    else:
+        from pipecare_gui.report.xlsx.request import write_request_workbook
+
+        write_request_workbook(request, path, language)
 
 
 def _export(project: "Project", report: "Report", options: argparse.Namespace, language: str) -> None:
@@ -127,7 +157,7 @@ def _inspect(options: argparse.Namespace, language: str) -> int:
     from pipecare_gui.analyses.intake.overview import overview_json, overview_text
 
     dataset = _open(options.files, options, language).dataset
-    print(json.dumps(overview_json(dataset, language)) if options.json else overview_text(dataset, language))
+    print_result(json.dumps(overview_json(dataset, language)) if options.json else overview_text(dataset, language))
     return 0
 
 
@@ -137,36 +167,24 @@ def _template(options: argparse.Namespace, language: str) -> int:
     if options.out.exists():
         raise UserError("error.exists", file=str(options.out))
     write_templates(options.out, language)
-    print(render(Text("window.saved", file=str(options.out)), language))
+    print_result(render(Text("window.saved", file=str(options.out)), language))
     return 0
-
-
-def _has_display() -> bool:
-    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    return named or sys.platform in ("win32", "darwin")
-
-
-def _require_qt() -> None:
-    try:
-        import PySide6.QtWidgets  # noqa: F401
-    except ImportError as error:
-        raise UserError("error.no_qt", detail=str(error)) from None
 
 
 def _start_qt_unseen() -> None:
     # On Windows only the usual platform knows the system's fonts.
     if sys.platform != "win32":
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    _require_qt()
+    require_qt()
     from pipecare_gui.ui.shell.app import application
 
     application()
 
 
 def _selftest(options: argparse.Namespace, language: str) -> int:
-    if not _has_display():
+    if not has_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    _require_qt()
+    require_qt()
     from pipecare_gui.ui.shell.selftest import selftest
 
     selftest(language, options.pictures)
@@ -174,9 +192,9 @@ def _selftest(options: argparse.Namespace, language: str) -> int:
 
 
 def _window(options: argparse.Namespace, language: str) -> int:
-    if not _has_display():
+    if not has_display():
         raise UserError("error.no_display")
-    _require_qt()
+    require_qt()
     from pipecare_gui.ui.shell.app import start
 
     return start(options.files, options.lang)
@@ -189,9 +207,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     # The matrices are small. More threads only add delay, and make the last digits depend on the machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     language = system_language()
     try:
         first = _Parser(prog="pipecare", add_help=False, allow_abbrev=False)
@@ -207,10 +223,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return REFUSED
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has all it wants, as with `| head`. Python must not try to flush the rest at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except Exception as error:
         print(render(log_unexpected(error), language), file=sys.stderr)
         return FAILED

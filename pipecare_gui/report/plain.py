@@ -2,17 +2,22 @@
 
 import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.model import TOPICS, Grid, Report
 
 
-def to_json(report: Report, language: str, pipes: bool = False, console: bool = True) -> str:
+def to_json(
+    report: Report, language: str, pipes: bool = False, console: bool = True, more: Mapping[str, Any] | None = None
+) -> str:
+    """The report as JSON, with a row for each pipe if `pipes`, and with any `more` keys."""
     result = {
         "analysis": report.analysis,
         "version": report.version,
         **_defined(report.figures),
+        **(more or {}),
         "findings": [
             {"code": each.code, "level": each.level, "text": render(each.advised, language, console)}
             for topic in TOPICS
