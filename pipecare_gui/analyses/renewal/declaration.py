@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from pipecare_gui.analyses.breaks import declaration as breaks
-from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, PlanSettings
+from pipecare_gui.analyses.common.plans.price_settings import SEWERS_ONLY, PriceSettings
+from pipecare_gui.analyses.common.plans.settings import START
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.settings import (
     Setting,
@@ -31,25 +32,17 @@ if TYPE_CHECKING:
 SOURCES = {"mains": breaks.ANALYSIS, "sewers": grades.ANALYSIS}
 # Both of those have these, each with its own meaning.
 SHARED = ("model", "by")
-# The largest diameter of each unit cost, in mm. One more cost is for anything larger.
-DIAMETERS = (75, 100, 150, 200, 300, 500, 800)
-COST_KEYS = (*(f"cost_to_{diameter}" for diameter in DIAMETERS), "cost_larger")
 
 _FORECASTS = (breaks.BreaksSettings, grades.GradesSettings)
-_UNIT_COST = number(None, least=1e-6, most=1e12, section="costs", is_money=True)
 
 
-class RenewalSettings(PlanSettings, scope="renewal", borrows=_FORECASTS):
+class RenewalSettings(PriceSettings, scope="renewal", borrows=_FORECASTS):
     budget = number(None, least=0, most=1e15, section="shown", is_money=True)
     years = whole(40, least=1, most=100, section="shown")
     network = choice(None, choices=tuple(SOURCES))
     start = START
     standard_life = whole(None, least=10, most=200)
     new_material = text(None, choices=("same",))
-    cost_per_m = _UNIT_COST
-    cost_to_75 = cost_to_100 = cost_to_150 = cost_to_200 = cost_to_300 = cost_to_500 = cost_to_800 = _UNIT_COST
-    cost_larger = _UNIT_COST
-    currency = CURRENCY.moved("costs")
     by = column(None, choices=("material", "none"), section="forecast")
     model = choice(
         None, choices=breaks.BreaksSettings.model.choices + grades.GradesSettings.model.choices, section="forecast"
@@ -77,7 +70,11 @@ def networks(dataset: Dataset) -> list[str]:
 
 def keys_for(network: str) -> set[str]:
     """The settings that bear on its plan. The consequence of a failure weighs in either network's."""
-    own = (each for each in RenewalSettings.declared if each.scope == "renewal")
+    own = (
+        each
+        for each in RenewalSettings.declared
+        if each.scope == "renewal" and (network == "sewers" or each.key not in SEWERS_ONLY)
+    )
     return {"consequence", *(each.key for each in (*own, *SOURCES[network].settings))}
 
 

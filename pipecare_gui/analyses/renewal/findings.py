@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pipecare_gui.analyses.common.plans.prices import price_findings
 from pipecare_gui.analyses.common.plans.rows import on_one_page
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
@@ -94,17 +95,7 @@ def _trust(study: Study) -> Iterator[Finding]:
 
 def _basis(study: Study, settings: RenewalSettings) -> Iterator[Finding]:
     ground, costs, money, forecast = study.ground, study.ground.costs, study.money, study.ground.forecast
-    used = np.unique(costs.size)
-    ends = {"least": money.say(costs.per_m[used].min()), "most": money.say(costs.per_m[used].max())}
-    flat = costs.per_m[used].min() == costs.per_m[used].max()
-    per_m = Text("renewal_basis.one_cost" if flat else "renewal_basis.costs_from", **ends)
-    if costs.assumed[used].any():
-        key = "costs_assumed" if costs.assumed[used].all() else "costs_part_assumed"
-        yield _DIAGNOSTICS.warn("assumed_costs", key, per_m=per_m)
-    else:
-        yield _ASSUMPTIONS.say("costs", "costs_given", per_m=per_m)
-    if costs.unknown.any() and not settings.cost_per_m:
-        yield _ASSUMPTIONS.say("no_diameter", count=int(costs.unknown.sum()), usual=costs.usual_mm)
+    yield from price_findings(costs, settings)
     if settings.budget is None:
         key = "budget_holds" if study.budget == ground.sustaining.budget else "budget_usual"
         yield _ASSUMPTIONS.say("assumed_budget", key, rate=USUAL_RATE)

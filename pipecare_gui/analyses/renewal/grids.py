@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipecare_gui.analyses.common.plans.price_settings import COST_KEYS
 from pipecare_gui.analyses.common.plans.rows import picked
-from pipecare_gui.analyses.renewal.declaration import COST_KEYS
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Band
@@ -102,7 +102,7 @@ def _works(study: Study) -> Grid:
 def _costs(study: Study) -> Grid:
     costs, stock = study.ground.costs, study.ground.stock
     metres = np.bincount(costs.size, stock.length_m * stock.renewable, len(COST_KEYS))
-    origins = [Text("renewal.cost_assumed" if assumed else "sheet.given") for assumed in costs.assumed]
+    origins = [Text("sheet.given" if each == "given" else f"renewal.cost_{each}") for each in costs.origin]
     columns = [
         Column("", Text("renewal_column.diameter"), [Text(f"renewal_setting.{key}") for key in COST_KEYS], width=26),
         Column("", Text("renewal_column.per_m", unit=study.money.currency), costs.per_m, 0, 14),

@@ -2,7 +2,7 @@
 
 from pipecare_gui.analyses.common.problems import problem_grid, source_lines
 from pipecare_gui.analyses.renewal.charts import all_charts
-from pipecare_gui.analyses.renewal.declaration import COST_KEYS, RenewalSettings, keys_for
+from pipecare_gui.analyses.renewal.declaration import RenewalSettings, keys_for
 from pipecare_gui.analyses.renewal.findings import all_findings
 from pipecare_gui.analyses.renewal.grids import all_grids
 from pipecare_gui.analyses.renewal.json_output import figures
@@ -41,7 +41,7 @@ def _settings_used(study: Study, settings: RenewalSettings) -> list[SettingUsed]
     ground, forecast = study.ground, study.ground.forecast
     found = {
         **forecast.found,
-        **dict(zip(COST_KEYS, ground.costs.per_m.tolist(), strict=True)),
+        **ground.costs.found(),
         "budget": float(study.budget),
         "network": forecast.network,
         "start": int(forecast.years[0]),

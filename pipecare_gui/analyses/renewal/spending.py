@@ -2,7 +2,7 @@
 
 import math
 
-from pipecare_gui.analyses.common.plans.spending import km_quantity, price_basis
+from pipecare_gui.analyses.common.plans.spending import km_quantity
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.currency import currency_code
 from pipecare_gui.core.text import Text
@@ -27,7 +27,7 @@ def spending(study: Study, currency: str | None) -> Spending | None:
         years=len(forecast.years),
         costs=plan.cost.tolist(),
         quantity=km_quantity(plan.renewed_m.tolist()),
-        prices=price_basis(bool(costs.assumed[costs.size].any()), not costs.assumed.all()),
+        prices=costs.basis,
         notes=_notes(study, AmountUnit.of(currency)),
     )
 

@@ -7,9 +7,9 @@ from importlib import import_module
 import numpy as np
 
 from pipecare_gui.analyses.common.money import Money
+from pipecare_gui.analyses.common.plans.prices import Costs, unit_costs
 from pipecare_gui.analyses.framework.memo import Memo
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
-from pipecare_gui.analyses.renewal.costs import Costs, unit_costs
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings, networks
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.core.errors import UserError

@@ -91,7 +91,7 @@ def test_no_money_renews_nothing_and_too_little_is_pointed_out(mains):
 def test_another_budget_needs_no_new_fit_and_gives_what_a_fresh_run_does(mains, monkeypatch):
     run(mains, **PLAN, budget=10_000)
     with monkeypatch.context() as patch:
-        patch.setattr(mains_module, "make_outlook", None)
+        patch.setattr(mains_module, "forecast_network", None)
         kept = run(mains, **PLAN, budget=50_000)
     assert kept["scenarios"] == result("renewal", *mains.paths, **PLAN, budget=50_000)["scenarios"]
 
@@ -101,7 +101,7 @@ def test_a_diameter_s_own_cost_comes_first_and_assumed_costs_are_warned_of(mains
     per_m = {(each["diameter_mm"] == 75, round(each["cost"] / each["length_m"])) for each in plan["pipes"]}
     assert per_m == {(True, 60), (False, 100)}
     assert not findings(plan, "assumed_costs")
-    assert "own rough assumptions" in findings(run(mains, years=10), "assumed_costs")[0]
+    assert "rough assumed" in findings(run(mains, years=10), "assumed_costs")[0]
 
 
 def test_renewed_mains_follow_the_new_material_s_curve_from_age_0(mains):
