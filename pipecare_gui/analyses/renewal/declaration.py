@@ -37,7 +37,7 @@ _FORECASTS = (breaks.BreaksSettings, grades.GradesSettings)
 
 
 class RenewalSettings(PriceSettings, scope="renewal", borrows=_FORECASTS):
-    budget = number(None, least=0, most=1e15, section="shown", is_money=True)
+    budget = number(None, least=0, most=1e15, section="shown", is_money=True, in_request="top")
     years = whole(40, least=1, most=100, section="shown")
     network = choice(None, choices=tuple(SOURCES))
     start = START
@@ -130,6 +130,7 @@ ANALYSIS = _Renewal(
     position=60,
     sample_name="breaks",
     tab="risk",
+    in_request=True,
     builds_on=tuple(source.name for source in SOURCES.values()),
 )
 # For a town with both networks: each needs its own budget and unit costs, and both go into one report.
