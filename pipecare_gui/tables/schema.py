@@ -43,13 +43,41 @@ ROLE_TYPES = {
     "static_level": "quantity",
     "pumping_level": "quantity",
     "cost": "quantity",
+    "drilled": "date",
+    "route": "text",
+    "address": "text",
+    "joint": "text",
+    "trunk": "mark",
+    "use": "text",
+    "lined": "date_or_mark",
+    "works_year": "year_or_never",
+    "last_break": "date",
+    "break_count": "count",
+    "upstream": "text",
+    "downstream": "text",
+    "cause": "text",
+    "x": "quantity",
+    "y": "quantity",
+    "remarks": "text",
 }
 TEXT_TYPES = ("id", "text", "grade")
 # Each column of these roles is used on its own, so they are read from the sheet and are not in a table's frame.
 SEPARATE = ("area", "defect_column")
 # Several columns of ids are joined into one key.
 REPEATABLE = ("pipe_id", *SEPARATE)
-_OF_A_SPAN = ("material", "diameter_mm", "sewer_kind", "corrosive", "consequence", "area")
+# A column of these roles may be part of the key as well.
+BESIDE_A_KEY = ("area", "route", "upstream", "downstream")
+_OF_A_SPAN = (
+    "material", "diameter_mm", "sewer_kind", "corrosive", "consequence", "area", "route", "upstream", "downstream",
+)  # fmt: skip
+_OF_A_LEDGER = (
+    "removed", "status", "pipe_count", "address", "joint", "trunk", "use", "renewed", "lined", "works_year",
+    "last_break", "break_count", "remarks",
+)  # fmt: skip
+_OF_A_BREAK = (
+    "what_broke", "status", "year", "breaks", "route", "area", "address", "material", "diameter_mm", "installed",
+    "cause", "x", "y", "remarks",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -62,7 +90,9 @@ class Kind:
 
     @property
     def roles(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*(role for need in self.needs for role in need.split("|")), *self.may_have]))
+        """All its roles: the id, those that it needs, then the others."""
+        roles = dict.fromkeys([*(role for need in self.needs for role in need.split("|")), *self.may_have])
+        return tuple(sorted(roles, key=lambda role: role != "pipe_id"))
 
     def missing(self, roles: Collection[str]) -> tuple[str, ...]:
         return tuple(need.split("|")[0] for need in self.needs if not any(role in roles for role in need.split("|")))
@@ -82,7 +112,7 @@ KINDS = {
         Kind(
             "well_log",
             ("well_id", "date|age|cleaned", "specific_capacity|rate|event|cleaned"),
-            ("drawdown", "static_level", "pumping_level", "cost"),
+            ("drawdown", "static_level", "pumping_level", "cost", "drilled", "remarks"),
         ),
         Kind(
             "grade_pairs",
@@ -93,17 +123,27 @@ KINDS = {
         Kind(
             "inspections",
             ("inspected|age",),
-            ("grade", "defect_column", "pipe_id", "installed", "length_m", "renewed", "pipe_count", *_OF_A_SPAN),
+            (
+                "grade",
+                "defect_column",
+                "pipe_id",
+                "installed",
+                "length_m",
+                "renewed",
+                "lined",
+                "pipe_count",
+                *_OF_A_SPAN,
+            ),
         ),
         Kind(
             "pipes",
-            ("pipe_id", "installed", "length_m"),
-            ("removed", "status", "pipe_count", *_OF_A_SPAN),
+            ("installed", "length_m"),
+            ("pipe_id", *_OF_A_SPAN, *_OF_A_LEDGER),
             may_be_blank=("installed",),
         ),
         Kind("break_counts", ("age", "length_km", "breaks"), ("year", "material")),
         Kind("yearly_totals", ("year", "breaks"), ("material",)),
-        Kind("breaks", ("pipe_id", "date"), ("what_broke", "status", "year", "breaks")),
+        Kind("breaks", ("date",), ("pipe_id", *_OF_A_BREAK)),
     )
 }
 

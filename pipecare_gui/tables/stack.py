@@ -108,7 +108,11 @@ class Stack:
         """`role`, or a header, is the cell to point at. `cause` is a key of both the causes and the remedies."""
         if marked.any():
             self.note(marked, role, cause, left_out=True)
-            self._columns = {name: values[~marked] for name, values in self._columns.items()}
+            self.drop(marked)
+
+    def drop(self, marked: NDArray[Any]) -> None:
+        """Removes rows with no problem listed, for those that live on in another row."""
+        self._columns = {name: values[~marked] for name, values in self._columns.items()}
 
     def note(self, marked: NDArray[Any], role: str, cause: str, left_out: bool = False) -> None:
         """List a cell of each marked row as not used."""

@@ -117,4 +117,4 @@ def test_spans_that_are_known_by_their_manholes(tmp_path):
 
 def test_a_length_is_never_made_part_of_a_key(tmp_path):
     rows = [["路線番号", "布設年度", "区間延長"], *([at // 2, 1980, 10 + at] for at in range(20))]
-    assert [cause for _, cause in problems(load([write_csv(tmp_path / "a.csv", rows)]))] == ["cause.repeated_id"] * 10
+    assert load([write_csv(tmp_path / "a.csv", rows)]).tables[0].layout.roles["pipe_id"] == (0,)

@@ -139,7 +139,7 @@ def test_broken_records_are_not_taken_for_notes(save):
     rows = [*LEDGER, ["M99"], [None, 1990, "VP", 12.0], [None, None, None, 77.0], ["M98", 1990, "VP", 5.0, "流量計"]]
     dataset = load([save(rows)])
     assert {cell[1:] for cell, _ in problems(dataset)} == {"42", "43", "44"}
-    assert (set_aside(dataset), len(dataset.tables[0].frame)) == ([], 41)
+    assert (set_aside(dataset), len(dataset.tables[0].frame)) == ([], 42)
 
 
 def test_a_true_blank_is_not_filled(tmp_path):
@@ -348,6 +348,7 @@ def test_a_list_of_defects_takes_no_year_from_its_file_name(tmp_path):
     assert "inspected" not in table_of(write_csv(tmp_path / "異常一覧2024.csv", rows)).layout.roles
 
 
-def test_a_year_alone_is_a_heading_but_a_day_alone_is_a_broken_record(save):
+def test_a_year_alone_is_a_heading_but_a_day_alone_is_a_break(save):
     dataset = load([save([[*BREAKS[0], "漏水箇所"], [None, "平成24年度"], *BREAKS[1:], [None, "H30.4.1"]])])
-    assert (set_aside(dataset), problems(dataset)) == ([("B2", "note_row")], [("A53", "cause.blank")])
+    assert (set_aside(dataset), problems(dataset)) == ([("B2", "note_row")], [])
+    assert dataset.tables[0].frame["date"].iloc[-1] == 20180401

@@ -2,18 +2,24 @@
 
 import numpy as np
 
-from pipecare_gui.models.arrays import Array
-from pipecare_gui.tables.common.lookup import factorize
-from pipecare_gui.tables.common.vocabulary import mentions
+from pipecare_gui.analyses.common.problems import require_rows
+from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.joins.ledger import stack_ledger
+from pipecare_gui.tables.joins.networks import NetworkName
+from pipecare_gui.tables.stack import Stack
+from pipecare_gui.tables.values.statuses import mentioning, out_of_service
+
+__all__ = ["consequence_weights", "mentioning", "out_of_service", "read_ledger"]
 
 
-def mentioning(values: Array, words: str) -> Array:
-    codes, distinct = factorize(values)
-    return np.array([mentions(each, words) for each in distinct], dtype=bool)[codes]
-
-
-def out_of_service(statuses: Array) -> Array:
-    return mentioning(statuses, "out_of_service") & ~mentioning(statuses, "still_in_service")
+def read_ledger(dataset: Dataset, network: NetworkName, check: Check = lambda: None) -> Stack | None:
+    """The network's ledger as `stack_ledger` describes it, or None if it has none. Raises if no row can be used."""
+    if not (tables := dataset.ledgers(network)):
+        return None
+    ledger = stack_ledger(tables, network, check)
+    require_rows(ledger)
+    return ledger
 
 
 def consequence_weights(given: Array, direction: str) -> Array | None:

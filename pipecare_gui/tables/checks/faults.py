@@ -84,7 +84,7 @@ class Faults:
                 self._unreadable(unreadable & ~renewed, role, column, True)
                 unreadable &= renewed
             self._unreadable(unreadable, role, column, needed)
-            if role in kind.needs:
+            if role in kind.needs or (role, kind.name) == ("pipe_id", "pipes"):
                 # Of a key in several columns, only the first and the number itself must be there.
                 is_extra = column != layout.roles[role][0] and rank(role, self.view.headers[column]) is None
                 blank = (

@@ -3,7 +3,7 @@
 pandas does each of these in one call, which keeps the interpreter for a fifth of a second on 200,000 ids.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 from typing import Any
 
@@ -45,10 +45,24 @@ def places_in(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[np.intp]:
     return np.concatenate([np.zeros(0, dtype=np.intp), *found])
 
 
-def repeated(*columns: NDArray[Any]) -> NDArray[np.bool_]:
-    """Marks the rows that agree with an earlier one in all these columns."""
+def _row_codes(columns: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
     codes = factorize(columns[0])[0]
     for column in columns[1:]:
         own, distinct = factorize(column)
         codes = factorize(codes * len(distinct) + own)[0]
+    return codes
+
+
+def _seen_before(codes: NDArray[np.intp]) -> NDArray[np.bool_]:
     return codes <= np.maximum.accumulate(np.r_[-1, codes])[:-1]
+
+
+def repeated(*columns: NDArray[Any]) -> NDArray[np.bool_]:
+    """Marks the rows that agree with an earlier one in all these columns."""
+    return _seen_before(_row_codes(columns))
+
+
+def first_alike(*columns: NDArray[Any]) -> NDArray[np.intp]:
+    """For each row, the place of the first row that agrees with it in all these columns."""
+    codes = _row_codes(columns)
+    return np.flatnonzero(~_seen_before(codes))[codes]

@@ -94,13 +94,13 @@ def words(name: str) -> frozenset[str]:
 
 
 @cache
-def _parts(name: str) -> list[str]:
+def parts(name: str) -> list[str]:
     return [plain(word) for word in _load("values")["parts"][name]]
 
 
 def mentions(text: str, name: str) -> bool:
     text = plain(text)
-    return any(word in text for word in _parts(name))
+    return any(word in text for word in parts(name))
 
 
 @cache

@@ -35,8 +35,8 @@ def match_places(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[np.intp]:
 
     Excel drops leading zeros, so 7 finds 007, 3-7 finds 03-007, and m7 finds M7, if that is the one candidate.
     """
-    places = places_in(keys, known)
-    if (strays := places < 0).any():
+    places = np.where(keys == "", -1, places_in(keys, known))
+    if (strays := (places < 0) & (keys != "")).any():
         candidates: dict[str, int] = {}
         for at, key in enumerate(known.tolist()):
             first = candidates.setdefault(loose := _loose(key), at)

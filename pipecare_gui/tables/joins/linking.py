@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from pipecare_gui.tables.common.lookup import factorize, repeated
 from pipecare_gui.tables.common.vocabulary import header_key, mentions, plain, words
 from pipecare_gui.tables.joins.ids import id_keys, match_places, share_joined
-from pipecare_gui.tables.layout.headers import NamedColumns, manholes, named_roles, rank
+from pipecare_gui.tables.layout.headers import NamedColumns, is_like_an_id, manholes, named_roles, rank
 from pipecare_gui.tables.layout.shapes import Added
 from pipecare_gui.tables.layout.wide import sheet_label
+from pipecare_gui.tables.schema import BESIDE_A_KEY
 from pipecare_gui.tables.table import Table
 
-_LIKE_AN_ID = re.compile(r"(id|no|num|number|code|key|ref|番号|コード)$")
 _RECORDS = ("breaks", "inspections", "defect_list", "grade_pairs")
 GOOD_JOIN = 0.5
 # A key is poor if more than this share of rows clash with another row of the same id.
@@ -94,7 +94,8 @@ def _rekeyed(table: Table, key: tuple[int, ...], linked_to: str = "") -> Table:
         return table
     # A district that is part of the key is still an area.
     roles = {
-        role: own if role == "area" else tuple(at for at in own if at not in key) for role, own in layout.roles.items()
+        role: own if role in BESIDE_A_KEY else tuple(at for at in own if at not in key)
+        for role, own in layout.roles.items()
     }
     roles = {role: own for role, own in {**roles, "pipe_id": key}.items() if own}
     return table.read_again(replace(layout, roles=roles, linked_to=linked_to))
@@ -132,7 +133,7 @@ def _is_among(values: NDArray[Any], known: NDArray[Any]) -> bool:
 
 
 def _qualifiers(table: Table) -> Iterator[int]:
-    taken = {at for role, own in table.layout.roles.items() if role != "area" for at in own}
+    taken = {at for role, own in table.layout.roles.items() if role not in BESIDE_A_KEY for at in own}
     for at, header in enumerate(table.headers):
         is_part = mentions(header, "key_part") and not re.search("区分|区間|延長", header)
         if at not in taken and (rank("area", header) is not None or is_part or (at,) == manholes(table.headers)[:1]):
@@ -222,5 +223,5 @@ def _candidates(family: Sequence[Table], named: NamedColumns, settled: bool) -> 
     first = family[0]
     if settled or any(_is_fixed(table, named) for table in family):
         return list(_key(first))
-    like = [at for at, header in enumerate(first.headers) if _LIKE_AN_ID.search(header_key(header))]
+    like = [at for at, header in enumerate(first.headers) if is_like_an_id(header)]
     return list(dict.fromkeys([*_key(first), *(at for at in like if not _counts_rows(first, at))]))

@@ -30,7 +30,7 @@ def network_of(ledger: Table, tables: Sequence[Table]) -> NetworkName | None:
     clues = " ".join([ledger.sheet.title, *ledger.headers, *materials[:50]])
     if mentions(clues, "sewer") != mentions(clues, "water"):
         return "sewer" if mentions(clues, "sewer") else "water"
-    known = id_keys(ledger.frame["pipe_id"])
+    known = id_keys(ledger.frame.get("pipe_id", ()))
     joined = {
         name: share_joined(
             id_keys(key for each in tables if each.kind in own for key in each.frame.get("pipe_id", ())), known

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipecare_gui.tables.common.lookup import factorize, places_in, repeated
+from pipecare_gui.tables.common.lookup import factorize, places_in
 from pipecare_gui.tables.joins.ids import id_keys, match_places
+from pipecare_gui.tables.joins.ledger import stack_ledger
 from pipecare_gui.tables.joins.networks import RECORDS, NetworkName
 from pipecare_gui.tables.problem import Problem, once_each
 from pipecare_gui.tables.stack import Stack
@@ -29,7 +30,7 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
     joined: dict[Table, int] = {}
     has_defect_list = any(table.kind == "defect_list" and table.rows for table in tables)
     for network, own in ledgers.items():
-        ledger = _ledger(own) if own else None
+        ledger = stack_ledger(own, network) if own else None
         for table in own:
             found[table] += [
                 each for each in (ledger.problems if ledger is not None else ()) if each.sheet is table.sheet
@@ -42,7 +43,7 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
                 if table.kind == "inspections":
                     _check_inspections(rows, has_defect_list)
                 elif table.kind == "breaks" and table in joined:
-                    rows.leave_out(rows["place"] < 0, "pipe_id", "unknown_pipe")
+                    rows.leave_out((rows["place"] < 0) & (rows["pipe_id"] != ""), "pipe_id", "unknown_pipe")
                     # A 年度 reaches three months into the next year.
                     laid = rows["first_laid"] // 10_000
                     early = rows["date"] // 10_000 < laid - (rows["first_laid"] % 10_000 > 0)
@@ -62,14 +63,6 @@ def _summed_up(table: Table, problems: list[Problem], joined: int | None) -> Rev
     lost = {each.row for each in problems if each.left_out}
     problems = [replace(each, left_out=True) if each.row in lost and not each.left_out else each for each in problems]
     return Review(problems, table.rows - len(lost) if table.kind else 0, joined)
-
-
-def _ledger(tables: Sequence[Table]) -> Stack:
-    ledger = Stack("pipes", tables)
-    ledger["key"] = id_keys(ledger["pipe_id"])
-    # A removed main and the one that replaced it may share an id.
-    ledger.leave_out(repeated(ledger["key"], ledger["removed"]), "pipe_id", "repeated_id")
-    return ledger
 
 
 def _join(rows: Stack, ledger: Stack) -> int:

@@ -18,6 +18,7 @@ _WIDEST_SEARCHED = 400
 _ENOUGH_RECORDS = 30
 # Added to the rank of a match on one row of a header, so that a match on the whole comes first.
 _ONE_PART = PART_MATCH // 2
+_LIKE_AN_ID = re.compile(r"(id|no|num|number|code|key|ref|番号|コード)$")
 _IN_BRACKETS = re.compile(r"[(（\[【〔]([^)）\]】〕]*)[)）\]】〕]")
 
 # The headers that the user gave each role, as in --column pipe_id=ward+no. Two tables may need different ones.
@@ -69,6 +70,10 @@ def is_unit(text: str) -> bool:
     return key.strip("()[]【】〔〕").removeprefix("単位:") in words("units")
 
 
+def is_like_an_id(header: str) -> bool:
+    return bool(_LIKE_AN_ID.search(header_key(header)))
+
+
 def find_columns(headers: Sequence[str], name: str) -> tuple[int, ...]:
     """The column with this header, or those joined by + in it; empty unless all are there."""
 
@@ -99,8 +104,7 @@ def named_roles(headers: Sequence[str], named: NamedColumns) -> list[tuple[str, 
 
 def manholes(headers: Sequence[Header]) -> tuple[int, ...]:
     """The columns of a span's upstream and downstream manholes; empty unless both are there."""
-    spellings = [{header_key(each), header_key("".join(each.parts[::-1]))} for each in headers]
-    found = [[at for at, keys in enumerate(spellings) if keys & words(end)] for end in ("upstream", "downstream")]
+    found = [[at for at, each in enumerate(headers) if end in ranks(each.parts)] for end in ("upstream", "downstream")]
     return (found[0][0], found[1][0]) if all(found) else ()
 
 

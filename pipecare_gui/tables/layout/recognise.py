@@ -3,12 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from pipecare_gui.tables.common.vocabulary import header_key, mentions, plain, words
+from pipecare_gui.tables.common.vocabulary import LAST_RESORT, header_key, mentions, plain, words
 from pipecare_gui.tables.formats.grid import Sheet
-from pipecare_gui.tables.layout.headers import NamedColumns, depth_above, find_header, manholes, named_roles, rank
+from pipecare_gui.tables.layout.headers import (
+    NamedColumns,
+    depth_above,
+    find_header,
+    is_like_an_id,
+    manholes,
+    named_roles,
+    rank,
+)
 from pipecare_gui.tables.layout.shapes import Shape, View, view_of
-from pipecare_gui.tables.layout.wide import find_shape
+from pipecare_gui.tables.layout.wide import find_shape, titles
 from pipecare_gui.tables.schema import KINDS, SEPARATE, Kind
+from pipecare_gui.tables.values.identifiers import counts_up
 
 MAX_AREAS = 3
 MAX_AREA_NAMES = 500
@@ -73,6 +82,10 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
         name: Layout(view.header_row, kind, roles_as(view, kind, named), shape=shape) for name, kind in KINDS.items()
     }
     complete = [name for name, layout in layouts.items() if _is_complete(layout)]
+    if "breaks" in complete and "date" not in named and not _is_a_repair_book(view, layouts):
+        complete.remove("breaks")
+    if "pipes" in complete and not _is_a_ledger(view, layouts, complete):
+        complete.remove("pipes")
     # A ledger may carry a condition and an age, and a break list may carry its pipes' year and length.
     if "inspections" in complete and not _is_a_survey(layouts["inspections"].roles, complete):
         complete.remove("inspections")
@@ -83,14 +96,15 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
     if "pipes" in complete and "breaks" in complete and _lists_breaks(view, layouts["breaks"], layouts["pipes"]):
         complete.remove("pipes")
     ids = [plain(view.headers[at]).strip(".") for at in layouts["breaks"].roles.get("pipe_id", ())]
-    if complete[:1] == ["yearly_totals"] and ids and ids[0] not in words("row_counters"):
+    if complete[:2] == ["yearly_totals", "breaks"] and ids and ids[0] not in words("row_counters"):
         return layouts["breaks"]
     if complete:
         return layouts[complete[0]]
 
     def nearness(name: str) -> tuple[int, int]:
-        met = len(KINDS[name].needs) - len(KINDS[name].missing(layouts[name].roles))
-        return met, len(layouts[name].roles) + (name == "breaks" and mentions(view.sheet.title, "break_list"))
+        roles = layouts[name].roles
+        met = len(KINDS[name].needs) - len(KINDS[name].missing(roles)) + ("pipe_id" in roles)
+        return met, len(roles) + 2 * (name == "breaks" and mentions(view.sheet.title, "break_list"))
 
     # These columns are found in one kind of table only.
     for name, telling in (("well_log", {"specific_capacity", "drawdown"}), ("inspections", {"grade", "defect_column"})):
@@ -101,8 +115,9 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
             "date",
         }:
             return layouts[name]
-    nearest = max(("pipes", "breaks", "break_counts", "yearly_totals"), key=nearness)
-    return layouts[nearest] if nearness(nearest)[0] else Layout(view.header_row, None, {}, shape=shape)
+    lacking = [name for name in ("pipes", "breaks", "break_counts", "yearly_totals") if not _is_complete(layouts[name])]
+    nearest = max(lacking, key=nearness, default=None)
+    return layouts[nearest] if nearest and nearness(nearest)[0] else Layout(view.header_row, None, {}, shape=shape)
 
 
 def roles_as(view: View, kind: Kind, named: NamedColumns) -> Roles:
@@ -154,6 +169,51 @@ def _names_areas(view: View, column: int) -> bool:
     return len(set(cells)) <= min(MAX_AREA_NAMES, max(len(cells) / 3, 10))
 
 
+def _is_vague(view: View, roles: Roles, role: str) -> bool:
+    """Whether the role went to a header such as 年度, for want of a better one."""
+    return (rank(role, view.headers[roles[role][0]]) or 0) >= LAST_RESORT
+
+
+def _has_own_ids(view: View, roles: Roles) -> bool:
+    return any(
+        header_key(view.headers[at]) not in words("row_counters") or not counts_up(view.column(at)[:2000])
+        for at in roles.get("pipe_id", ())
+    )
+
+
+def _is_a_repair_book(view: View, layouts: Mapping[str, Layout]) -> bool:
+    """Whether a table with dates lists breaks. Many other tables have dates too."""
+    roles = layouts["breaks"].roles
+    if _has_own_ids(view, roles):
+        return True
+    others = {*layouts["inspections"].roles, *layouts["well_log"].roles}
+    if others & {"grade", "defect_column", "specific_capacity", "rate", "drawdown", "static_level"}:
+        return False
+    header = view.headers[roles["date"][0]]
+    says_so = mentions(" ".join([view.sheet.name or view.sheet.path.name, *titles(view), *view.headers]), "break_list")
+    of_a_pipe = bool(roles.keys() & {"material", "diameter_mm"})
+    placed = bool(roles.keys() & {"address", "route", "area", "x", "cause"})
+    if _is_vague(view, roles, "date"):
+        return says_so and (of_a_pipe or placed)
+    used = {at for own in roles.values() for at in own}
+    nothing_else = all(at in used or is_like_an_id(each) for at, each in enumerate(view.headers) if each)
+    return says_so or of_a_pipe or nothing_else or (placed and plain(header) not in words("vague_dates"))
+
+
+def _is_a_ledger(view: View, layouts: Mapping[str, Layout], complete: Sequence[str]) -> bool:
+    """Whether a table with years and lengths lists pipes. With no ids, it may be a survey, or counts, or works."""
+    roles, survey = layouts["pipes"].roles, layouts["inspections"].roles
+    if "pipe_id" in roles and (_has_own_ids(view, roles) or not _is_vague(view, roles, "installed")):
+        return True
+    if "break_counts" in complete or (
+        survey.keys() & {"grade", "defect_column"} and not _is_a_ledger_of_mains(view, survey)
+    ):
+        return False
+    if _is_vague(view, roles, "installed"):
+        return "yearly_totals" not in complete and bool(roles.keys() & {"material", "diameter_mm", "pipe_id"})
+    return True
+
+
 def _is_a_survey(roles: Roles, complete: Sequence[str]) -> bool:
     """A bare list of the spans surveyed counts too: their defects may be listed apart."""
     if "grade" in roles or "defect_column" in roles:
@@ -174,6 +234,9 @@ def _lists_breaks(view: View, breaks: Layout, pipes: Layout) -> bool:
     says_so = mentions(view.sheet.name or view.sheet.path.name, "break_list")
     if breaks.roles["date"] == pipes.roles["installed"]:
         return says_so
+    if "pipe_id" not in breaks.roles:
+        dated = len(_body(view, breaks.roles["date"][0])) >= 0.9 * len(view.rows)
+        return dated and (says_so or mentions(view.headers[breaks.roles["date"][0]], "break_list"))
     ids = _body(view, breaks.roles["pipe_id"][0])
     dated = len(_body(view, breaks.roles["date"][0])) >= 0.9 * len(ids)
     return dated and (says_so or len(set(ids)) < 0.98 * len(ids))

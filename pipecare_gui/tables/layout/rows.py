@@ -27,7 +27,7 @@ from pipecare_gui.tables.values.columns import (
 Typed = Mapping[tuple[str, int], TypedColumn]
 # The roles whose cells a row of totals adds up.
 ADDED_UP = ("length_m", "length_km", "breaks", "pipe_count", "defect_count", "cost")
-_FREE_TEXT = ("what_broke", "status", "defect", "event", "rank")
+_FREE_TEXT = ("what_broke", "status", "defect", "event", "rank", "remarks", "cause", "address", "use")
 _MAX_IN_A_NOTE = 3
 _IDS_SAMPLED = 2000
 
@@ -117,6 +117,7 @@ def _runs_on(view: View, typed: Typed) -> NDArray[Any]:
     runs_on = np.zeros(len(view.rows), dtype=bool)
     if view.merges is None or not typed:
         return runs_on
+    typed = {key: column for key, column in typed.items() if key[0] != "remarks"}
     merges = view.merges[view.rows[:, None], [column for _, column in typed]]
     copied = (merges[1:] == merges[:-1]) & (merges[1:] >= 0)
     blank = np.stack([column.states[1:] == BLANK for column in typed.values()], axis=1)

@@ -57,7 +57,7 @@ def _made(view: View, role: str) -> str:
     return role if all(header.isascii() for header in view.headers) else _MADE[role]
 
 
-def _titles(view: View) -> list[str]:
+def titles(view: View) -> list[str]:
     """The cells above the table, the nearest first."""
     above = view.sheet.cells[: view.header_row + 1][::-1][:12]
     names = {part for header in view.headers for part in header.parts}
@@ -145,7 +145,7 @@ def _fold_of(
 
 
 def _by_fiscal_year(view: View, years: Collection[str]) -> bool:
-    return any("年度" in text for text in (*years, *view.headers, *_titles(view)))
+    return any("年度" in text for text in (*years, *view.headers, *titles(view)))
 
 
 def _guess_measure(view: View, columns: Sequence[int], fixed: set[str]) -> str | None:
@@ -153,7 +153,7 @@ def _guess_measure(view: View, columns: Sequence[int], fixed: set[str]) -> str |
     texts = [
         text for cell in view.sample(columns).flat if plain(text := cell_text(cell)) not in words("unknown") if text
     ]
-    around = " ".join([view.sheet.title, *_titles(view), *view.headers])
+    around = " ".join([view.sheet.title, *titles(view), *view.headers])
     if not texts:
         return None
     scale = next((name for name in ("緊急度", "健全度") if name in around), _made(view, "grade"))
@@ -263,9 +263,9 @@ def _survey_year(view: View, roles: set[str]) -> Iterator[Added]:
     if dated or not (is_survey or is_counts):
         return
     measured = [header for header in view.headers if "grade" in _best(header.parts)]
-    titles = [text for text in _titles(view) if not re.search(r"\d\s*[月/]|作成|印刷|出力", text)]
+    undated = [text for text in titles(view) if not re.search(r"\d\s*[月/]|作成|印刷|出力", text)]
     # A list of defects can do without a year, so it takes one only from its sheet's name.
-    vaguer = [] if "defect" in roles else [" ".join(titles), view.sheet.path.stem]
+    vaguer = [] if "defect" in roles else [" ".join(undated), view.sheet.path.stem]
     for text in (" ".join(measured), view.sheet.name, *vaguer):
         if len(years := years_in(text)) == 1:
             break

@@ -39,6 +39,8 @@ _TOTAL = re.compile(
 _LIKE_A_TOTAL = re.compile(r"(?<![設量力位時会圧度])計(?:\(.*\)|[)】>\]:])?$|^計\d|^(?:grand|sub-?)?totals?|totals?:?$")
 # What a yes-mark reads as, in a column of marks or of dates and marks. A no-mark reads as 0.
 YES = 1.0
+# What a word such as 対象外 reads as, among the years fixed for works: the year 9999.
+NEVER = 9999_00_00
 GOOD, BLANK, UNREADABLE, TOTAL, DITTO = range(5)
 
 
@@ -157,6 +159,10 @@ def _parser(
         return {"raw": cell_text, "mark": _mark}.get(cell_type, _text)
     if cell_type == "date":
         return _date_parser(cells, counts, header, manner, ambiguities)
+    if cell_type == "year_or_never":
+        never = np.array([plain(cell_text(cell)) in words("never") for cell in cells], dtype=bool)
+        as_year, struck = _date_parser(cells[~never], counts[~never], header, manner, ambiguities), set(cells[never])
+        return lambda cell: NEVER if cell in struck else as_year(cell)
     if cell_type == "date_or_mark":
         unmarked = np.array([each is ValueError for each in _each(cells, _mark)], dtype=bool)
         as_date, marks = (

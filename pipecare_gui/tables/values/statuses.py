@@ -1,0 +1,50 @@
+"""What the words in a status, a use or a remark say about a pipe or a break."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipecare_gui.tables.common.lookup import factorize
+from pipecare_gui.tables.common.vocabulary import mentions, parts, plain
+
+_PHRASE_END = re.compile(r"[、。,;/()（）\n]")
+_DATE = re.compile(r"(?:[shr]|昭和|平成|令和|in|on|since)?[\d元][\d./-]*(?:年度?|月|日)?に?")
+
+
+def _marked(values: NDArray[Any], test: Callable[[str], bool]) -> NDArray[np.bool_]:
+    codes, distinct = factorize(values)
+    return np.array([bool(each) and test(each) for each in distinct], dtype=bool)[codes]
+
+
+def mentioning(values: NDArray[Any], words: str) -> NDArray[np.bool_]:
+    """Marks the texts that contain one of a list of `parts` in the vocabulary."""
+    return _marked(values, lambda text: mentions(text, words))
+
+
+def out_of_service(statuses: NDArray[Any]) -> NDArray[np.bool_]:
+    """Marks the statuses of pipes that are gone, disused or only planned."""
+    return _marked(statuses, lambda text: mentions(text, "out_of_service") and not mentions(text, "still_in_service"))
+
+
+def abandoned(remarks: NDArray[Any]) -> NDArray[np.bool_]:
+    """Marks the remarks that say that the pipe itself is gone: "H28廃止", but not "廃止予定" or "消火栓撤去"."""
+
+    def says_so(phrase: str) -> bool:
+        bare, words = _DATE.sub("", plain(phrase)).strip(".:-").removesuffix("み"), tuple(parts("abandoned"))
+        return (bare.endswith(words) or (bare.isascii() and bare.startswith(words))) and not mentions(
+            bare, "not_this_pipe"
+        )
+
+    def test(text: str) -> bool:
+        is_coming = mentions(text, "still_in_service")
+        return mentions(text, "abandoned") and not is_coming and any(map(says_so, _PHRASE_END.split(text)))
+
+    return _marked(remarks, test)
+
+
+def service_pipes(uses: NDArray[Any]) -> NDArray[np.bool_]:
+    """Marks the uses of pipes that are not mains or sewers: services, laterals and hydrant leads."""
+    return _marked(uses, lambda text: mentions(text, "service_pipe") and not mentions(text, "main"))
