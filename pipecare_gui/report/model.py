@@ -57,6 +57,7 @@ class Finding:
     advice: Words = ""  # what to do about it in the program, which is no use to a manager who has only the paper
     essential: bool = False  # the brief keeps it, however much else is cut
     setting: str = ""  # the key of the setting that would put a warning right
+    official: Words = ""  # a warning as a budget request words it: short, in the plain official style
 
     @property
     def advised(self) -> Text:
@@ -202,6 +203,7 @@ class Grid:
     in_brief: bool = False  # the brief shows its first rows, as well as those of the first table
     by_subject: bool = False  # its first column names the subject of each row, as in Chart
     is_form: bool = False  # it has sentences, and a last column that is filled in by hand
+    in_request: bool = False  # it lists the work of the coming years, and goes into the request's workbook
 
     def __len__(self) -> int:
         return len(self.columns[0].values)

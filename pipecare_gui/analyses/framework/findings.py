@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from pipecare_gui.core.text import Text, Words, catalogue
 from pipecare_gui.report.model import Finding, Topic
@@ -11,7 +12,8 @@ from pipecare_gui.report.model import Finding, Topic
 class Phrases:
     """The findings of one topic that are worded in one section of the catalogue.
 
-    With no key, the code is the key. KEY_advice, where the section has it, is the finding's advice.
+    With no key, the code is the key. KEY_advice and KEY_official, where the section has them, are the finding's
+    `advice` and its `official` wording.
     """
 
     topic: Topic
@@ -19,8 +21,12 @@ class Phrases:
 
     def say(self, code: str, key: str = "", /, *, warn: object = False, **params: object) -> Finding:
         text = Text(f"{self.section}.{key or code}", **params)
-        advice = Text(f"{text.key}_advice", **params) if f"{text.key}_advice" in catalogue() else ""
-        return Finding(code, self.topic, text, "warning" if warn else "info", advice=advice)
+
+        def variant(ending: str) -> Words:
+            return Text(f"{text.key}_{ending}", **params) if f"{text.key}_{ending}" in catalogue() else ""
+
+        level: Literal["warning", "info"] = "warning" if warn else "info"
+        return Finding(code, self.topic, text, level, advice=variant("advice"), official=variant("official"))
 
     def detail(self, code: str, key: str = "", /, **params: object) -> Finding:
         """A finding for a specialist: the window folds it away, and the brief leaves it out."""
