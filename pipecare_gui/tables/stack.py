@@ -114,6 +114,10 @@ class Stack:
         """Removes rows with no problem listed, for those that live on in another row."""
         self._columns = {name: values[~marked] for name, values in self._columns.items()}
 
+    def add_copies(self, marked: NDArray[Any]) -> None:
+        """Adds a copy of each marked row at the end, for a row that stands for two things."""
+        self._columns = {name: np.concatenate([values, values[marked]]) for name, values in self._columns.items()}
+
     def note(self, marked: NDArray[Any], role: str, cause: str, left_out: bool = False) -> None:
         """List a cell of each marked row as not used."""
         columns = [(_columns_of(table, role) or table.layout.roles.get("pipe_id", (0,)))[0] for table in self.tables]
