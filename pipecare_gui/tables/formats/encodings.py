@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from pipecare_gui.core.text import Text
 
@@ -18,6 +19,8 @@ _EVERYDAY_KANJI = re.compile("[管年度号番長延日種径水]")
 _NO_CHARACTER = re.compile("[\ufffd\ue000-\uf8ff]")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _SAMPLE_BYTES = 1 << 20
+_CHARSET = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
+_WESTERN = re.compile(r"iso-8859-\d+|windows-125\d")
 
 
 def find_encoding(content: bytes) -> str:
@@ -49,3 +52,24 @@ def find_encoding(content: bytes) -> str:
 def notices_of(encoding: str, damaged: int, file: str) -> tuple[Text, ...]:
     notices = [Text("notice.western_encoding", file=file)] if encoding == "cp1252" else []
     return (*notices, *([Text("notice.damaged_text", file=file, count=damaged)] if damaged else []))
+
+
+def opening_text(content: bytes) -> str:
+    """A file's first few thousand characters, well enough to tell its format by."""
+    start = content[:8000]
+    return start.decode(find_encoding(start), errors="replace").lstrip()
+
+
+def decode_markup(content: bytes, file: str, declared: str = "") -> tuple[str, tuple[Text, ...]]:
+    """The text of HTML or XML, with its notices. Files often declare the wrong charset, so that comes second."""
+    encoding = find_encoding(content)
+    if found := _CHARSET.search(content[:4000]):
+        declared = declared or found[1].decode()
+    declared = declared.lower()
+    if encoding == "cp1252" and _WESTERN.fullmatch(declared):
+        with suppress(LookupError, UnicodeError):
+            return content.decode("cp1252" if declared == "iso-8859-1" else declared), ()
+    if encoding == "cp1252" and re.search("s(hift)?[-_]?jis|932|31j", declared):
+        encoding = "cp932"
+    text = content.decode(encoding, errors="replace")
+    return text, notices_of(encoding, text.count(DAMAGED), file)

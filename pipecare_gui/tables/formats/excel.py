@@ -13,28 +13,24 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.tables.formats import archive
+from pipecare_gui.tables.formats import archive, xls_prescan, xlsx_prescan
 from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid, require_size, stray_notice
-from pipecare_gui.tables.formats.xlsx_prescan import Prescan, SheetSurvey, prescan
+from pipecare_gui.tables.formats.xlsx_prescan import SheetScan
 
-_OLE = b"\xd0\xcf\x11\xe0"
-_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
-# The record of an xls file that says its dates count from 1904.
-_XLS_1904 = b"\x22\x00\x02\x00\x01\x00"
-# The shares of the time that go to the survey, and then of a sheet's time that go to calamine.
+# The shares of the time that go to the prescan, and then of a sheet's time that go to calamine.
 _SURVEYING, _PARSING = 0.2, 0.7
 _USUAL_BYTES_A_SECOND = 40e6
 
 
 def holds(content: bytes) -> bool:
-    return content.startswith((archive.MARK, _OLE))
+    return content.startswith((archive.MARK, xls_prescan.MARK))
 
 
 def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
-    if content.startswith(_OLE):
-        found = Prescan(content, {}, _XLS_1904 in content[:8192])
+    if content.startswith(xls_prescan.MARK):
+        found = xls_prescan.prescan(content, path.name)
     else:
-        found = prescan(content, path.name, lambda share: advance(_SURVEYING * share))
+        found = xlsx_prescan.prescan(content, path.name, lambda share: advance(_SURVEYING * share))
 
     def waiting(call: Callable[[], Any], size: int, report: Advance) -> Any:
         """calamine cannot be interrupted, so it runs beside this thread, which Cancel can then leave."""
@@ -51,11 +47,10 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
         while not wait([outcome], timeout=0.1).done:
             report(1 - math.exp((start - time.monotonic()) * _USUAL_BYTES_A_SECOND / max(size, 1)))
         if error := outcome.exception():
-            locked = isinstance(error, PasswordError) or _ENCRYPTED in content
-            raise UserError("error.password" if locked else "error.damaged", file=path.name)
+            raise UserError("error.password" if isinstance(error, PasswordError) else "error.damaged", file=path.name)
         return outcome.result()
 
-    def read_sheet(name: str, hidden: bool, own: SheetSurvey, start: float, share: float) -> Sheet:
+    def read_sheet(name: str, hidden: bool, own: SheetScan, start: float, share: float) -> Sheet:
         def report(done: float) -> None:
             advance(start + share * done)
 
@@ -70,16 +65,17 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
 
     book = waiting(lambda: CalamineWorkbook.from_filelike(io.BytesIO(found.content)), 0, lambda _: advance(_SURVEYING))
     entries = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
-    surveys = [found.sheets.get(entry.name, SheetSurvey()) for entry in entries]
-    sheets, start, total = [], _SURVEYING, sum(own.size + 1 for own in surveys)
-    for entry, own in zip(entries, surveys, strict=True):
+    is_xls = content.startswith(xls_prescan.MARK)
+    scans = [found.sheets.get(str(at) if is_xls else entry.name, SheetScan()) for at, entry in enumerate(entries)]
+    sheets, start, total = [], _SURVEYING, sum(own.size + 1 for own in scans)
+    for entry, own in zip(entries, scans, strict=True):
         share = (1 - _SURVEYING) * (own.size + 1) / total
         sheets.append(read_sheet(entry.name, entry.visible != SheetVisibleEnum.Visible, own, start, share))
         start += share
     return sheets
 
 
-def _cells(sheet: CalamineSheet, own: SheetSurvey, file: str, advance: Advance) -> Any:
+def _cells(sheet: CalamineSheet, own: SheetScan, file: str, advance: Advance) -> Any:
     if sheet.start is None or sheet.end is None:
         return np.empty((0, 0), dtype=object)
     height, margin = sheet.end[0] + 1, [""] * sheet.start[1]
@@ -90,7 +86,7 @@ def _cells(sheet: CalamineSheet, own: SheetSurvey, file: str, advance: Advance) 
         cells = make_grid(rows, file, lambda done: advance(done / height))
     except (ValueError, OverflowError):
         raise UserError("error.damaged", file=file) from None
-    faults = {place: text for place, text in own.faults.items() if 0 <= place[0] < height}
+    faults = {place: text for place, text in own.faults.items() if 0 <= place[0] < height and place[1] >= 0}
     if (wider := max((column + 1 for _, column in faults), default=0) - cells.shape[1]) > 0:
         require_size(height, cells.shape[1] + wider, file)
         cells = np.hstack([cells, np.full((len(cells), wider), "", dtype=object)])

@@ -16,12 +16,14 @@ from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.common.lookup import factorize
 
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2_000
 MAX_CELLS = 24_000_000
 MAX_BYTES = 1_000_000_000
 # A few cells beyond this many empty rows or columns were typed by accident.
 STRAY_ROWS, STRAY_COLUMNS, MAX_STRAYS = 10_000, 200, 100
 # No single call into numpy or pandas takes more cells than this, since the window cannot draw while one runs.
 CELLS_AT_ONCE = 100_000
+_WIDE = 100
 
 # Called with the share of a file that is done.
 Advance = Callable[[float], None]
@@ -126,19 +128,35 @@ def require_size(rows: int, columns: int, file: str) -> None:
         )
 
 
+def require_width(columns: int, file: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise UserError("error.too_many_columns", file=file, limit=MAX_COLUMNS)
+
+
 def make_grid(rows: Iterable[Sequence[Any]], file: str, done: Callable[[int], None]) -> NDArray[Any]:
     """Rows of any lengths as one array. Equal cells share one object, which more than halves the memory."""
     pieces, height, width, stream = [], 0, 0, iter(rows)
     while batch := list(islice(stream, max(CELLS_AT_ONCE // width, 1) if width else 100)):
         height, width = height + len(batch), max(width, 1, *map(len, batch))
+        if width > MAX_COLUMNS:
+            require_width(max(len(row) - row.count("") for row in batch), file)
         require_size(height, width, file)
         padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in batch)
         piece = np.fromiter(chain.from_iterable(padded), object, len(batch) * width).reshape(-1, width)
-        for column in range(width):
-            piece[:, column] = _tidied(piece[:, column])
+        if width > _WIDE:
+            piece = _tidied(piece.ravel()).reshape(-1, width)
+        else:
+            for column in range(width):
+                piece[:, column] = _tidied(piece[:, column])
         pieces.append(piece)
         done(height)
-    cells, start = np.empty((height, width), dtype=object), 0
+    return stacked(pieces)
+
+
+def stacked(pieces: list[NDArray[Any]]) -> NDArray[Any]:
+    """Blocks of cells one under another, padded with blanks. `pieces` is emptied on the way, to save memory."""
+    width = max((piece.shape[1] for piece in pieces), default=0)
+    cells, start = np.empty((sum(map(len, pieces)), width), dtype=object), 0
     for index, piece in enumerate(pieces):
         own = cells[start : start + len(piece)]
         own[:, : piece.shape[1]], own[:, piece.shape[1] :] = piece, ""

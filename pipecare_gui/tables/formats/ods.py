@@ -3,42 +3,27 @@
 Not through calamine, which gives neither their merged cells nor their errors, and spells out every repeated blank.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
-from xml.parsers import expat
-
-import numpy as np
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats import archive
-from pipecare_gui.tables.formats.grid import (
-    MAX_CELLS,
-    MAX_ROWS,
-    STRAY_COLUMNS,
-    STRAY_ROWS,
-    Advance,
-    Sheet,
-    UnsavedFormula,
-    make_grid,
-    reach,
-    require_size,
-    stray_notice,
-)
+from pipecare_gui.tables.formats.grid import Advance, Sheet, UnsavedFormula
+from pipecare_gui.tables.formats.markup import Book, xml_parser
 
-_MAX_COLUMNS = 16_384
 _PIECE = 1 << 18
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 # Comments, drawings and furigana hold paragraphs too.
-_ASIDES = ("office:annotation", "text:ruby-text", "draw:frame", "draw:custom-shape")
+_ASIDES = ("office:annotation", "text:ruby-text", "draw:frame", "draw:custom-shape", "table:content-validations")
 
 
 def holds(content: bytes) -> bool:
     return content.startswith(archive.MARK) and (
-        b"opendocument.spreadsheet" in content[:200] or b"META-INF/manifest.xml" in content[-4000:]
+        b"opendocument.spreadsheet" in content[:200]
+        or any(name in content[-4000:] for name in (b"META-INF/manifest.xml", b"\0content.xml"))
     )
 
 
@@ -47,28 +32,23 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
         names = book.namelist()
         if "META-INF/manifest.xml" in names and b"encryption-data" in book.read("META-INF/manifest.xml"):
             raise UserError("error.password", file=path.name)
-        reader, parser = _Reader(path), expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
-        parser.CharacterDataHandler = reader.characters
+        reader = _Reader(Book(path))
+        parser = xml_parser(reader.start, reader.end, reader.characters)
         size = max(book.getinfo("content.xml").file_size, 1)
         with book.open("content.xml") as stream:
             while piece := stream.read(_PIECE):
                 parser.Parse(piece, False)
                 advance(stream.tell() / size)
             parser.Parse(b"", True)
-    return reader.sheets
+    return reader.book.sheets
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.sheets: list[Sheet] = []
+    def __init__(self, book: Book) -> None:
+        self.book = book
         self._hiding_styles: set[str] = set()
-        self._style, self._asides, self._held = "", 0, 0
+        self._style, self._asides = "", 0
         self._table: dict[str, str] = {}
-        self._rows: dict[int, list[Any]] = {}
-        self._merged: list[tuple[int, int, int, int]] = []
         self._row = self._column = 0
         self._row_times = 1
         self._values: list[Any] = []
@@ -90,10 +70,10 @@ class _Reader:
         elif tag in _SPACES:
             self.characters(_SPACES[tag])
         elif tag == "table:table":
-            self._table, self._rows, self._merged, self._row = attributes, {}, [], 0
+            self._table, self._row = attributes, 0
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
-        elif attributes.get("table:display") == "false":
+        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
             self._hiding_styles.add(self._style)
 
     def characters(self, text: str) -> None:
@@ -108,25 +88,19 @@ class _Reader:
         elif tag == "text:p":
             self._in_paragraph = False
         elif tag == "table:table-row":
-            if self._values:
-                self._held += self._row_times * len(self._values)
-                if self._held > MAX_CELLS or self._row + self._row_times > MAX_ROWS:
-                    raise UserError("error.too_many_in_all", file=self.path.name, cells=MAX_CELLS)
-                self._rows.update(dict.fromkeys(range(self._row, self._row + self._row_times), self._values))
+            self.book.add_row(self._row, self._values, self._row_times)
             self._row += self._row_times
         elif tag == "table:table":
-            self._end_table()
+            hidden = self._table.get("table:style-name") in self._hiding_styles
+            self.book.end_sheet(self._table.get("table:name", ""), hidden=hidden)
 
     def _end_cell(self) -> None:
         cell, value = self._cell, self._value()
         times = max(int(cell.get("table:number-columns-repeated", 1)), 1)
-        if value != "":
-            if self._column + times > _MAX_COLUMNS:
-                raise ValueError(self._column)
-            self._values += [""] * (self._column - len(self._values)) + [value] * times
+        self.book.put(self._values, self._column, value, times)
         if "table:number-rows-spanned" in cell or "table:number-columns-spanned" in cell:
             down, across = (max(int(cell.get(f"table:number-{way}-spanned", 1)), 1) for way in ("rows", "columns"))
-            self._merged.append((self._row, self._column, self._row + down - 1, self._column + across - 1))
+            self.book.merge(self._row, self._column, down, across)
         self._column += times
 
     def _value(self) -> Any:
@@ -140,29 +114,3 @@ class _Reader:
         if "table:formula" in cell and not self._paragraphs and "office:value-type" not in cell:
             return UnsavedFormula("=" + cell["table:formula"].partition("=")[2])
         return "\n".join(self._paragraphs)
-
-    def _end_table(self) -> None:
-        name, rows = self._table.get("table:name", ""), self._rows
-        by_row = np.zeros(max(rows, default=0) + 1, dtype=np.int64)
-        by_column = np.zeros(_MAX_COLUMNS, dtype=np.int64)
-        for row, values in rows.items():
-            used = [column for column, value in enumerate(values) if value != ""]
-            by_row[row] = len(used)
-            by_column[used] += 1
-        height, width = reach(by_row, STRAY_ROWS), reach(by_column, STRAY_COLUMNS)
-        require_size(height, width, self.path.name)
-        strays = [(row, len(values) - 1) for row, values in rows.items() if row >= height or len(values) > width]
-
-        def lines() -> Iterator[list[Any]]:
-            return (rows.pop(row, [])[:width] for row in range(height))
-
-        self.sheets.append(
-            Sheet(
-                self.path,
-                name,
-                make_grid(lines(), self.path.name, lambda _: None),
-                hidden=self._table.get("table:style-name") in self._hiding_styles,
-                notices=(stray_notice(self.path.name, name, *strays[-1]),) if strays else (),
-                merged=np.array(self._merged, dtype=np.int64).reshape(-1, 4),
-            )
-        )

@@ -8,7 +8,7 @@ import numpy as np
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.formats import dbf, delimited, excel, ods
+from pipecare_gui.tables.formats import dbf, delimited, excel, excel_xml, ods, web_page
 from pipecare_gui.tables.formats.grid import (
     MAX_BYTES,
     STRAY_COLUMNS,
@@ -17,6 +17,7 @@ from pipecare_gui.tables.formats.grid import (
     Source,
     count_filled,
     reach,
+    require_width,
     stray_notice,
 )
 
@@ -53,7 +54,7 @@ def read_source(path: Path, source: Source, progress: Progress = silent) -> list
     progress(0.0, step)
     if content.startswith(_SHAPEFILE):
         raise UserError("error.shapefile", file=path.name, table=f"{path.stem}.dbf")
-    form = next((each for each in (ods, excel, dbf) if each.holds(content)), delimited)
+    form = next((each for each in (ods, excel, dbf, excel_xml, web_page) if each.holds(content)), delimited)
     try:
         sheets = [_trimmed(sheet, source) for sheet in form.read(path, content, lambda share: progress(share, step))]
     except MemoryError:
@@ -66,6 +67,7 @@ def read_source(path: Path, source: Source, progress: Progress = silent) -> list
 def _trimmed(sheet: Sheet, source: Source) -> Sheet:
     by_row, by_column = count_filled(sheet.cells)
     height, width = reach(by_row, STRAY_ROWS), reach(by_column, STRAY_COLUMNS)
+    require_width(width, sheet.path.name)
     notices, cells = sheet.notices, sheet.cells[:height, :width]
     if by_row[height:].any() or by_column[width:].any():
         if by_row[height:].any():
@@ -77,4 +79,7 @@ def _trimmed(sheet: Sheet, source: Source) -> Sheet:
         notices, cells = (*notices, stray_notice(sheet.path.name, sheet.name, row, column)), cells.copy()
     merged = sheet.merged[(sheet.merged[:, 0] < height) & (sheet.merged[:, 1] < width)]
     merged = np.minimum(merged, [height - 1, width - 1] * 2)
-    return replace(sheet, cells=cells, notices=notices, merged=merged, source=source)
+    trimmed = replace(sheet, cells=cells, notices=notices, merged=merged, source=source)
+    if not by_column[width:].any():
+        vars(trimmed)["filled"] = by_row[:height]
+    return trimmed

@@ -42,7 +42,7 @@ _FORMULA = re.compile(rb">([^<>]*)</f>")
 
 
 @dataclass
-class SheetSurvey:
+class SheetScan:
     size: int = 0  # of its XML
     cells: int = 0
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # errors, and formulas with no saved value
@@ -52,7 +52,7 @@ class SheetSurvey:
 @dataclass(frozen=True)
 class Prescan:
     content: bytes  # without stray cells
-    sheets: dict[str, SheetSurvey]
+    sheets: dict[str, SheetScan]
     from_1904: bool
 
 
@@ -73,7 +73,7 @@ def prescan(content: bytes, file: str, advance: Advance) -> Prescan:
 
         sheets, bounds, cells = {}, {}, 0
         for title, name in parts.items():
-            sheets[title] = sheet = SheetSurvey(book.getinfo(name).file_size)
+            sheets[title] = sheet = SheetScan(book.getinfo(name).file_size)
             if not _looks_dense(pieces(name), sheet, file):
                 bounds[name] = _bounds(pieces(name), sheet, file)
             if (cells := cells + sheet.cells) > MAX_CELLS:
@@ -145,7 +145,7 @@ def _cell_around(piece: bytes, position: int) -> tuple[tuple[int, int] | None, b
     return (_place(found[1], found[2]) if found else None), cell
 
 
-def _looks_dense(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> bool:
+def _looks_dense(pieces: Iterator[bytes], sheet: SheetScan, file: str) -> bool:
     """Collects the faults. True if the cells surely fill enough of their rectangle, which is the usual case."""
     height, width, usual = 0, 26, True
     for piece in pieces:
@@ -174,7 +174,7 @@ def _looks_dense(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> bool
     return usual and width <= STRAY_COLUMNS and height * width <= 1.5 * MAX_CELLS
 
 
-def _bounds(pieces: Iterator[bytes], sheet: SheetSurvey, file: str) -> tuple[int, int]:
+def _bounds(pieces: Iterator[bytes], sheet: SheetScan, file: str) -> tuple[int, int]:
     """The slow way, cell by cell: the height and width in real use."""
     by_row, by_column = np.zeros(MAX_ROWS + 1, dtype=np.int64), np.zeros(2 * _LAST_COLUMN, dtype=np.int64)
     furthest = [(0, 0), (0, 0)]
