@@ -1,6 +1,6 @@
 """A fitted grade model: draws of its parameters, and how they were made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pipecare_gui.models.grades.parameters import Layout
 from pipecare_gui.models.grades.posterior_mode import Funnel, PosteriorMode
 from pipecare_gui.models.grades.records import Laws, Profiles
 from pipecare_gui.models.grades.sampler import Chains, Convergence, diagnose
+from pipecare_gui.models.grades.selection import LEAST_RATIO, MAX_RATIO, MIDDLE_RATIO, supposed_ratios
 
 SEED = 20_260_401
 CHAINS = 12
@@ -52,6 +53,14 @@ class Fit:
         value = median if self.log_likelihood is None and not chances else self.expected(values)
         return Band(value, np.minimum(low, value), np.maximum(high, value))
 
+    def misread(self) -> Band | None:
+        """The share of the readings that are off by a grade; None where they are taken as read."""
+        if not self.layout.misreads:
+            return None
+        matrix, seen = self.layout.misread(self.draws), self.likelihood.seen.sum(axis=0)
+        true = np.maximum(seen @ np.linalg.pinv(matrix), 0)
+        return self.band(1 - np.einsum("dg,dgg->d", true, matrix) / true.sum(axis=1))
+
     def speeds(self) -> Band:
         """Relative to the mean of the groups, since only the ratios between them show in the records."""
         speeds = np.exp(self.layout.of("speed", self.draws)) if self.layout.groups > 1 else np.ones((1, 1))
@@ -59,10 +68,20 @@ class Fit:
 
 
 def fit_from(mode: PosteriorMode, exact: bool = True) -> Fit:
-    """Importance sampling where the normal approximation is close, and Hamiltonian Monte Carlo where it is not.
+    """Draws from the posterior around its mode, over all the supposed ratios where suspect spans were chosen.
 
-    Without `exact`, the approximation is taken unchecked: for a figure that is shown only in comparison.
+    Without `exact`, the normal approximation is taken unchecked: for a figure that is shown only in comparison.
     """
+    fit, likelihood = _draw(mode, exact), mode.objective.likelihood
+    if likelihood.evidence.selection is None:
+        return fit
+    low, high = (mode.moved(likelihood.supposing(ratio)) - mode.value for ratio in (LEAST_RATIO, MAX_RATIO))
+    away = np.log(supposed_ratios(len(fit.draws)) / MIDDLE_RATIO)[:, None] / np.log(MAX_RATIO / MIDDLE_RATIO)
+    return replace(fit, draws=fit.draws + away * (high - low) / 2 + away**2 * (high + low) / 2)
+
+
+def _draw(mode: PosteriorMode, exact: bool) -> Fit:
+    """Importance sampling where the normal approximation is close, and Hamiltonian Monte Carlo where it is not."""
     random = np.random.default_rng(SEED)
     if mode.objective.limits:
         return _around_the_maximum(mode, *mode.objective.limits, random)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -9,8 +10,9 @@ from scipy.interpolate import PchipInterpolator
 from pipecare_gui.models.arrays import TAIL, Array, Band, Check
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades.fit import Fit
-from pipecare_gui.models.grades.process import Pasts
-from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
+from pipecare_gui.models.grades.process import Pasts, every_question
+from pipecare_gui.models.grades.records import UNSEEN, Laws, Profiles, Sightings
+from pipecare_gui.models.grades.selection import among_passed_over, supposed_ratios
 
 AGES = np.arange(101.0)
 LONGEST_INTERVAL = 100
@@ -24,8 +26,12 @@ _CELLS_AT_ONCE = 1_000_000
 _SECONDS_AT_ONCE = 0.1
 
 
-def _grid(past: Array, years: Array) -> tuple[Array, Array]:
-    return np.repeat(past, len(years)), np.tile(years, len(past))
+@dataclass(frozen=True)
+class PassedOver:
+    """The spans that a survey of suspect spans left out, which are the sounder for that."""
+
+    cell: Array  # as in Selection; -1 for any other span
+    age: Array  # at the survey, in whole years
 
 
 @dataclass(frozen=True)
@@ -37,13 +43,17 @@ class Futures:
     pasts: Pasts
     cases: Array  # the pasts that spans have
     case: Array  # of each span
+    passed_over: PassedOver | None = None  # by case
 
     @classmethod
-    def after(cls, fit: Fit, profiles: Profiles, sightings: Sightings, rows: Array) -> "Futures":
-        """`rows` are sightings still to come."""
-        reading = fit.likelihood.process.read(sightings, fit.layout.worst_at_birth)
-        picked, case = distinct(reading.past[rows])
-        return cls(fit, profiles, reading.pasts, reading.past[rows][picked], case)
+    def after(
+        cls, fit: Fit, profiles: Profiles, sightings: Sightings, rows: Array, passed_over: PassedOver | None = None
+    ) -> "Futures":
+        """The futures of some spans. `rows` are their sightings still to come."""
+        reading = fit.likelihood.read(sightings)
+        picked, case = distinct(reading.past[rows], *((passed_over.age, passed_over.cell) if passed_over else ()))
+        by_case = passed_over and PassedOver(passed_over.cell[picked], passed_over.age[picked])
+        return cls(fit, profiles, reading.pasts, reading.past[rows][picked], case, by_case)
 
     @classmethod
     def of_new(cls, fit: Fit, profiles: Profiles) -> "Futures":
@@ -53,7 +63,13 @@ class Futures:
 
     def _work(self, years: Array) -> float:
         grades = self.fit.layout.grades
-        return self.pasts.work(*_grid(self.cases, years[-1:]), grades) + 3e-8 * grades * len(self.cases) * len(years)
+        if (last := float(years[-1])) not in self._past_work:
+            self._past_work[last] = self.pasts.work(*every_question(np.unique(self.cases), years[-1:]), grades)
+        return self._past_work[last] + 3e-8 * grades * len(self.cases) * len(years)
+
+    @cached_property
+    def _past_work(self) -> dict[float, float]:
+        return {}
 
     def affordable(self, years: Array, seconds: float, fewest: int = FEWEST_DRAWS) -> slice:
         """The first draws, as many as there is time for."""
@@ -67,8 +83,21 @@ class Futures:
         size = max(1, int(min(_CELLS_AT_ONCE / (batch * grades * len(years)), in_time)))
         for at in range(0, len(self.cases), size):
             check()
-            chances = self.pasts.chances(laws, *_grid(self.cases[at : at + size], years))
-            yield slice(at, at + size), chances.reshape(batch, -1, len(years), grades)
+            cases = slice(at, at + size)
+            yield cases, self._table(laws, draws, cases, years)
+
+    def _table(self, laws: Laws, draws: slice, cases: slice, years: Array) -> Array:
+        selection = self.fit.likelihood.evidence.selection
+        if self.passed_over is None or selection is None:
+            return self.pasts.table(laws, self.cases[cases], years)
+        pasts, place = np.unique(self.cases[cases], return_inverse=True)
+        chances = self.pasts.table(laws, pasts, years)[:, place]
+        if len(own := np.flatnonzero(self.passed_over.cell[cases] >= 0)):
+            then = self.pasts.chances(laws, self.cases[cases][own], self.passed_over.age[cases][own].astype(float))
+            ratios = supposed_ratios(draws.stop)[draws][: len(chances)]
+            relative = selection.passed_over(ratios)[:, self.passed_over.cell[cases][own]]
+            chances[:, own] = among_passed_over(chances[:, own], at_least(then, selection.bad), relative, selection.bad)
+        return chances
 
     def chances(self, years: Array, draws: slice, check: Check) -> Array:
         return np.concatenate([part for _, part in self.in_parts(years, draws, check)], axis=1)
@@ -81,6 +110,14 @@ class Futures:
 def at_least(chances: Array, grade: int) -> Array:
     """The chance of this grade or a worse one."""
     return np.minimum(chances @ (np.arange(chances.shape[-1]) >= grade).astype(float), 1.0)
+
+
+def newly(risk: Array) -> Array:
+    """From risks along the last axis, the first at the sighting itself: those of a span that was not yet so then.
+
+    They differ only where the sighting may have been misread.
+    """
+    return np.maximum(risk[..., 1:] - risk[..., :1], 0) / np.maximum(1 - risk[..., :1], 1e-6)
 
 
 def years_to(fit: Fit, profiles: Profiles, weights: Array) -> Band:
@@ -105,7 +142,8 @@ def risks(fit: Fit, profiles: Profiles, action: int, ages: Array, check: Check) 
     found = Sightings.once(profile, found_at[place], grade)
     futures = Futures.after(fit, profiles, *found.continued(np.arange(len(found))))
     draws = futures.affordable(INTERVALS, GROUP_SECONDS, 60)
-    curves = futures.risk(action, INTERVALS, draws, check)[:, futures.case].reshape(-1, *shape, len(INTERVALS))
+    curves = newly(futures.risk(action, np.append(0.0, INTERVALS), draws, check))
+    curves = curves[:, futures.case].reshape(-1, *shape, len(INTERVALS))
     weights = Futures.of_new(fit, profiles).chances(found_at, draws, check)[..., :action].swapaxes(2, 3) + 1e-12
     return np.einsum("dpga,dpgai->dpgi", weights / weights.sum(axis=3, keepdims=True), curves)
 

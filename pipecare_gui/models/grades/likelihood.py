@@ -1,7 +1,7 @@
-"""The log-likelihood of a survey, with or without a correction for the spans that were renewed before it."""
+"""The log-likelihood of a survey, with any corrections for renewed spans, for their choice and for misreading."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,9 +9,11 @@ from scipy.special import expit
 
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.distinct import distinct
+from pipecare_gui.models.grades.misreading import read_with_slips
 from pipecare_gui.models.grades.parameters import Layout
-from pipecare_gui.models.grades.process import Process
+from pipecare_gui.models.grades.process import Process, Reading
 from pipecare_gui.models.grades.records import Profiles, Sightings
+from pipecare_gui.models.grades.selection import MIDDLE_RATIO, Selection
 
 # "listed" is the joint likelihood of the grades and the renewals. "conditional" is Matsumoto and Kaito's equation 37,
 # with Q averaged over the renewed spans too. "unlisted" is the likelihood of the survivors alone.
@@ -28,6 +30,12 @@ class Evidence:
     grades: int
     groups: int
     worst_at_birth: int = 0  # the worst grade that a new pipe can have
+    misreads: bool = False  # whether a reading may be off by a grade
+    selection: Selection | None = None  # None for a fair sample
+
+    def of_rows(self, rows: Array) -> "Evidence":
+        selection = self.selection and replace(self.selection, cell=self.selection.cell[rows])
+        return replace(self, sightings=self.sightings[rows], selection=selection)
 
 
 class Likelihood:
@@ -41,13 +49,16 @@ class Likelihood:
         losses = {"listed": grades, "unlisted": min(2, grades - 1)}.get(correction, 0)
         self.layout = Layout(
             grades, evidence.groups, evidence.profiles.covariates.shape[1], process.name == "weibull",
-            evidence.worst_at_birth, losses,
+            evidence.worst_at_birth, losses, evidence.misreads,
         )  # fmt: skip
-        reading = process.read(sightings, evidence.worst_at_birth)
+        reading = self.read(sightings)
         self.pasts, self.stretched = reading.pasts, reading.stretched
         self.rows = np.flatnonzero(sightings.counted)
-        picked, self.question = distinct(reading.past[self.rows], reading.years[self.rows])
+        cells = [evidence.selection.cell] if evidence.selection else []
+        picked, self.question = distinct(*(each[self.rows] for each in (reading.past, reading.years, *cells)))
         asked = self.rows[picked]
+        self._cell = cells[0][asked] if cells else np.zeros(0, dtype=np.int64)
+        self._preference = self._preferring(MIDDLE_RATIO)
         self.past, self.years = reading.past[asked], reading.years[asked].astype(float)
         # A span that was renewed unseen is in the last column.
         self.outcome = sightings.grade[self.rows] % (grades + 1)
@@ -55,6 +66,25 @@ class Likelihood:
         self._strata = (before == np.unique(before)[:, None]).astype(float)
         self.work = 2.5 * self.pasts.work(self.past, self.years, grades) + 2e-8 * grades * len(asked) + 3e-5
         self._count(slice(None))
+
+    def read(self, sightings: Sightings) -> Reading:
+        """These sightings, or any others, as the model sees them."""
+        if self.evidence.misreads:
+            return read_with_slips(self.process, sightings, self.evidence.worst_at_birth, self.evidence.grades)
+        return self.process.read(sightings, self.evidence.worst_at_birth)
+
+    def _preferring(self, ratio: float) -> Array | None:
+        """[question, grade]: how likely a span was to be chosen, as a multiple of a sound one."""
+        if (selection := self.evidence.selection) is None:
+            return None
+        ratios = np.append(selection.ratios(np.array([ratio]))[0], 1.0)[self._cell]
+        return np.where(np.arange(self.evidence.grades) >= selection.bad, ratios[:, None], 1.0)
+
+    def supposing(self, ratio: float) -> "Likelihood":
+        """The same, if bad spans were this many times as likely to be chosen."""
+        other = copy.copy(self)
+        other._preference = self._preferring(ratio)
+        return other
 
     def _count(self, kept: Array | slice) -> None:
         width = self.layout.grades + 1
@@ -69,7 +99,16 @@ class Likelihood:
         return some
 
     def _chances(self, values: Array) -> Array:
-        return self.pasts.chances(self.layout.laws(values, self.evidence.profiles), self.past, self.years) + _FLOOR
+        """[batch, question, reading], among the spans that the survey chose."""
+        laws = self.layout.laws(values, self.evidence.profiles)
+        chances = self.pasts.chances(laws, self.past, self.years)
+        return self._chosen((chances @ laws.misread if self.layout.misreads else chances) + _FLOOR)
+
+    def _chosen(self, chances: Array) -> Array:
+        if self._preference is None:
+            return chances
+        weighted = chances * self._preference
+        return weighted / weighted.sum(axis=2, keepdims=True)
 
     def retention(self, values: Array) -> Array:
         """[batch, grade]: the chance that a span in each grade was not renewed before its inspection."""
@@ -96,8 +135,10 @@ class Likelihood:
         self.check()
         layout, profiles, seen = self.layout, self.evidence.profiles, self.seen
         laws = layout.laws(values, profiles)
-        chances = self.pasts.chances(laws, self.past, self.years)
-        chances += _FLOOR
+        true = self.pasts.chances(laws, self.past, self.years)
+        read = true @ laws.misread if layout.misreads else true
+        read += _FLOOR
+        chances = self._chosen(read)
         total, weights = np.log(chances).reshape(len(values), -1) @ seen.ravel(), seen / chances
         d_loss = np.zeros((len(values), layout.grades))
         if self.correction == "conditional":
@@ -117,6 +158,13 @@ class Likelihood:
             weights += ratio[:, :, None] * factor[:, None, :]
             d_factor = (ratio[:, None, :] @ chances)[:, 0]
             d_loss = (1 - kept) * (kept * (d_factor if listed else -d_factor) - by_grade)
-        gradient = layout.gradient(laws, self.pasts.gradient(laws, self.past, self.years, weights), profiles)
+        if self._preference is not None:
+            weights = (weights - (weights * chances).sum(axis=2, keepdims=True)) * chances / read
+        if layout.misreads:
+            slope = self.pasts.gradient(laws, self.past, self.years, weights @ laws.misread.swapaxes(1, 2))
+            slope = slope._replace(misread=slope.misread + true.swapaxes(1, 2) @ weights)
+        else:
+            slope = self.pasts.gradient(laws, self.past, self.years, weights)
+        gradient = layout.gradient(laws, slope, profiles)
         gradient[:, layout.parts["loss"]] = d_loss[:, layout.grades - layout.losses :]
         return total, gradient

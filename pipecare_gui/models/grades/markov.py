@@ -7,7 +7,7 @@ import numpy as np
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades import kernels
-from pipecare_gui.models.grades.process import Reading, arrival_ages, zeros_like
+from pipecare_gui.models.grades.process import PlainPasts, Reading, arrival_ages, zeros_like
 from pipecare_gui.models.grades.records import Laws, Sightings
 
 # The kernel's time grows with the fastest rate. A stay of a week is as good as none.
@@ -15,7 +15,7 @@ FASTEST_LOG_RATE = 4.0
 
 
 @dataclass(frozen=True)
-class MarkovPasts:
+class MarkovPasts(PlainPasts):
     """Only the last grade matters."""
 
     profile: Array

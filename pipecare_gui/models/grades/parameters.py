@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import digamma, gammaln
+from scipy.special import digamma, expit, gammaln
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.records import Laws, Profiles
@@ -22,6 +22,9 @@ BIRTH_MEAN, BIRTH_SD = -3.0, 1.5
 # grade until the records show otherwise: a milder prior lengthens life whenever that is so, and the records are few.
 LISTED_LOSSES = ((0.0, 2.0), (-6.0, 2.5), (-7.5, 1.5))
 UNLISTED_LOSSES = ((0.0, 2.0), (-2.5, 2.0))
+# On the log-odds of twice the chance of a misreading, at the ends of the scale and inside it. An end has only one
+# side to slip to, so its chance may be anything from half of the others' to all of it.
+SLIP_MEANS, SLIP_SD = (-1.6, -1.2), (1.3, 0.35)
 # The groups' speeds have a standard deviation, 1 / sqrt(phi), that is half-normal with this scale.
 SPREAD_SCALE = 0.5
 _LOG_SHAPES = (-1.6, 2.5)
@@ -35,6 +38,7 @@ class Layout:
     shaped: bool = False
     worst_at_birth: int = 0
     losses: int = 0  # how many of the worst grades have a chance of renewal to estimate
+    misreads: bool = False
 
     @cached_property
     def parts(self) -> dict[str, slice]:
@@ -45,6 +49,7 @@ class Layout:
             "covariate": stays * self.covariates,
             "birth": self.worst_at_birth,
             "loss": self.losses,
+            "slip": len(SLIP_MEANS) * self.misreads,
             "speed": self.groups if self.groups > 1 else 0,
         }
         ends = np.cumsum(list(sizes.values())).tolist()
@@ -72,7 +77,22 @@ class Layout:
             log_shape[:] = np.clip(self.of("shape", values), *_LOG_SHAPES)
         odds[:, 0] = 1.0
         odds[:, 1 : self.worst_at_birth + 1] = np.exp(np.minimum(self.of("birth", values), 30.0))
-        return Laws(np.clip(log_rate, -15.0, 8.0), log_shape, odds / odds.sum(axis=1, keepdims=True))
+        laws = Laws(np.clip(log_rate, -15.0, 8.0), log_shape, odds / odds.sum(axis=1, keepdims=True))
+        return laws._replace(misread=self.misread(values)) if self.misreads else laws
+
+    @cached_property
+    def _slipping(self) -> Array:
+        """[slip, true grade, reading]: what each chance of a misreading adds to the identity."""
+        beside = np.eye(self.grades, k=1) + np.eye(self.grades, k=-1)
+        sides = beside.sum(axis=1, keepdims=True)
+        return (beside / sides - np.eye(self.grades)) * np.array([sides == 1, sides == 2])
+
+    def misread(self, values: Array) -> Array:
+        """[batch, true grade, reading]: the chance of each reading. It is off at most half of the time."""
+        if not self.misreads:
+            return np.tile(np.eye(self.grades), (len(values), 1, 1))
+        slips = expit(np.clip(self.of("slip", values), -30, 30)) / 2
+        return np.eye(self.grades) + (slips @ self._slipping.reshape(2, -1)).reshape(-1, self.grades, self.grades)
 
     def gradient(self, laws: Laws, slope: Laws, profiles: Profiles) -> Array:
         """From a gradient with respect to the laws."""
@@ -86,6 +106,10 @@ class Layout:
         if self.worst_at_birth:
             centred = slope.at_birth - (slope.at_birth * laws.at_birth).sum(axis=1, keepdims=True)
             gradient[:, self.parts["birth"]] = (laws.at_birth * centred)[:, 1 : self.worst_at_birth + 1]
+        if self.misreads:
+            slips = 1 - laws.misread[:, [0, 1], [0, 1]]
+            pull = slope.misread.reshape(batch, -1) @ self._slipping.reshape(2, -1).T
+            gradient[:, self.parts["slip"]] = pull * slips * (1 - 2 * slips)
         if self.groups > 1:
             places = (self.groups * np.arange(batch)[:, None] + profiles.group).ravel()
             sums = np.bincount(places, slope.log_rate.sum(axis=2).ravel(), batch * self.groups)
@@ -106,7 +130,10 @@ class Layout:
         others = [BIRTH_SD**-2] * self.worst_at_birth + [sd**-2 for _, sd in losses]
         speeds = len(self.of("speed", mean))
         blocks = [np.linalg.inv(shared**2 + own**2 * np.eye(stays)) for shared, own in by_grade]
-        return mean, block_diag(*blocks, np.diag(others + [0.0] * speeds))
+        slips = len(SLIP_MEANS) * self.misreads
+        mean[self.parts["slip"]] = SLIP_MEANS[:slips]
+        slipping = np.linalg.inv(SLIP_SD[0] ** 2 + SLIP_SD[1] ** 2 * np.eye(slips))
+        return mean, block_diag(*blocks, np.diag(others), slipping, np.zeros((speeds, speeds)))
 
     def limits(self, usual_years: float) -> tuple[Array, Array]:
         """What maximum likelihood is kept within, where the records alone would send it to infinity."""
@@ -116,6 +143,7 @@ class Layout:
             "covariate": (-3.0, 3.0),
             "birth": (-9.0, 4.0),
             "loss": (-9.0, 5.0),
+            "slip": (-9.0, 5.0),
             "speed": (-3.0, 3.0),
         }
         low, high = np.zeros((2, self.size))

@@ -1,5 +1,6 @@
 """What the two models have in common, so that one likelihood, one sampler and one forecast serve both."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -20,6 +21,9 @@ class Pasts(Protocol):
 
     def chances(self, laws: Laws, past: Array, years: Array) -> Array:
         """[batch, question, grade]."""
+
+    def table(self, laws: Laws, pasts: Array, years: Array) -> Array:
+        """[batch, past, years, grade]: the chances for each of some distinct pasts at each of the years."""
 
     def gradient(self, laws: Laws, past: Array, years: Array, weights: Array) -> Laws:
         """Of the sum of weights times chances."""
@@ -46,6 +50,21 @@ class Process(Protocol):
 
     def years_to(self, laws: Laws) -> Array:
         """[batch, profile, grade]: the mean age on reaching each grade or a worse one."""
+
+
+def every_question(pasts: Array, years: Array) -> tuple[Array, Array]:
+    return np.repeat(pasts, len(years)), np.tile(years, len(pasts))
+
+
+class PlainPasts(ABC):
+    """Pasts that gain nothing from being asked about the same years."""
+
+    @abstractmethod
+    def chances(self, laws: Laws, past: Array, years: Array) -> Array: ...
+
+    def table(self, laws: Laws, pasts: Array, years: Array) -> Array:
+        chances = self.chances(laws, *every_question(pasts, years))
+        return chances.reshape(len(chances), len(pasts), len(years), -1)
 
 
 def arrival_ages(stays: Array, at_birth: Array, early: float = 0.0) -> Array:

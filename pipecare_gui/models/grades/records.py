@@ -30,11 +30,15 @@ class Laws(NamedTuple):
     log_rate: Array  # [batch, profile, grade]: of leaving the grade, a year
     log_shape: Array  # [batch, grade]: zero in the Markov model
     at_birth: Array  # [batch, grade]: the shares of new pipes
+    misread: Array = np.zeros((0, 0, 0))  # [batch, true grade, reading]; empty where grades are taken as read
 
 
 @dataclass(frozen=True)
 class Sightings:
-    """A row for each time that a span was seen. The rows of a history are adjacent and in order, and never improve."""
+    """A row for each time that a span was seen.
+
+    The rows of a history are adjacent and in order. They never improve, unless grades may be misread.
+    """
 
     span: Array
     profile: Array

@@ -9,7 +9,7 @@ from scipy.special import gamma, gammainc
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.models.grades import kernels
-from pipecare_gui.models.grades.process import Reading, arrival_ages, zeros_like
+from pipecare_gui.models.grades.process import PlainPasts, Reading, arrival_ages, zeros_like
 from pipecare_gui.models.grades.records import NEW, UNSEEN, Laws, Sightings
 
 ROUNDINGS = ("nearest", "up", "down")
@@ -23,7 +23,7 @@ _SUMMED_TERMS = 20
 
 
 @dataclass(frozen=True)
-class WeibullPasts:
+class WeibullPasts(PlainPasts):
     """As kernels.weibull describes them."""
 
     unit_years: float
@@ -41,7 +41,7 @@ class WeibullPasts:
         kernels.weibull(
             self.profile, self.origin, self.seen, self.windows, past, units,
             np.add(laws.log_rate, math.log(self.unit_years), order="C"), shape, np.exp(shape[:, :, None] * log_units),
-            log_units, laws.at_birth, chances, pull, *slope,
+            log_units, laws.at_birth, chances, pull, *slope[:3],
         )  # fmt: skip
         return slope
 
