@@ -41,6 +41,18 @@ class Sources:
         values = self.role(name)
         return np.full(self.spans, np.nan) if values is None else values
 
+    def latest(self, name: str) -> Array:
+        """For each span, the greatest number that any of its rows has in this role; NaN if none has one."""
+        values = np.full(self.spans, np.nan)
+        for stack in self.stacks:
+            if name in stack and (own := stack[name] > 0).any():
+                np.fmax.at(values, stack["span"][own], stack[name][own])
+        return values
+
+    def words(self, name: str) -> Array:
+        values = self.role(name)
+        return np.full(self.spans, "", dtype=object) if values is None else values
+
     def text(self, name: str) -> Array | None:
         return self.gather(lambda stack: stack.text(name))
 

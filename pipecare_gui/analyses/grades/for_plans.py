@@ -9,7 +9,7 @@ from pipecare_gui.analyses.common.surveys.spans import USUAL_SPAN_M
 from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.study import Study
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.report.model import Column, Finding
 
 NOTABLE_SHARE = 0.1
@@ -27,6 +27,22 @@ def lengths(study: Study) -> Array:
     given = study.spans.length_m
     known = given > 0
     return np.where(known, given, np.median(given[known]) if known.any() else USUAL_SPAN_M)
+
+
+def at_worst_grade(study: Study) -> Array:
+    """Marks the spans that were last found at the worst grade, and have not been renewed or lined since."""
+    return study.spans.grade == len(study.grades) - 1
+
+
+def ledger_numbers(study: Study, role: str) -> Array:
+    """A role that only the ledger has, such as `trunk` or `works_year`, by span. NaN where it does not say."""
+    values = np.zeros(0) if study.ledger is None else study.ledger[role]
+    return np.append(values, np.nan)[study.spans.ledger_row]
+
+
+def lives(study: Study) -> Band:
+    """The mean age on reaching the action grade, in years, for each of `study.groups` and then for the network."""
+    return study.fitted.years_to.at((slice(None), study.action))
 
 
 def draw_count(study: Study) -> int:
@@ -54,6 +70,7 @@ def span_columns(study: Study) -> dict[str, Column]:
     spans = study.spans
     columns = [
         Column("pipe_id", Text("column.pipe_id"), spans.pipe_id, width=14),
+        Column("route", Text("role.route"), spans.route, width=16),
         Column("material", Text("column.material"), spans.material, width=12),
         Column("installed", Text("column.installed"), np.where(spans.year_assumed, np.nan, spans.installed), "year"),
         Column("diameter_mm", Text("column.diameter_mm"), spans.diameter_mm, 0, 10),

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -10,12 +10,13 @@ import numpy as np
 
 from pipecare_gui.analyses.common.groups import Group
 from pipecare_gui.analyses.common.surveys.sources import graded_tables
-from pipecare_gui.analyses.common.surveys.spans import find_ages, join_survey, read_ledger
+from pipecare_gui.analyses.common.surveys.spans import find_ages, join_survey, read_sewers
 from pipecare_gui.analyses.common.surveys.urgency import Derivation, fill_grades
 from pipecare_gui.analyses.grades import visits
 from pipecare_gui.analyses.grades.attributes import Sources, find_groups
 from pipecare_gui.analyses.grades.covariates import Term, find_covariates, make_profiles
 from pipecare_gui.analyses.grades.declaration import GradesSettings
+from pipecare_gui.analyses.grades.sampling import Sampling
 from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
 from pipecare_gui.analyses.grades.visits import Visits
@@ -39,6 +40,7 @@ MAX_PROFILES, MAX_PROFILES_MLE = 400, 20_000
 @dataclass(frozen=True)
 class Inputs:
     stacks: list[Stack]
+    ledger: Stack | None
     derivation: Derivation | None
     scale: Scale
     by: str
@@ -127,11 +129,12 @@ def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> I
     seen = replace(seen, sightings=replace(seen.sightings, profile=profile[seen.sightings.span]))
     as_of = settings.as_of or date.today().year
     check()
+    spans = collect_spans(sources, ledger, rows, seen, group, profile, as_of, check)
+    seen = Sampling.of(sources, seen, group).with_renewed(seen, profile)
     return Inputs(
-        [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], derivation, scale, by, groups,
-        Profiles(np.arange(len(groups)), means.T), terms, constant, classes,
-        Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth), seen.age,
-        collect_spans(sources, ledger, rows, seen, group, profile, as_of, check), as_of, odd,
+        [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], ledger, derivation, scale, by,
+        groups, Profiles(np.arange(len(groups)), means.T), terms, constant, classes,
+        Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth), seen.age, spans, as_of, odd,
     )  # fmt: skip
 
 
@@ -150,7 +153,7 @@ def _read(
     tables, paired = graded_tables(dataset), dataset.filled("grade_pairs")
     if not tables and not paired:
         raise UserError("error.grades_no_survey", files=[path.name for path in dataset.paths])
-    ledger, waiting, rows, derivation = read_ledger(dataset, check), None, None, None
+    ledger, waiting, rows, derivation = read_sewers(dataset, check), None, None, None
     if tables:
         survey = join_survey(ledger, "inspections", tables, check)
         waiting = visits.not_yet_inspected(survey.rows)
@@ -181,11 +184,9 @@ def _without_lost_spans(sources: Sources, found: list[Visits]) -> tuple[Sources,
     number = np.cumsum(kept) - 1
     for stack in sources.stacks:
         stack["span"] = number[stack["span"]]
-    joined = Sightings(
-        *(np.concatenate([getattr(each.sightings, field.name) for each in found]) for field in fields(Sightings))
-    )
-    year, age = np.concatenate([each.year for each in found]), np.concatenate([each.age for each in found])
-    return Sources(sources.stacks, int(kept.sum())), Visits(replace(joined, span=number[joined.span]), year, age)
+    seen = Visits.joined(found)
+    seen = replace(seen, sightings=replace(seen.sightings, span=number[seen.sightings.span]))
+    return Sources(sources.stacks, int(kept.sum())), seen
 
 
 def _scale(rows: Stack | None, pairs: Stack | None, settings: GradesSettings) -> Scale:

@@ -31,6 +31,8 @@ def span_grids(study: Study) -> list[Grid]:
     columns = [
         Column("rank", Text("column.rank"), np.arange(1, len(order) + 1), 0, 8),
         shared("pipe_id", spans.pipe_id, width=14),
+        *([Column("route", Text("role.route"), spans.route[order], width=16)] if (spans.route != "").any() else []),
+        *(Column("", header, values[order], width=14) for header, values in spans.areas.items()),
         *([shared("group", labels[spans.group], width=14)] if len(labels) > 1 else []),
         shared("installed", np.where(spans.year_assumed, np.nan, spans.installed), "year"),
         own("inspected", np.where(spans.date_assumed, np.nan, spans.inspected), "year"),
@@ -43,7 +45,6 @@ def span_grids(study: Study) -> list[Grid]:
         own("risk_later", later.round(6), "percent", 12, year=study.as_of + LATER_YEARS),
         *([replace(shared("length_m", spans.length_m, 1), summed=True)] if np.isfinite(spans.length_m).any() else []),
         *([shared("diameter_mm", spans.diameter_mm, 0)] if np.isfinite(spans.diameter_mm).any() else []),
-        *(Column("", header, values[order], width=14) for header, values in spans.areas.items()),
     ]
     note = Text("grades.spans_note", grade=or_worse(study.scale, study.action), year=study.as_of)
     whole = Grid("pipes", Text("grades.spans"), columns, "risk", note, per_pipe=True)
@@ -70,7 +71,8 @@ def _remarks(study: Study) -> Array:
     flags = {
         "action": study.needs_action,
         "overdue": study.due < study.as_of,
-        "renewed": spans.renewed,
+        "renewed": spans.renewed & ~spans.lined,
+        "lined": spans.lined,
         "never": (spans.grade < 0) & ~spans.renewed,
         "year_assumed": spans.year_assumed & (spans.grade < 0),
         "corrosive": spans.corrosive,

@@ -1,11 +1,11 @@
 """Every span in service, whether it was inspected or not, and the point from which its forecast starts."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.common.ledgers import out_of_service
 from pipecare_gui.analyses.grades.attributes import Sources
 from pipecare_gui.analyses.grades.visits import Visits, year_of
 from pipecare_gui.core.errors import UserError
@@ -25,12 +25,18 @@ class Spans:
     length_m: Array
     diameter_mm: Array
     material: Array
+    route: Array
+    upstream: Array  # the manholes
+    downstream: Array
+    ledger_row: Array  # a place in Inputs.ledger; -1 for a span that is not in it
     areas: dict[str, Array]  # by header: the columns that name a district
     consequence: Array
     corrosive: Array
     group: Array  # a place in Inputs.groups
     profile: Array
-    renewed: Array
+    renewed: Array  # or lined
+    lined: Array
+    last_found: Array  # as `grade`, but also where the span has been renewed since
     inspected: Array  # the year of the last inspection of the present pipe; NaN if there was none
     date_assumed: Array  # marks an inspection with no year, which is taken to be this year's
     grade: Array  # found at that inspection, as a place on the scale; -1 if there was none
@@ -44,6 +50,11 @@ class Spans:
     def start(self) -> Array:
         """The year from which the forecast runs: that of the last inspection, or else of laying."""
         return np.where(self.grade >= 0, self.inspected, self.installed).astype(np.int64)
+
+    @property
+    def district(self) -> Array:
+        """By the first column that names one."""
+        return next(iter(self.areas.values()), np.full(len(self), "", dtype=object))
 
     @property
     def has_lengths(self) -> bool:
@@ -78,14 +89,12 @@ def collect_spans(
     aged = (last >= 0) & np.isfinite(seen.age[last])
     assumed = np.isnan(installed) & (~aged | undated)
     installed = np.where(aged & (~undated | np.isnan(installed)), year - np.round(seen.age[last]), installed)
-    renewed, renewal = np.zeros(count, dtype=bool), np.full(count, np.nan)
-    if rows is not None:
-        renewed[rows["span"][rows["renewed"] > 0]] = True
-        np.fmax.at(
-            renewal, rows["span"], np.where(rows["renewed"] > 0, np.nan_to_num(rows["renewal"], nan=as_of), np.nan)
-        )
-    replaced = renewed & ((sightings.grade[last] == UNSEEN) | (renewal >= year))
-    installed = np.where(replaced, renewal, installed)
+    found = np.where(last >= 0, sightings.grade[last], UNSEEN)
+    renewal = _renewals(sources, rows, seen, year, as_of)
+    renewed = np.isfinite(renewal)
+    replaced = renewed & ((found == UNSEEN) | (renewal >= year) | (undated & (found > 0)))
+    installed = np.where(replaced, np.fmax(renewal, installed), installed)
+    assumed &= ~replaced
     known = pd.Series(installed)
     installed = np.floor(known.fillna(known.groupby(group).transform("median")).fillna(known.median()).fillna(as_of))
 
@@ -93,7 +102,7 @@ def collect_spans(
     # The end of a history is continued; a span that has none is a new pipe, not yet seen.
     continued, added = sightings.continued(last[graded])
     fresh = Sightings.once(profile[~graded], np.zeros((~graded).sum()), np.full((~graded).sum(), UNSEEN))
-    both = Sightings(*(np.append(getattr(continued, each.name), getattr(fresh, each.name)) for each in fields(fresh)))
+    both = Sightings.joined([continued, fresh])
     upcoming = np.empty(count, dtype=np.int64)
     upcoming[graded], upcoming[~graded] = added, len(continued) + np.arange(len(fresh))
 
@@ -101,17 +110,33 @@ def collect_spans(
     kept = _in_service(ledger, count, as_of)
     if not kept.any():
         raise UserError("error.grades_none_in_service", table=sources.titles[0], year=as_of)
-    material, blank = sources.role("material"), np.full(count, "", dtype=object)
+    ledger_row = np.full(count, -1)
+    if ledger is not None:
+        ledger_row[ledger["span"]] = np.arange(len(ledger))
     areas = {header: values for header in sources.headers("area") if (values := sources.text(header)) is not None}
     check()
-    return Spans(
-        _ids(sources)[kept], np.asarray(installed)[kept], assumed[kept], sources.numbers("length_m")[kept],
-        sources.numbers("diameter_mm")[kept], (blank if material is None else material)[kept],
-        {header: values[kept] for header, values in areas.items()}, sources.numbers("consequence")[kept],
-        sources.numbers("corrosive")[kept] > 0, group[kept], profile[kept], renewed[kept],
-        np.where(graded, year, np.nan)[kept], (undated & graded)[kept],
-        np.where(graded, sightings.grade[last], -1)[kept], both, upcoming[kept],
-    )  # fmt: skip
+    by_span = {
+        **{role: sources.words(role) for role in ("material", "route", "upstream", "downstream")},
+        **{role: sources.numbers(role) for role in ("length_m", "diameter_mm", "consequence")},
+        "pipe_id": _ids(sources), "installed": np.asarray(installed), "year_assumed": assumed, "ledger_row": ledger_row,
+        "corrosive": sources.numbers("corrosive") > 0, "group": group, "profile": profile, "renewed": renewed,
+        "lined": sources.latest("lined") > 0, "last_found": found, "inspected": np.where(graded, year, np.nan),
+        "date_assumed": undated & graded, "grade": np.where(graded, found, -1), "next_sighting": upcoming,
+    }  # fmt: skip
+    in_service: dict[str, Any] = {name: values[kept] for name, values in by_span.items()}
+    return Spans(areas={header: values[kept] for header, values in areas.items()}, sightings=both, **in_service)
+
+
+def _renewals(sources: Sources, rows: Stack | None, seen: Visits, inspected: Array, as_of: int) -> Array:
+    """The year in which each span was last renewed or lined, or NaN. A mark with no year is put at the survey."""
+    stamps = sources.latest("renewed")
+    years = year_of(stamps)
+    if rows is not None and (marked := np.isfinite(rows["renewal"])).any():
+        np.fmax.at(years, rows["span"][marked], rows["renewal"][marked])
+    if (undated := (stamps > 0) & np.isnan(years)).any():
+        dated = seen.year[np.isfinite(seen.year)]
+        years[undated] = np.nan_to_num(inspected[undated], nan=np.floor(np.median(dated)) if len(dated) else as_of)
+    return years
 
 
 def _ids(sources: Sources) -> Array:
@@ -135,7 +160,7 @@ def _in_service(ledger: Stack | None, count: int, as_of: int) -> Array:
     """A span that is gone gets no forecast, though its inspections still count."""
     kept = np.ones(count, dtype=bool)
     if ledger is not None:
-        gone = out_of_service(ledger["status"]) | (year_of(ledger["removed"]) <= as_of)
+        gone = ledger["gone"] | (year_of(ledger["removed"]) <= as_of)
         ledger.note(gone, "pipe_id", "span_gone", left_out=True)
         kept[ledger["span"][gone]] = False
     return kept

@@ -26,6 +26,7 @@ from pipecare_gui.models.grades.forecast import Futures
 from pipecare_gui.models.grades.weibull import Weibull
 from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Problem, Table
 
 # `draw` may be anything below this. Different draws are independent samples of the fitted parameters.
@@ -50,6 +51,11 @@ class Study:
     @property
     def spans(self) -> Spans:
         return self.fitted.inputs.spans
+
+    @property
+    def ledger(self) -> Stack | None:
+        """`spans.ledger_row` are places in it."""
+        return self.fitted.inputs.ledger
 
     @property
     def groups(self) -> list[Group]:

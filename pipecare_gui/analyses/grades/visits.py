@@ -2,6 +2,7 @@
 
 import copy
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,11 @@ class Visits:
     year: Array  # NaN where it is not known
     age: Array  # the same
 
+    @classmethod
+    def joined(cls, parts: Sequence["Visits"]) -> "Visits":
+        year, age = np.concatenate([each.year for each in parts]), np.concatenate([each.age for each in parts])
+        return cls(Sightings.joined([each.sightings for each in parts]), year, age)
+
 
 def year_of(stamps: Array) -> Array:
     """NaN for a blank, or for a mark in place of a date."""
@@ -30,9 +36,10 @@ def year_of(stamps: Array) -> Array:
 
 def not_yet_inspected(rows: Stack) -> Stack | None:
     """In a table that is both ledger and survey, the spans with no inspection. They leave `rows`."""
-    blank = (rows["grade"] == "") & np.isnan(rows["inspected"]) & np.isnan(rows["age"]) & ~(rows["renewed"] > 0)
+    blank = (rows["grade"] == "") & np.isnan(rows["inspected"]) & np.isnan(rows["age"])
     blank &= np.isfinite(rows["installed"])
-    if not blank.any():
+    # Where every other span was inspected, so would a renewed one have been.
+    if not (blank & ~(rows["renewed"] > 0)).any():
         return None
     waiting = copy.copy(rows)
     waiting.problems = []
@@ -65,11 +72,11 @@ def date_inspections(rows: Stack, odd: Counter[str]) -> None:
     # A mark with no year is taken to mean just before the survey, or just after it if the span has a grade.
     rows["renewal"] = np.where(rows["renewed"] > 0, np.where(np.isnan(renewal), year, renewal), np.nan)
 
-    # An inspection after the renewal is of the new pipe.
+    # An inspection after the renewal is of the new pipe. So is one in the same year that found nothing wrong.
     latest = np.full(rows["span"].max() + 1, np.nan)
     np.fmax.at(latest, rows["span"], rows["renewal"])
     renewal = latest[rows["span"]]
-    of_new_pipe = ~unseen & (year > renewal) & (renewal > year - rows["age"])
+    of_new_pipe = ~unseen & (year + (rows["grade_place"] == 0) > renewal) & (renewal > year - rows["age"])
     rows["laid"] = np.where(of_new_pipe, renewal, laid)
     rows["age"] = np.where(of_new_pipe, year - renewal, rows["age"])
     rows.leave_out(~(rows["age"] >= 0), "inspected", "no_age")

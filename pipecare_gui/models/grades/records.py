@@ -1,6 +1,6 @@
 """What the grade models are given. Grades count from 0, the best."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -61,6 +61,10 @@ class Sightings:
         return cls(
             np.arange(count), profile, np.zeros(count, bool), np.full(count, NEW), age, grade, np.ones(count, bool)
         )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sightings"]) -> "Sightings":
+        return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
 
     @property
     def grade_before(self) -> Array:

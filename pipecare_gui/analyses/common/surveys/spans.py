@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipecare_gui.analyses.common.ledgers import read_ledger
 from pipecare_gui.analyses.common.problems import require_rows
+from pipecare_gui.analyses.common.surveys.renewals import merge_lining
 from pipecare_gui.models.arrays import Check
-from pipecare_gui.tables.common.lookup import repeated
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.stack import Stack
@@ -29,26 +30,22 @@ class Survey:
         return [stack for stack in (self.ledger, self.rows) if stack is not None]
 
 
-def read_ledger(dataset: Dataset, check: Check) -> Stack | None:
-    if not dataset.ledgers("sewer"):
-        return None
-    ledger = Stack("pipes", dataset.ledgers("sewer"))
-    check()
-    ledger["key"] = id_keys(ledger["pipe_id"])
-    check()
-    ledger.leave_out(repeated(ledger["key"]), "pipe_id", "repeated_id")
-    require_rows(ledger)
+def read_sewers(dataset: Dataset, check: Check) -> Stack | None:
+    """The sewer ledger, in which a lining counts as a renewal."""
+    if (ledger := read_ledger(dataset, "sewer", check)) is not None:
+        merge_lining(ledger)
     return ledger
 
 
 def read_survey(dataset: Dataset, kind: str, tables: Sequence[Table], check: Check = lambda: None) -> Survey:
-    return join_survey(read_ledger(dataset, check), kind, tables, check)
+    return join_survey(read_sewers(dataset, check), kind, tables, check)
 
 
 def join_survey(ledger: Stack | None, kind: str, tables: Sequence[Table], check: Check) -> Survey:
     check()
     rows = Stack(kind, tables)
     require_rows(rows)
+    merge_lining(rows)
     rows["key"], rows["place"] = id_keys(rows["pipe_id"]), np.full(len(rows), -1)
     if ledger is not None:
         check()
