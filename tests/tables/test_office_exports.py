@@ -1,4 +1,4 @@
-"""What office systems and GIS programs write: web pages and XML under an xls name, and faulty dbf, ods and xls files."""
+"""What office systems write: web pages and XML under an xls name, and faulty dbf, ods and xls files."""
 
 import csv
 import io
@@ -111,7 +111,8 @@ def test_mhtml(tmp_path):
     text = 'MIME-Version: 1.0\r\nContent-Type: multipart/related; boundary="next"\r\n\r\n'
     for name, page in parts.items():
         text += f"--next\r\nContent-Location: file:///C:/{name}\r\nContent-Transfer-Encoding: quoted-printable\r\n"
-        text += f'Content-Type: text/html; charset="shift_jis"\r\n\r\n{quopri.encodestring(page.encode("cp932")).decode()}\r\n'
+        body = quopri.encodestring(page.encode("cp932")).decode()
+        text += f'Content-Type: text/html; charset="shift_jis"\r\n\r\n{body}\r\n'
     (table,) = reads_clean(written(tmp_path / "a.xls", f"{text}--next--\r\n")).tables
     assert table.sheet.name == "調査"
 

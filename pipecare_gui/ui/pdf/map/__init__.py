@@ -1,0 +1,1 @@
+"""The one painter of maps, for the screen, the clipboard and paper."""
