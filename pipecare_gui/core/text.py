@@ -5,6 +5,7 @@ The catalogue is resources/translations/*.toml, with both languages side by side
     {count:n}               a rounded figure with thousands separators
     {year:era}              a year by its Japanese era, as 令和9
     {count:|main|mains}     the singular or the plural
+    {parts:sentences}       a list of sentences, as one paragraph
     ⟦ (records_to)⟧         words that only the command line shows, such as a setting's key
 
 A parameter may itself be a Text, or a list, which is joined in the language's own way.
@@ -81,6 +82,8 @@ class _Formatter(string.Formatter):
             return render(value, self.language, self.console)
         if isinstance(value, list | tuple):
             separator = format_spec or catalogue()["common.separator"][self.language]
+            if format_spec == "sentences":
+                separator = "" if self.language == "ja" else " "
             return separator.join(self.format_field(item, "") for item in value)
         if format_spec == "n":
             return figure(value)

@@ -1,5 +1,8 @@
 """Which plans a project's budget request needs, and running those that are missing."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from pipecare_gui import __version__
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
@@ -10,12 +13,11 @@ from pipecare_gui.report.model import Report
 from pipecare_gui.report.request import Request, make_request
 
 
-def request_analyses(project: Project) -> list[Analysis]:
+def request_analyses(project: Project, can_answer: Callable[[Analysis], bool]) -> list[Analysis]:
     """Those that the request shows, and that the data can answer or that were run from their form alone."""
 
     def is_wanted(analysis: Analysis) -> bool:
-        has_data = bool(project.dataset.tables) and analysis.readiness(project.dataset)[0]
-        return has_data or (not analysis.needs_files and analysis.name in project.results)
+        return can_answer(analysis) or (not analysis.needs_files and analysis.name in project.results)
 
     return [each for each in ANALYSES.values() if each.in_request and is_wanted(each)]
 
@@ -28,8 +30,22 @@ def is_due(project: Project, analysis: Analysis) -> bool:
 
 def request_of(project: Project, analyses: list[Analysis]) -> Request | None:
     """The request from the results of these analyses, whether or not they are up to date."""
-    reports = [project.results[each.name].report for each in analyses if each.name in project.results]
+    reports = [_for_request(each, project.results[each.name].report) for each in analyses if each.name in project.results]
     return make_request(reports, project.typed.get(TOWN, {}).get("utility", ""))
+
+
+def _for_request(analysis: Analysis, report: Report) -> Report:
+    """The report with only the settings that the request asks for.
+
+    Its warnings of assumed prices go too, since the request gives one for the whole account.
+    """
+    asked = {each.key for each in analysis.settings if each.in_request}
+    prices = {each.key for each in analysis.settings if each.in_request == "prices"}
+    return replace(
+        report,
+        findings=[each for each in report.findings if each.setting not in prices],
+        settings=[each for each in report.settings if each.key in asked],
+    )
 
 
 def _first_year(report: Report) -> int:
@@ -38,7 +54,7 @@ def _first_year(report: Report) -> int:
 
 def complete_request(project: Project, asked: Analysis) -> tuple[Project, Request]:
     """Runs the plans that are missing, all from one year: that of `asked` if it has one, or else the latest."""
-    analyses = request_analyses(project)
+    analyses = request_analyses(project, lambda each: bool(project.dataset.tables) and each.readiness(project.dataset)[0])
 
     def run_due(project: Project) -> Project:
         for analysis in analyses:

@@ -18,6 +18,7 @@ from pipecare_gui.report.stored import stored
 Place = Literal["model", "risk", "detail"]
 Topic = Literal["answer", "trust", "data"]
 Account = Literal["water", "sewer"]
+ACCOUNTS: tuple[Account, ...] = ("water", "sewer")
 TOPICS: tuple[Topic, ...] = ("answer", "trust", "data")
 # From Okabe and Ito's set for colour-blind readers. Each series also differs in its line or marker, for print.
 COLOURS = {

@@ -4,20 +4,23 @@ The window, the PDF, the workbook and the JSON all draw this, so each figure has
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.amounts import SMALL, AmountUnit
 from pipecare_gui.report.maps import Map
 from pipecare_gui.report.model import (
+    ACCOUNTS,
     Account,
     Chart,
     Finding,
+    Grid,
     KeyFigure,
     Report,
     Spending,
@@ -28,6 +31,17 @@ from pipecare_gui.report.model import (
 from pipecare_gui.report.request_lines import Line, Work, lines_of
 
 _HEADLINES = 4
+
+
+@dataclass(frozen=True)
+class Caution:
+    finding: Finding
+    analysis: str
+    asks_for: Literal["", "budget", "prices"] = ""  # what only the user knows, if that is the remedy
+
+    @property
+    def official(self) -> Words:
+        return self.finding.official or self.finding.text
 
 
 @dataclass(frozen=True)
@@ -69,15 +83,16 @@ class AccountRequest:
     def works(self) -> list[Work]:
         """Each plan's work in the year, with every cost rounded as it is printed."""
 
-        def line(item: WorkItem) -> Line:
+        def line(item: WorkItem, spending: Spending) -> Line:
             cost = round(item.cost / self.unit.size, self.decimals)
-            return Line("item", item.name, cost, round(item.length_m, 0), item.past_breaks, item.existing, item.number)
+            number = item.number if self._mapped is None or spending is self._mapped.spending else 0
+            return Line("item", item.name, cost, round(item.length_m, 0), item.past_breaks, item.existing, number)
 
         def items(spending: Spending) -> Sequence[WorkItem]:
             whole = [WorkItem(spending.title, spending.costs[0])] if spending.costs[0] else []
             return spending.items or whole
 
-        return [Work(each.title, [line(item) for item in items(each)]) for each in self.spending if items(each)]
+        return [Work(each.title, [line(item, each) for item in items(each)]) for each in self.spending if items(each)]
 
     def lines(self, most: float = math.inf) -> list[Line]:
         """The rows of the table, ending with the total. Past `most` items, each work's smallest share one row."""
@@ -87,6 +102,15 @@ class AccountRequest:
     def amount(self) -> float:
         """The sum of the lines, in `unit`."""
         return round(sum(line.cost for work in self.works for line in work.items), self.decimals)
+
+    def costs_by_year(self, years: int) -> list[tuple[Words, list[float]]]:
+        """Each plan's title and its first years' costs, in `unit`. The first is the sum of its lines."""
+        first = {repr(work.title): sum(line.cost for line in work.items) for work in self.works}
+        return [
+            (each.title, [round(cost, self.decimals) for cost in (first.get(repr(each.title), 0.0), *later)])
+            for each in self.spending
+            for later in [[cost / self.unit.size for cost in each.costs[1:years]]]
+        ]
 
     @property
     def amount_figure(self) -> KeyFigure:
@@ -109,30 +133,38 @@ class AccountRequest:
         said = (each.statement or each.effect for each in self.spending)
         return [*filter(None, said), *self.left_out]
 
-    @property
-    def assumptions(self) -> list[Text]:
-        """What the amount rests on that the user has not confirmed, the weightiest first."""
-        found = [
-            Text("request.budget_assumed", work=each.title, budget=self.unit.say(each.budget))
-            for each in self.spending
-            if each.budget_assumed and each.budget is not None
-        ]
-        if assumed := [each for each in self.spending if each.prices != "own" and each.costs[0]]:
-            is_all = len(assumed) == len(self.works) and all(each.prices == "assumed" for each in assumed)
-            key = "prices_assumed" if is_all else "prices_part_assumed"
-            found.append(Text(f"request.{key}", works=[each.title for each in assumed]))
-        return found
-
-    @property
-    def warnings(self) -> list[tuple[str, Finding]]:
-        """The plans' own cautions, each once, with the name of its analysis."""
-        found = {
-            (each.code, repr(each.text)): (plan.analysis, each)
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """What the amount rests on that the user has not confirmed, and then the plans' own warnings, each once."""
+        warnings = {
+            (each.code, repr(each.text)): Caution(each, plan.analysis)
             for plan in self.plans
             for each in plan.findings
-            if each.level == "warning" and not each.subject
+            if each.level == "warning" and (each.official or not each.subject)
         }
-        return list(found.values())
+        return [*self._assumptions(), *sorted(warnings.values(), key=lambda each: not each.finding.official)]
+
+    def _assumptions(self) -> Iterator[Caution]:
+        def warning(code: str, **params: object) -> Finding:
+            text, official = Text(f"request.{code}", **params), Text(f"request.{code}_official", **params)
+            return Finding(code, "trust", text, "warning", official=official)
+
+        plans = list(zip(self.plans, self.spending, strict=True))
+        for plan, each in plans:
+            if each.budget_assumed and each.budget is not None:
+                said = warning("budget_assumed", work=each.title, budget=self.unit.say(each.budget))
+                yield Caution(said, plan.analysis, "budget")
+        if assumed := [(plan, each) for plan, each in plans if each.prices != "own" and each.costs[0]]:
+            is_all = len(assumed) == len(self.works) and all(each.prices == "assumed" for _, each in assumed)
+            said = warning("prices_assumed" if is_all else "prices_part_assumed", works=[s.title for _, s in assumed])
+            yield Caution(said, assumed[0][0].analysis, "prices")
+
+    @property
+    def page_caution(self) -> Words:
+        """What the one page has room for: the assumptions, and the weightiest of the warnings."""
+        assumed = [each for each in self.cautions if each.asks_for]
+        said = [each.official for each in self.cautions[: len(assumed) + 1]]
+        return sentences(said) if said else ""
 
     @property
     def basis(self) -> list[Words]:
@@ -142,9 +174,25 @@ class AccountRequest:
     def outlook(self) -> Chart | None:
         return next((each.outlook for each in self.spending if each.outlook), None)
 
-    @property
+    @cached_property
+    def _mapped(self) -> Report | None:
+        return next((each for each in self.plans if each.map), None)
+
+    @cached_property
     def map(self) -> Map | None:
-        return next((each.map for each in self.plans if each.map), None)
+        """With the jobs of the year alone."""
+        if self._mapped is None or (whole := self._mapped.map) is None:
+            return None
+        return replace(whole, jobs=[job for job in whole.jobs if job.year in (self.year, None)])
+
+    @property
+    def coming_work(self) -> Grid | None:
+        return next((grid for plan in self.plans for grid in plan.grids if grid.in_request and len(grid)), None)
+
+
+def sentences(parts: Sequence[Words]) -> Text:
+    """One paragraph, with the spaces that each language puts between sentences."""
+    return Text("request.sentences", parts=list(parts))
 
 
 @dataclass(frozen=True)
@@ -158,6 +206,13 @@ class Request:
     @property
     def title(self) -> Text:
         return Text("request.file_name", year=Text("common.fiscal_year", year=self.year))
+
+    @property
+    def byline(self) -> Text:
+        """Today's date, and who asks."""
+        today = date.today()
+        day = Text("request.dated", year=today.year, month=today.month, day=today.day)
+        return Text("request.byline", date=day, utility=self.utility) if self.utility else day
 
     def require_work(self) -> None:
         """Raises UserError with the reason, if there is nothing to ask for."""
@@ -185,7 +240,7 @@ def make_request(reports: Sequence[Report], utility: str = "") -> Request | None
     if not years:
         return None
     year, accounts = max(years), []
-    for account in get_args(Account):
+    for account in ACCOUNTS:
         own = plans_first([report for report, spending in dated.values() if spending.account == account])
         plans, left_out = _in_step(own, year)
         state = next((each.headlines for each in reports if each.describes == account), ())

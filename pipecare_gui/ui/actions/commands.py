@@ -15,6 +15,7 @@ from pipecare_gui.project.file import is_project
 from pipecare_gui.report.model import Report, title_of
 from pipecare_gui.ui.actions.dialogs import Dialogs
 from pipecare_gui.ui.actions.project_files import ProjectFiles
+from pipecare_gui.ui.actions.request import RequestActions
 from pipecare_gui.ui.state.workspace import Workspace
 
 
@@ -24,6 +25,7 @@ class Commands(Dialogs):
     def __init__(self, window: QWidget, workspace: Workspace) -> None:
         super().__init__(window, workspace)
         self.projects = ProjectFiles(self)
+        self.request = RequestActions(self)
 
     def open_files(self) -> None:
         self.open(self.ask_files(Text("data.open_files"), "window.any_files"))
