@@ -204,6 +204,8 @@ class Grid:
     in_brief: bool = False  # the brief shows its first rows, as well as those of the first table
     by_subject: bool = False  # its first column names the subject of each row, as in Chart
     is_form: bool = False  # it has sentences, and a last column that is filled in by hand
+    # JSON keys whose value is the same in every row, and so not worth a column. A column of that key outweighs it.
+    constants: dict[str, Any] = field(default_factory=dict)
     in_request: bool = False  # it lists the work of the coming years, and goes into the request's workbook
 
     def __len__(self) -> int:
