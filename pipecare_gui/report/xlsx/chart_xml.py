@@ -137,7 +137,7 @@ def _series(placed: Placed, number: int, name: str, part: str, names: Sequence[s
         )
     ys = _numbers(placed.cells[part], numbers[part])
     if names:
-        points = "".join(f'<pt idx="{at}"><v>{escape(each)}</v></pt>' for at, each in enumerate(names))
+        points = "".join(f'<pt idx="{at}"><v>{escape(clean(each))}</v></pt>' for at, each in enumerate(names))
         stored = f'<strCache><ptCount val="{len(names)}"/>{points}</strCache>'
         values = f"<cat><strRef><f>{escape(placed.cells['x'])}</f>{stored}</strRef></cat><val>{ys}</val>"
     else:

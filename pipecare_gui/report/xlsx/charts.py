@@ -13,10 +13,11 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.xml.functions import Element
 
 from pipecare_gui.core.text import Text, Words, render
+from pipecare_gui.report.axes import x_tick_label
 from pipecare_gui.report.model import DASHES, Chart, Series
 from pipecare_gui.report.xlsx.chart_xml import Placed, chart_xml, numbers_of
 from pipecare_gui.report.xlsx.rows import cell_xml, row_xml
-from pipecare_gui.report.xlsx.sheet import SheetWriter, clean
+from pipecare_gui.report.xlsx.sheet import SheetWriter
 
 _LETTERS = "ABCDEFG"
 
@@ -49,9 +50,10 @@ class ChartBook:
         # Excel draws bars, and names under the axis, only against categories.
         bars = [each for each in series if each.style == "bar"]
         names: list[str] = []
-        if bars or chart.categories:
-            places = np.arange(len(chart.categories)) if chart.categories else bars[0].x
-            names = [self._text(each) for each in chart.categories] or [f"{x:g}" for x in places]
+        if bars or chart.categories or chart.x_is_fiscal:
+            places = bars[0].x if bars else np.unique(np.concatenate([each.x for each in series]).round())
+            places = np.arange(len(chart.categories)) if chart.categories else places
+            names = list(map(self._text, chart.categories)) or [x_tick_label(chart, x, self.language) for x in places]
             series = [_at(places, each) for each in sorted(series, key=lambda each: each.style != "bar")]
         placed = [self._place(chart, each, names) for each in series]
         self._drawn.append((_Frame(), chart_xml(chart, placed, names, self.language)))
@@ -65,7 +67,7 @@ class ChartBook:
         return iter(self._batches)
 
     def _text(self, words: Words) -> str:
-        return clean(render(words, self.language))
+        return render(words, self.language)
 
     def _place(self, chart: Chart, series: Series, names: Sequence[str]) -> Placed:
         numbers, top = numbers_of(series), self._row

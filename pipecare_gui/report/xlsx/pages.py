@@ -24,6 +24,7 @@ class Pages:
 
     def __init__(self, out: SheetWriter, columns: int | None = None) -> None:
         self.out, self.columns = out, columns or len(out.widths)
+        out.print_to_scale(self.columns)
         self._used = 0.0
         self._waiting: list[tuple[float, Callable[[], object]]] = []
 

@@ -23,6 +23,10 @@ _FONTS = {"ja": "Yu Gothic", "en": "Arial"}
 # The height of a line of each, in font sizes.
 _LEADING = {"ja": 1.7, "en": 1.35}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# Excel reads _x0041_ as the letter A, unless its first underscore is itself written that way.
+_LIKE_A_CODE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+# In points: across A4 within the margins, and one unit of column width on paper, with a little to spare.
+_ACROSS, _UNIT = {"portrait": 516.0, "landscape": 762.0}, 5.66
 _LONGEST_TEXT = 32_767
 _THIN = Side(style="thin", color="D9DEE4")
 _RULE = Border(left=_THIN, right=_THIN, bottom=_THIN)
@@ -66,7 +70,8 @@ def new_book() -> Workbook:
 
 
 def clean(text: str) -> str:
-    return _NOT_IN_XML.sub("\ufffd", text)[:_LONGEST_TEXT]
+    """The text as a workbook must hold it for Excel to show it unchanged. Apply it once only."""
+    return _LIKE_A_CODE.sub("_x005F_", _NOT_IN_XML.sub("\ufffd", text))[:_LONGEST_TEXT]
 
 
 def text_width(text: str) -> float:
@@ -98,6 +103,22 @@ class SheetWriter:
         sheet.page_margins.left = sheet.page_margins.right = 0.55
         sheet.page_margins.top, sheet.page_margins.bottom, sheet.page_margins.footer = 0.6, 0.7, 0.3
         sheet.oddFooter.left.text, sheet.oddFooter.right.text = "PipeCare - &A", "&P / &N"
+
+    def print_to_scale(self, columns: int | None = None) -> None:
+        """Shrinks the first columns to the page by a fixed scale, since fit-to-page overrides page breaks.
+
+        Call it before the first row is written.
+        """
+        setup = self.sheet.page_setup
+        self.sheet.sheet_properties.pageSetUpPr.fitToPage = False
+        setup.fitToWidth = setup.fitToHeight = None
+        setup.scale = min(100, math.floor(100 * _ACROSS[setup.orientation] / (_UNIT * sum(self.widths[:columns]))))
+
+    def fold_column(self, letter: str) -> None:
+        """Hides a column behind Excel's + button. Call it before the first row is written."""
+        column = self.sheet.column_dimensions[letter]
+        column.hidden, column.outlineLevel = True, 1
+        self.sheet.column_dimensions.max_outline = 1
 
     def cell(self, value: Any, style: str, number_format: str = "General") -> Any:
         cell = WriteOnlyCell(self.sheet)

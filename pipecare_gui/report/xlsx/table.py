@@ -68,6 +68,8 @@ class TableSheet:
             else:
                 on_page, sheet.print_title_cols = _within(widths, FULL_PAGE), "A:A"
                 sheet.page_setup.fitToWidth = math.ceil(sum(widths[1:]) / max(FULL_PAGE - widths[0], FULL_PAGE / 2))
+        if len(grid.new_pages):
+            out.print_to_scale(on_page)
         for first in grid.new_pages:
             sheet.row_breaks.append(Break(id=HEADER_ROW + first))
         sheet.freeze_panes = f"A{HEADER_ROW + 1}"

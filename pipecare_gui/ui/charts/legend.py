@@ -1,13 +1,14 @@
 """A chart's legend, wrapped to the width that there is."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from pipecare_gui.core.text import render
-from pipecare_gui.report.model import COLOURS, DASHES, Chart, Series
+from pipecare_gui.core.text import Words, render
+from pipecare_gui.report.model import COLOURS, DASHES, Series
 
 INK = "#333333"
 _KEY, _GAP = 34.0, 14.0
@@ -19,13 +20,15 @@ def line_pen(series: Series) -> Any:
 
 
 class Legend(pg.GraphicsWidget):
-    def __init__(self, chart: Chart, language: str) -> None:
+    def __init__(self, language: str) -> None:
         super().__init__()
-        self._entries = [(series, render(name, language)) for series, name in chart.legend_entries()]
+        self._language = language
+        self._entries: list[tuple[Series, str]] = []
         self._places: list[QRectF] = []
         self.setFixedHeight(0)
 
-    def wrap(self, width: float) -> None:
+    def wrap(self, entries: Sequence[tuple[Series, Words]], width: float) -> None:
+        self._entries = [(series, render(name, self._language)) for series, name in entries]
         metrics = QFontMetricsF(self.font())
         line, x, y = metrics.height(), 0.0, 2.0
         self._places = []
@@ -35,7 +38,7 @@ class Legend(pg.GraphicsWidget):
                 x, y = 0.0, y + line
             self._places.append(QRectF(x, y, wanted, line))
             x += wanted
-        self.setFixedHeight(y + line + 2)
+        self.setFixedHeight(y + line + 2 if entries else 0)
         self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:

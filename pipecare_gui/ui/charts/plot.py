@@ -1,16 +1,27 @@
 """One Chart, drawn."""
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtWidgets import QGraphicsSimpleTextItem, QToolTip, QWidget
 
 from pipecare_gui.core.text import Text, figure
-from pipecare_gui.report.axes import bar_places, in_drawing_order, tick_label
+from pipecare_gui.report.axes import (
+    END_LABELS_SHARE,
+    bar_places,
+    end_labels,
+    in_drawing_order,
+    label_colour,
+    legend_entries,
+    round_ticks,
+    tick_label,
+    x_axis,
+    x_tick_label,
+)
 from pipecare_gui.report.model import COLOURS, Chart, Series
 from pipecare_gui.ui.charts.legend import INK, Legend, line_pen
 from pipecare_gui.ui.state.workspace import Workspace
@@ -20,12 +31,11 @@ _HOVER_PIXELS, _BELOW_THE_AXIS = 40, 44
 
 
 class _Axis(pg.AxisItem):
-    def __init__(self, side: str, title: str, years: bool = False) -> None:
+    def __init__(self, side: str, title: str) -> None:
         super().__init__(side, pen="#999999", textPen=INK, maxTickLength=4)
-        self.years, self._title = years, title
+        self._title = title
         self.enableAutoSIPrefix(False)
-        self.setStyle(maxTickLevel=1 if side == "bottom" else 0)
-        self.setTickDensity(1.0 if side == "bottom" else 1.8)
+        self.setStyle(hideOverlappingLabels=False)
         self.setLabel(html.escape(title), color=INK)
 
     def fit_title(self, room: float) -> None:
@@ -38,35 +48,30 @@ class _Axis(pg.AxisItem):
         if (text := html.escape(words).replace("\n", "<br>")) != self.labelText:
             self.setLabel(text, color=INK)
 
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [tick_label(value, self.years) for value in values]
-
 
 class Plot(pg.PlotWidget):
     def __init__(self, chart: Chart, workspace: Workspace, parent: QWidget) -> None:
         """It is empty until `draw` has been worked through."""
         say = workspace.say
-        axes = {
-            "bottom": _Axis("bottom", say(chart.x_label), chart.x_is_year),
-            "left": _Axis("left", say(chart.y_label)),
-        }
+        axes = {"bottom": _Axis("bottom", say(chart.x_label)), "left": _Axis("left", say(chart.y_label))}
         super().__init__(parent, background="white", axisItems=axes, enableMenu=False)
         self.chart, self.workspace = chart, workspace
         self.setAccessibleName(say(chart.title))
-        self.setMinimumHeight(170)
+        self.setMinimumHeight(130)
         self.setAntialiasing(True)
         item = self.getPlotItem()
         item.hideButtons()
         item.setMouseEnabled(False, False)
-        item.showGrid(True, True, 0.12)
-        item.layout.setContentsMargins(4, 6, 16, 0)
-        self.legend = Legend(chart, workspace.language)
+        item.showGrid(False, True, 0.2)
+        self.legend = Legend(workspace.language)
+        self.end_labels: list[QGraphicsSimpleTextItem] = []
         item.layout.addItem(self.legend, 4, 0, 1, 2)
         item.geometryChanged.connect(self._fit)
-        xs = np.concatenate([series.x for series in chart.series])
-        item.setRange(
-            xRange=(xs.min() - 0.5, xs.max() + 0.5), yRange=(-0.02 * chart.y_top(), chart.y_top()), padding=0.01
-        )
+        (left, right), _ = x_axis(chart)
+        # A little room, so that a point at the edge is drawn whole.
+        room, top = 0.012 * (right - left), chart.y_top()
+        item.setRange(xRange=(left - room, right + room), yRange=(-0.02 * top, top), padding=0)
+        item.getViewBox().sigResized.connect(self._place_labels)
         self.scene().sigMouseMoved.connect(self._hover)
 
     def draw(self) -> Iterator[None]:
@@ -75,17 +80,45 @@ class Plot(pg.PlotWidget):
             yield
 
     def _fit(self) -> None:
-        width, height = self.getPlotItem().geometry().width(), self.getPlotItem().geometry().height()
-        self.legend.wrap(max(width - 24, 100))
-        self.getPlotItem().getAxis("left").fit_title(height - self.legend.maximumHeight() - _BELOW_THE_AXIS)
-        if self.chart.categories:
+        """Chooses the ticks, and between end labels and the legend, for the room that there is."""
+        item, chart, say, metrics = self.getPlotItem(), self.chart, self.workspace.say, self.fontMetrics()
+        width, height = item.geometry().width(), item.geometry().height()
+        ends = end_labels(chart, chart.y_top(), metrics.height() / max(height - 2 * _BELOW_THE_AXIS, 1))
+        right = max((metrics.horizontalAdvance(say(each.name)) + 8 for each, _ in ends), default=0)
+        if right > END_LABELS_SHARE * width:
+            ends, right = [], 0
+        item.layout.setContentsMargins(0, 10, max(right, 16), 0)
+        self.legend.wrap(legend_entries(chart, ends), max(width - 24, 100))
+        self._label_ends(ends)
+        tall = height - self.legend.maximumHeight() - _BELOW_THE_AXIS
+        item.getAxis("left").fit_title(tall)
+        levels = round_ticks(0.0, chart.y_top(), False, int(np.clip(tall // 28, 3, 8)))
+        item.getAxis("left").setTicks([[(y, tick_label(y)) for y in levels if y <= chart.y_top()]])
+        if chart.categories:
             # A name with too little room is cut short, and is whole on hover.
-            room, metrics = int((width - 90) / len(self.chart.categories)) - 4, self.fontMetrics()
-            names = [
-                metrics.elidedText(self.workspace.say(each), Qt.TextElideMode.ElideRight, room)
-                for each in self.chart.categories
-            ]
-            self.getPlotItem().getAxis("bottom").setTicks([list(enumerate(names))])
+            room = int((width - 90) / len(chart.categories)) - 4
+            names = (metrics.elidedText(say(each), Qt.TextElideMode.ElideRight, room) for each in chart.categories)
+            item.getAxis("bottom").setTicks([list(enumerate(names))])
+        else:
+            _, places = x_axis(chart, int(np.clip((width - right) // 70, 3, 10)))
+            item.getAxis("bottom").setTicks([[(x, x_tick_label(chart, x, self.workspace.language)) for x in places]])
+
+    def _label_ends(self, ends: list[tuple[Series, float]]) -> None:
+        while len(self.end_labels) < len(ends):
+            self.end_labels.append(QGraphicsSimpleTextItem(self.getPlotItem()))
+        for each in self.end_labels:
+            each.setText("")
+        for each, (series, height) in zip(self.end_labels, ends, strict=False):
+            each.setText(self.workspace.say(series.name))
+            each.setBrush(QColor(label_colour(series)))
+            each.setData(0, height * self.chart.y_top())
+        self._place_labels()
+
+    def _place_labels(self) -> None:
+        frame, top = self.getPlotItem().getViewBox().geometry(), self.chart.y_top()
+        for each in self.end_labels:
+            middle = frame.top() + frame.height() * (top - each.data(0)) / (1.02 * top)
+            each.setPos(frame.right() + 2, middle - each.boundingRect().height() / 2)
 
     def _draw(self, series: Series) -> None:
         colour = QColor(f"#{COLOURS[series.colour]}")
@@ -131,6 +164,8 @@ class Plot(pg.PlotWidget):
         if series.low is not None and series.high is not None:
             value = Text("chart.ranged", value=series.y[at], low=series.low[at], high=series.high[at])
         x: Text | str = f"{series.x[at]:.0f}" if self.chart.x_is_year else figure(series.x[at])
+        if self.chart.x_is_fiscal:
+            x = Text("common.fiscal_year", year=round(series.x[at]))
         if self.chart.categories:
             x = self.chart.categories[int(series.x[at])]
         return self.workspace.word(

@@ -7,7 +7,18 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from pipecare_gui.core.text import Words
-from pipecare_gui.report.axes import bar_places, in_drawing_order, round_ticks, tick_label
+from pipecare_gui.report.axes import (
+    END_LABELS_SHARE,
+    bar_places,
+    end_labels,
+    in_drawing_order,
+    label_colour,
+    legend_entries,
+    round_ticks,
+    tick_label,
+    x_axis,
+    x_tick_label,
+)
 from pipecare_gui.report.model import COLOURS, DASHES, Chart, Series
 from pipecare_gui.ui.pdf.pen import GREY, INK, Align, Pen
 
@@ -26,23 +37,22 @@ def _stroke(colour: str, width: float, dashes: list[float] | None = None) -> QPe
 class ChartPainter:
     def __init__(self, pen: Pen, chart: Chart, box: QRectF) -> None:
         self.pen, self.painter, self.chart, self.box = pen, pen.painter, chart.with_dial_line(), box
-        xs = np.concatenate([each.x for each in chart.series])
-        self.x_ticks = round_ticks(xs.min(), xs.max(), whole=chart.x_is_year or np.ptp(xs) > 4)
-        self.x_range = self.x_ticks[0], self.x_ticks[-1]
-        if any(each.style == "bar" for each in chart.series) or chart.categories:
-            self.x_range = xs.min() - 0.6, xs.max() + 0.6
-            self.x_ticks = self.x_ticks[(self.x_ticks >= xs.min()) & (self.x_ticks <= xs.max())]
-        self.y_ticks = round_ticks(0.0, chart.y_top(), whole=False)
+        self.x_range, self.x_ticks = x_axis(chart, 8 if box.width() > 300 else 5)
+        self.y_ticks = round_ticks(0.0, chart.y_top(), False, 8 if box.height() > 180 else 5)
+        self.ends = end_labels(self.chart, self.y_ticks[-1], 0.9 * _LINE / (box.height() - 7 * _LINE))
+        right = max((pen.width(each.name, SIZE) + 7 for each, _ in self.ends), default=0.0)
+        if right > END_LABELS_SHARE * box.width():
+            self.ends, right = [], 0.0
         self.keys = list(self._keys())
         left = max(pen.width(tick_label(each), SIZE) for each in self.y_ticks) + 6
         rows = 1 + (self.keys[-1][3] if self.keys else -1)
         below = _LINE * (rows + (3.2 if chart.categories else 2.2)) + 2
-        self.plot = box.adjusted(left, 2.8 * _LINE, -12, -below)
+        self.plot = box.adjusted(left, 2.8 * _LINE, -max(right, 12), -below)
 
     def _keys(self) -> Iterator[tuple[Series, str, float, int]]:
         """Each legend entry with its words, its distance from the left and its row."""
         x, row = 0.0, 0
-        for series, name in self.chart.legend_entries():
+        for series, name in legend_entries(self.chart, self.ends):
             words = self.pen.shortened(name, SIZE, self.box.width() / 2)
             width = _KEY + self.pen.width(words, SIZE) + 12
             if x + width > self.box.width():
@@ -62,6 +72,9 @@ class ChartPainter:
         for series in in_drawing_order(self.chart):
             self._series(series)
         self.painter.restore()
+        for series, height in self.ends:
+            place = QRectF(self.plot.right() + 5, self._at(0, height * self.y_ticks[-1]).y() - _LINE / 2, 500, _LINE)
+            self.pen.write(series.name, place, SIZE, Align.AlignVCenter, label_colour(series))
         first_row = self.box.bottom() - _LINE * (1 + (self.keys[-1][3] if self.keys else 0))
         for series, words, x, row in self.keys:
             place = QRectF(self.box.left() + x, first_row + row * _LINE, _KEY - 4, _LINE)
@@ -82,7 +95,7 @@ class ChartPainter:
             self.painter.drawLine(QLineF(plot.left(), level, plot.right(), level))
             place = QRectF(plot.left() - 103, level - _LINE / 2, 100, _LINE)
             write(tick_label(y), place, SIZE, Align.AlignRight | Align.AlignVCenter)
-        names: list[tuple[float, Words]] = [(x, tick_label(x, chart.x_is_year)) for x in self.x_ticks]
+        names: list[tuple[float, Words]] = [(x, x_tick_label(chart, x, self.pen.language)) for x in self.x_ticks]
         room = 60.0
         if chart.categories:
             room = plot.width() / len(chart.categories) - 2
