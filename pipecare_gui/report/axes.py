@@ -64,7 +64,7 @@ def end_labels(chart: Chart, top: float, line: float) -> list[tuple[Series, floa
     Close labels are moved apart, each by at most a line and a half.
     """
     named = chart.legend()
-    right = max(each.x.max(initial=-np.inf) for each in chart.series)
+    right = max((each.x.max() for each in chart.series if len(each.x)), default=0)
     ending = [each for each in named if each.is_line and each.x[-1] == right and 0 <= each.y[-1] <= top]
     if not ending or len(ending) * line > 1:
         return []

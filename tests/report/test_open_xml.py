@@ -13,6 +13,8 @@ from pipecare_gui.analyses.intake.problem_list import write_problem_list
 from pipecare_gui.analyses.intake.templates import write_templates
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Chart, Column, Finding, Grid, Report, Series, Style
+from pipecare_gui.report.xlsx.saving import save_workbook
+from pipecare_gui.report.xlsx.sheet import SheetWriter
 from pipecare_gui.report.xlsx.workbook import write_workbook
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.formats.sheets import read_file
@@ -75,6 +77,18 @@ def test_page_breaks_are_not_overridden_and_the_folded_column_has_its_button(eve
 
 def test_a_japanese_axis_names_its_fiscal_years_by_era(every_part):
     assert "<v>R9</v>" in part(every_part, "xl/charts/chart4.xml")
+
+
+def test_a_formula_is_saved_with_its_value(tmp_path):
+    def fill(book, _):
+        out = SheetWriter(book, "Sums", "en", [10, 10, 10])
+        out.append([out.cell(1.5, "number"), out.cell("|2</f><v/>", "label"), out.formula("SUM(A1:B1)", 1.5, "number")])
+        return []
+
+    save_workbook(path := tmp_path / "sums.xlsx", "Sums", "en", fill, [])
+    assert list(load_workbook(path)["Sums"].values) == [(1.5, "|2</f><v/>", "=SUM(A1:B1)")]
+    assert load_workbook(path, data_only=True)["Sums"]["C1"].value == 1.5
+    assert open_xml_faults(path) == []
 
 
 def first_rows(grid):

@@ -16,7 +16,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp
     driver.window.tabs.show_page(page)
     assert not page.slider.isVisible()
     driver.type("setting_years", "10")
-    driver.type("setting_budget", "20,000,000")
+    driver.type("setting_budget", "20000")
     before = driver.run("renewal")
     assert "20 million yen a year" in driver.text()
     driver.choose("chart_choice", "Spending")

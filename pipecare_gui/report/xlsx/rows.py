@@ -4,13 +4,15 @@ openpyxl takes about ten times as long over a cell, which for a large network is
 """
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from xml.sax.saxutils import escape
 
-from pipecare_gui.report.xlsx.sheet import TALLEST_ROW, clean
+from pipecare_gui.report.xlsx.sheet import TALLEST_ROW, VALUE_MARK, clean
 
 _END = b"</sheetData>"
+_FORMULA = re.compile(rf"{re.escape(VALUE_MARK)}([-+.\w]+)</f>(?:<v ?/>|<v></v>)".encode())
 Batches = Iterable[list[str]]
 
 
@@ -37,10 +39,11 @@ def filled(
     with zipfile.ZipFile(saved) as source, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book:
         for name in source.namelist():
             advance(0)
+            content = _FORMULA.sub(rb"</f><v>\1</v>", source.read(name))
             if f"/{name}" not in rows:
-                book.writestr(name, parts.get(f"/{name}") or source.read(name))
+                book.writestr(name, parts.get(f"/{name}") or content)
                 continue
-            head, tail = source.read(name).split(_END)
+            head, tail = content.split(_END)
             with book.open(name, "w") as sheet:
                 sheet.write(head)
                 for batch in rows[f"/{name}"]:

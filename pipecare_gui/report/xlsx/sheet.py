@@ -18,6 +18,7 @@ from pipecare_gui.core.text import Words, render
 
 LINE_POINTS = 15.0
 TALLEST_ROW = 409
+VALUE_MARK = "|"
 NAVY = "1F3A5F"
 _FONTS = {"ja": "Yu Gothic", "en": "Arial"}
 # The height of a line of each, in font sizes.
@@ -61,10 +62,17 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+class _Font(Font):
+    """Writes its parts in the order of the Open XML SDK, which openpyxl's own Font does not."""
+
+    __elements__ = ("b", "i", "strike", "u", "vertAlign", "sz", "color", "name", "family", "charset", "scheme")
+    __nested__ = Font.__nested__
+
+
 def new_book() -> Workbook:
     book = Workbook(write_only=True)
     # Column widths are counted in this font's digits, so it is one that every system has, or has a twin of.
-    book._fonts = IndexedList([Font(name="Arial", size=10)])
+    book._fonts = IndexedList([_Font(name="Arial", size=10)])
     book._named_styles["Normal"].font = book._fonts[0]
     return book
 
@@ -124,7 +132,7 @@ class SheetWriter:
         cell = WriteOnlyCell(self.sheet)
         if (style, number_format) not in self._styles:
             settings = dict(_STYLES[style])
-            cell.font = Font(**{"name": _FONTS[self.language], "size": 10, **settings.pop("font", {})})
+            cell.font = _Font(**{"name": _FONTS[self.language], "size": 10, **settings.pop("font", {})})
             cell.number_format = number_format
             for name, setting in settings.items():
                 setattr(cell, name, setting)
@@ -138,6 +146,15 @@ class SheetWriter:
                 cell.data_type = "s"
         else:
             cell.value = value
+        return cell
+
+    def formula(self, formula: str, value: float, style: str, number_format: str = "General") -> Any:
+        """A cell that calculates, such as "SUM(B2:B5)", with the value that previews and Protected View show.
+
+        openpyxl cannot store the value, so it rides behind the formula until `save_workbook` puts it in its place.
+        """
+        cell = self.cell(None, style, number_format)
+        cell.value = f"={formula}{VALUE_MARK}{value:.16g}"
         return cell
 
     def style_id(self, style: str, number_format: str = "General") -> int:

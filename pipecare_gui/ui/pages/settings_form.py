@@ -2,22 +2,21 @@
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
+from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QScrollArea, QWidget
 
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.settings import Setting
 from pipecare_gui.analyses.framework.town import TOWN_KEYS
-from pipecare_gui.core.errors import UserError
-from pipecare_gui.core.text import Text, Words
 from pipecare_gui.ui.actions.commands import Commands
-from pipecare_gui.ui.pages.setting_edit import SettingEdit
+from pipecare_gui.ui.pages.setting_field import Field, options_of, setting_field
 from pipecare_gui.ui.runtime.stages import Later
-from pipecare_gui.ui.widgets import DropDown, Slot, add_shown, box, button, label, page, scrolling, tip
+from pipecare_gui.ui.widgets import Slot, add_shown, box, card, label, link, page, scrolling, tip
 
-_BROWSE = "<browse>"
+_WIDTH = 310
 
 
 class SettingsForm(QWidget):
@@ -26,35 +25,48 @@ class SettingsForm(QWidget):
     def __init__(self, analysis: Analysis, commands: Commands) -> None:
         super().__init__()
         self.analysis, self.commands, self.workspace = analysis, commands, commands.workspace
-        self.fields: dict[Setting, SettingEdit | DropDown] = {}  # those built so far
-        self.captions: dict[Setting, QWidget] = {}
+        self.fields: dict[Setting[Any], Field] = {}  # those built so far
+        self.captions: dict[Setting[Any], QWidget] = {}
         self._entries: list[tuple[QWidget, list[str]]] = []  # each is in view if any of its settings plays a part
+        self._wanted = ""  # the key of a setting that takes the focus once it is built
+        self._area: QScrollArea | None = None
         self.shown = box("row")
         for setting in analysis.settings:
             if setting.section == "shown":
                 caption, field = self._add(setting)
-                field.setFixedWidth(120)
+                field.setFixedWidth(_width_for(setting, field))
                 self.shown.addWidget(caption)
                 self.shown.addWidget(field)
-        self.setFixedWidth(310)
-        self.workspace.data_changed.connect(self._refresh)
-        self.workspace.result_changed.connect(self._refresh)
-        self.workspace.setting_replaced.connect(self._refresh)
-        self._refresh()
+                self.shown.addSpacing(6)
+        self.setFixedWidth(_WIDTH)
+        self.workspace.data_changed.connect(self._hide_idle)
+        self.workspace.settings_changed.connect(self._hide_idle)
 
     def showEvent(self, event: QShowEvent) -> None:
-        """The folded part is built when it is first opened. All of them would double the time to start."""
+        """The folded part is built when it is first opened, since most users never open it."""
         if self.layout() is None:
             self.setLayout(box("column", Later(self.workspace.stages, self._build_folded)))
-        self._refresh()
+
+    def focus_on(self, key: str) -> None:
+        """Puts the cursor in a setting's field, and scrolls to it. For a folded one, show the form first."""
+        self._wanted = key
+        for setting, field in self.fields.items():
+            if setting.key == key:
+                self._wanted = ""
+                field.setFocus()
+                if isinstance(field, QLineEdit):
+                    field.selectAll()
+                if self._area and setting.section != "shown":
+                    QTimer.singleShot(0, field, partial(self._area.ensureWidgetVisible, field, 0, 90))
 
     def _build_folded(self, slot: Slot) -> Iterator[None]:
         say, word = self.workspace.say, self.workspace.word
-        folded, section = box("column", margin=8), ""
+        folded, section = box("column"), ""
         under: list[str] = []
         folded.setSpacing(3)
-        area = scrolling(page(box("column", folded, None)))
-        slot.fill(page(box("column", area, button(word("models.reset"), "reset", self._reset))))
+        folded.setContentsMargins(0, 0, 6, 0)
+        self._area = area = scrolling(page(box("column", folded, None)))
+        slot.fill(card("", area, link(word("models.reset"), "reset", self._reset), grow=area))
         for setting in self.analysis.settings:
             if setting.section == "shown":
                 continue
@@ -71,30 +83,19 @@ class SettingsForm(QWidget):
             under.append(setting.key)
             self._entries.append((page(entry), [setting.key]))
             add_shown(folded, self._entries[-1][0])
-        self._refresh()
+        self._hide_idle()
+        yield
+        self.focus_on(self._wanted)
 
-    def _add(self, setting: Setting) -> tuple[QWidget, SettingEdit | DropDown]:
+    def _add(self, setting: Setting[Any]) -> tuple[QWidget, Field]:
         self.captions[setting] = caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")
-        self.fields[setting] = field = self._field(setting)
-        for widget in (caption, field):
-            widget.setToolTip(tip(self.workspace.say(setting.help)))
+        self.fields[setting] = field = setting_field(self.analysis, setting, self.commands)
+        caption.setToolTip(tip(self.workspace.say(setting.help)))
         return caption, field
 
-    def _field(self, setting: Setting) -> SettingEdit | DropDown:
-        name, description = f"setting_{setting.key}", self.workspace.say(setting.label)
-        if setting.type in ("choice", "column", "file"):
-            choice = DropDown(name, description)
-            choice.activated.connect(lambda at: self._chosen(setting, choice.itemData(at)))
-            return choice
-        edit = SettingEdit(setting)
-        edit.setObjectName(name)
-        edit.setAccessibleName(description)
-        edit.typed.connect(lambda text: self.workspace.set(self.analysis, setting.key, text))
-        return edit
-
-    def _picker(self, setting: Setting, field: SettingEdit | DropDown) -> list[QWidget]:
+    def _picker(self, setting: Setting[Any], field: Field) -> list[QWidget]:
         """Beside a list of columns, a menu of them to tick."""
-        if setting.type != "columns" or not isinstance(field, SettingEdit):
+        if setting.type != "columns" or not isinstance(field, QLineEdit):
             return []
         pick = QPushButton(self.workspace.word("models.pick"))
         pick.setObjectName(f"pick_{setting.key}")
@@ -103,11 +104,12 @@ class SettingsForm(QWidget):
         def toggle(value: str) -> None:
             chosen = [each for each in _listed(setting, field.text()) if each == value or each not in setting.choices]
             chosen = [each for each in chosen if each != value] if value in chosen else [*chosen, value]
-            self._chosen(setting, value if value in chosen and value in setting.choices else ", ".join(chosen))
+            text = value if value in chosen and value in setting.choices else ", ".join(chosen)
+            self.workspace.set(self.analysis, setting.key, text)
 
         def fill() -> None:
             menu.clear()
-            for words, value in self._options(setting, ""):
+            for words, value in options_of(self.analysis, setting, self.commands):
                 action = menu.addAction(words.replace("&", "&&"), partial(toggle, value))
                 action.setCheckable(True)
                 action.setChecked(value in _listed(setting, field.text()))
@@ -116,69 +118,23 @@ class SettingsForm(QWidget):
         pick.setMenu(menu)
         return [pick]
 
-    def _chosen(self, setting: Setting, value: str) -> None:
-        if value != _BROWSE:
-            self.workspace.set(self.analysis, setting.key, value)
-        elif path := self.commands.choose_curves():
-            self.workspace.set(self.analysis, setting.key, str(path))
-        self._refresh()
-
     def _reset(self) -> None:
         for setting in self.analysis.settings:
             if setting.key not in TOWN_KEYS:
                 self.workspace.set(self.analysis, setting.key, "")
-        self._refresh()
 
-    def _refresh(self) -> None:
-        workspace, typed = self.workspace, self.workspace.project.typed_for(self.analysis)
-        result = workspace.results.get(self.analysis.name)
-        used = result.report.settings if result and result.dataset is workspace.dataset else ()
-        found = {each.key: each.value for each in used if not each.given}
-        idle = self.analysis.idle(workspace.dataset, typed)
-        for entry, keys in self._entries:
-            entry.setVisible(not idle.issuperset(keys))
-        for setting, field in self.fields.items():
-            text = typed.get(setting.key, "")
-            if passed_on := self.analysis.inherited(workspace.typed).get(setting.key):
-                default = workspace.say(_described(setting, passed_on))
-            elif setting.default is not None:
-                default = workspace.say(setting.describe(setting.default))
-            elif setting.key in found:
-                default = workspace.word("models.found", value=found[setting.key])
-            else:
-                default = workspace.word("models.automatic")
-            if isinstance(field, SettingEdit):
-                field.show_value(text, default)
-            else:
-                field.clear()
-                for words, value in [(default, ""), *self._options(setting, text)]:
-                    field.addItem(words, value)
-                field.setCurrentIndex(max(field.findData(text), 0))
-
-    def _options(self, setting: Setting, typed: str) -> list[tuple[str, str]]:
-        say = self.workspace.say
-        options = [(say(setting.describe(each)), each) for each in setting.choices if each != setting.default]
-        if setting.type in ("column", "columns"):
-            tables = self.analysis.column_tables(self.workspace.dataset)
-            options += [
-                (header, header)
-                for header in dict.fromkeys(each for table in tables for each in table.headers)
-                if header
-            ]
-        if typed and all(typed != value for _, value in options):
-            options.append((Path(typed).name if setting.type == "file" else typed, typed))
-        if setting.type == "file":
-            options.append((say(Text("models.load_curves")), _BROWSE))
-        return options
+    def _hide_idle(self) -> None:
+        if self._entries:
+            idle = self.analysis.idle(self.workspace.dataset, self.workspace.project.typed_for(self.analysis))
+            for entry, keys in self._entries:
+                entry.setVisible(not idle.issuperset(keys))
 
 
-def _listed(setting: Setting, text: str) -> tuple[str, ...]:
+def _width_for(setting: Setting[Any], field: Field) -> int:
+    digits = 24 if setting.is_money else 9 if setting.default is not None and isinstance(field, QLineEdit) else 17
+    return digits * field.fontMetrics().horizontalAdvance("0")
+
+
+def _listed(setting: Setting[Any], text: str) -> tuple[str, ...]:
     value = setting.parse(text)
     return (value,) if isinstance(value, str) else value
-
-
-def _described(setting: Setting, text: str) -> Words:
-    try:
-        return setting.describe(setting.parse(text))
-    except UserError:
-        return text
