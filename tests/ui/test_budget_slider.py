@@ -28,7 +28,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp
     driver.settle()
     after = driver.workspace.report(RENEWAL).figures
     assert after["budget"] > 20e6
-    assert driver.find("setting_budget", QLineEdit).text() == f"{after['budget']:,.0f}"
+    assert driver.find("setting_budget", QLineEdit).text() == f"{after['budget'] / 1000:,.0f}"
     assert f"Spending {shown} on the riskiest mains" in driver.text()
     assert after["scenarios"][3]["average"]["value"] < before.figures["scenarios"][3]["average"]["value"]
     assert driver.find("chart_choice").currentText() == "Spending by year"
@@ -37,7 +37,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp
     page.body.content.findChild(QTabWidget).setCurrentIndex(2)
     driver.settle()
     listed = driver.find("grid_pipes").model.rowCount()
-    driver.type("setting_budget", "9,000,000,000")
+    driver.type("setting_budget", "9,000,000")
     assert page.stale.isVisible()
     driver.click("run_renewal")
     assert (page.slider.value(), page.amount.text()) == (page.slider.maximum(), "9 billion yen a year")
