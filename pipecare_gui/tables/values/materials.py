@@ -43,6 +43,10 @@ class Material:
         years = _vocabulary()["first_laid"]
         return int(next((years[code] for code in self.codes if code in years), 0))
 
+    @property
+    def is_obsolete(self) -> bool:
+        return any(code in _vocabulary()["last_laid"] for code in self.codes)
+
     def could_be_laid(self, year: float) -> bool:
         """Whether this kind was being made in that year."""
         first, last = (
