@@ -5,7 +5,7 @@ The window, the PDF, the workbook and the JSON all draw this, so each figure has
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -178,12 +178,9 @@ class AccountRequest:
     def _mapped(self) -> Report | None:
         return next((each for each in self.plans if each.map), None)
 
-    @cached_property
+    @property
     def map(self) -> Map | None:
-        """With the jobs of the year alone."""
-        if self._mapped is None or (whole := self._mapped.map) is None:
-            return None
-        return replace(whole, jobs=[job for job in whole.jobs if job.year in (self.year, None)])
+        return self._mapped.map if self._mapped else None
 
     @property
     def coming_work(self) -> Grid | None:

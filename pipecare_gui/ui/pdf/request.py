@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
+from pipecare_gui.ui.pdf.map.painter import Layers, draw_map
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.headlines import note_words, value_words
@@ -137,6 +138,7 @@ class _Figures:
 
     def __init__(self, pen: Pen, account: AccountRequest, numbers: Iterator[int]) -> None:
         self.pen, self.map, self.outlook, self.state = pen, account.map, account.outlook, account.state
+        self.year = account.year
         self.numbers = [next(numbers) if each else 0 for each in (self.map, self.outlook, self.state)]
         self.row = 25.0 if any(map(note_words, self.state)) else 18.0
         self.state_height = _HEADING_HEIGHT + self.row * len(self.state) if self.state else 0.0
@@ -153,7 +155,8 @@ class _Figures:
         chart = state = box
         if self.map:
             left, right = _halves(box, 0.5) if self.outlook or self.state else (box, box)
-            self._draw_map(_write_heading(pen, map_number, Text("request.map"), left))
+            under = _write_heading(pen, map_number, Text("request.map"), left)
+            draw_map(pen, self.map, under, Layers(year=self.year), round_jobs=True)
             chart = right.adjusted(0, 0, 0, -self.state_height)
             state = right.adjusted(0, chart.height() if self.outlook else 0, 0, 0)
         elif self.outlook and self.state:
@@ -164,9 +167,6 @@ class _Figures:
             ChartPainter(pen, replace(self.outlook, title="", x_label=""), under.adjusted(0, -16, 0, 8)).draw()
         if self.state:
             self._draw_state(_write_heading(pen, state_number, Text("request.state"), state))
-
-    def _draw_map(self, box: QRectF) -> None:
-        pass
 
     def _draw_state(self, box: QRectF) -> None:
         for at, figure in enumerate(self.state):

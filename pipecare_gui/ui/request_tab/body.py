@@ -7,6 +7,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QPainter, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
+from pipecare_gui.ui.map.view import MapView
+from pipecare_gui.ui.pdf.map.painter import Layers
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import Chart, Finding
 from pipecare_gui.report.request import AccountRequest, Caution, sentences
@@ -58,9 +60,9 @@ class _Lines(QTableWidget):
         QShortcut(QKeySequence.StandardKey.Copy, self, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
 
     def show_lines(self, account: AccountRequest) -> None:
-        lines = account.lines()
-        self._columns = columns = columns_of(lines, account.unit.name, account.decimals)
         self.clear()
+        self._lines = lines = account.lines()
+        self._columns = columns = columns_of(lines, account.unit.name, account.decimals)
         self.setRowCount(len(lines))
         self.setColumnCount(len(columns))
         bold = self.font()
@@ -75,6 +77,11 @@ class _Lines(QTableWidget):
                 self.setItem(row, at, item)
             mode = QHeaderView.ResizeMode.Stretch if is_words else QHeaderView.ResizeMode.ResizeToContents
             self.horizontalHeader().setSectionResizeMode(at, mode)
+
+    @property
+    def selected_number(self) -> int:
+        """On the map, of the first selected line; 0 for none."""
+        return next((self._lines[each.row()].number for each in self.selectionModel().selectedRows()), 0)
 
     def _copy(self) -> None:
         rows = sorted(index.row() for index in self.selectionModel().selectedRows())
@@ -104,6 +111,7 @@ class RequestBody(QWidget):
         self._strip = CautionStrip(language, self._remedies, lambda at: put_right(self._cautions[int(at)]))
         self._title, self._effect = label(look="heading", wrap=False), label()
         self.lines, self._outlook, self._map = _Lines(language), _Outlook(language), Slot()
+        self.lines.itemSelectionChanged.connect(self._find_job)
         heading = box("row", self._title, None, label(workspace.word("town_setting.utility"), "note", False), utility)
         self._work_card = card("", heading, self._effect, self.lines, None, grow=self.lines)
         self._outlook_card, self._map_card = card("", self._outlook), card("", self._map)
@@ -136,14 +144,16 @@ class RequestBody(QWidget):
         self._map_card.setVisible(account.map is not None)
         self._cards.setStretch(0, 3)
         self._cards.setStretch(1, 2 if account.map or account.outlook else 0)
-        self._show_map(account)
+        if account.map is not None:
+            self._map.fill(MapView(account.map, self.workspace.language, Layers(year=account.year)))
 
     def grey_out(self, is_stale: bool) -> None:
         for each in (self._figures, self._strip, self._effect, self.lines, self._outlook, self._map):
             each.setEnabled(not is_stale)
 
-    def _show_map(self, account: AccountRequest) -> None:
-        pass
+    def _find_job(self) -> None:
+        if isinstance(self._map.content, MapView):
+            self._map.content.select_job(self.lines.selected_number)
 
     def _show_cautions(self, cautions: list[Caution], left_out: list[Text]) -> None:
         self._cautions = cautions
