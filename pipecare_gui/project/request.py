@@ -30,7 +30,9 @@ def is_due(project: Project, analysis: Analysis) -> bool:
 
 def request_of(project: Project, analyses: list[Analysis]) -> Request | None:
     """The request from the results of these analyses, whether or not they are up to date."""
-    reports = [_for_request(each, project.results[each.name].report) for each in analyses if each.name in project.results]
+    reports = [
+        _for_request(each, project.results[each.name].report) for each in analyses if each.name in project.results
+    ]
     return make_request(reports, project.typed.get(TOWN, {}).get("utility", ""))
 
 
@@ -54,7 +56,9 @@ def _first_year(report: Report) -> int:
 
 def complete_request(project: Project, asked: Analysis) -> tuple[Project, Request]:
     """Runs the plans that are missing, all from one year: that of `asked` if it has one, or else the latest."""
-    analyses = request_analyses(project, lambda each: bool(project.dataset.tables) and each.readiness(project.dataset)[0])
+    analyses = request_analyses(
+        project, lambda each: bool(project.dataset.tables) and each.readiness(project.dataset)[0]
+    )
 
     def run_due(project: Project) -> Project:
         for analysis in analyses:

@@ -249,7 +249,8 @@ def make_request(reports: Sequence[Report], utility: str = "") -> Request | None
 
 def _in_step(plans: Sequence[Report], year: int) -> tuple[list[Report], list[Text]]:
     """The plans that can be added up, and a sentence on each of the others."""
-    kept, left_out, currency = [], [], None
+    kept: list[Report] = []
+    left_out, currency = [], None
     for plan in plans:
         assert plan.spending is not None
         own = plan.spending.currency.strip().lower()

@@ -8,7 +8,6 @@ from pathlib import Path
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
-from pipecare_gui.ui.pdf.map.painter import Layers, draw_map
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.headlines import note_words, value_words
@@ -16,6 +15,7 @@ from pipecare_gui.report.model import KeyFigure
 from pipecare_gui.report.request import AccountRequest, Request, sentences
 from pipecare_gui.ui.pdf.blocks import HEIGHT, LEFT, NOTE, WIDTH, Block, Look, paragraph
 from pipecare_gui.ui.pdf.chart import ChartPainter
+from pipecare_gui.ui.pdf.map.painter import Layers, draw_map
 from pipecare_gui.ui.pdf.pen import GREY, NAVY, Align, Pen
 from pipecare_gui.ui.pdf.request_table import RULE, lines_table
 from pipecare_gui.ui.pdf.writer import write_pdf

@@ -7,15 +7,15 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QPainter, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from pipecare_gui.ui.map.view import MapView
-from pipecare_gui.ui.pdf.map.painter import Layers
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import Chart, Finding
 from pipecare_gui.report.request import AccountRequest, Caution, sentences
 from pipecare_gui.report.request_lines import columns_of
+from pipecare_gui.ui.map.view import MapView
 from pipecare_gui.ui.parts.cautions import CautionStrip
 from pipecare_gui.ui.parts.key_figures import KeyFigureRow
 from pipecare_gui.ui.pdf.chart import ChartPainter
+from pipecare_gui.ui.pdf.map.painter import Layers
 from pipecare_gui.ui.pdf.pen import Pen
 from pipecare_gui.ui.state.workspace import Workspace
 from pipecare_gui.ui.widgets import GAP, Slot, box, card, label, tip

@@ -16,7 +16,7 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.pages.setting_field import setting_field
-from pipecare_gui.ui.widgets import GAP, box, button, card, label, tip
+from pipecare_gui.ui.widgets import GAP, box, button, card, label
 
 Asked = Sequence[tuple[Analysis, Sequence[Setting[Any]]]]
 
@@ -34,8 +34,18 @@ class SettingsDialog(QDialog):
         cards.setSpacing(GAP)
         close = button(self.workspace.word("request_tab.close"), "close_settings", self.accept, primary=True)
         close.setDefault(True)
-        self.setLayout(box("column", cards, box("row", None, close), margin=GAP))
+        self.setLayout(box("column", cards, box("row", *self._currency(asked), None, close), margin=GAP))
         self.workspace.data_changed.connect(self.reject)
+
+    def _currency(self, asked: Asked) -> list[QWidget]:
+        """The town's currency, once, wherever prices are asked for."""
+        for analysis, settings in asked:
+            currency = next((each for each in analysis.settings if each.key == "currency"), None)
+            if currency and any(each.is_money for each in settings):
+                field = setting_field(analysis, currency, self.commands)
+                field.setFixedWidth(110)
+                return [label(self.workspace.say(currency.label), wrap=False), field]
+        return []
 
     def _card(self, analysis: Analysis, settings: Sequence[Setting[Any]]) -> QWidget:
         say, form = self.workspace.say, QFormLayout()
@@ -43,7 +53,6 @@ class SettingsDialog(QDialog):
         for setting in settings:
             field = setting_field(analysis, setting, self.commands)
             field.setMinimumWidth(200)
-            field.setToolTip(tip(say(setting.help)))
             form.addRow(label(say(setting.label), wrap=False), field)
         more: list[QWidget] = []
         if len(settings) == 1:

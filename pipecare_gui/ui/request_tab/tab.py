@@ -21,7 +21,7 @@ from pipecare_gui.ui.pages.setting_field import setting_field
 from pipecare_gui.ui.parts.money_box import UnitBox
 from pipecare_gui.ui.request_tab.body import RequestBody
 from pipecare_gui.ui.request_tab.settings_dialog import Asked, SettingsDialog
-from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, notice_page, page, sheet, tip
+from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, notice_page, page, sheet
 
 
 class RequestTab(QWidget):
@@ -141,7 +141,6 @@ class RequestTab(QWidget):
         for analysis, setting in asked:
             field = self._top_fields[analysis.name, setting.key] = setting_field(analysis, setting, self.commands)
             field.setFixedWidth(150 if setting.is_money else 110)
-            field.setToolTip(tip(say(setting.help)))
             row.addSpacing(6)
             row.addWidget(label(say(setting.label), wrap=False))
             row.addWidget(field)
@@ -216,4 +215,5 @@ class RequestTab(QWidget):
         else:
             # A forecast's setting is made in the forecast, from which every plan has it.
             owner = ANALYSES[setting.scope] if setting.scope in analysis.builds_on else analysis
-            SettingsDialog(self, self.commands, setting.label, [(owner, [getattr(owner.settings_class, setting.key)])]).open()
+            own = [each for each in owner.settings if each.key == setting.key]
+            SettingsDialog(self, self.commands, setting.label, [(owner, own)]).open()
