@@ -32,7 +32,16 @@ def to_json(
 
 
 def rows_of(grid: Grid | None, language: str) -> list[dict[str, Any]]:
-    columns = {column.key: column.cells(language) for column in grid.columns if column.key} if grid is not None else {}
+    """A dict for each row. Columns keyed a.value, a.low and a.high make one estimate a, or None with no value."""
+    if grid is None:
+        return []
+    columns = {column.key: column.cells(language) for column in grid.columns if column.key}
+    for key in [key.removesuffix(".value") for key in columns if key.endswith(".value")]:
+        parts = zip(*(columns.pop(f"{key}.{part}") for part in ("value", "low", "high")), strict=True)
+        columns[key] = [
+            None if value is None else {"value": value, "low": low, "high": high} for value, low, high in parts
+        ]
+    columns |= {key: [value] * len(grid) for key, value in grid.constants.items() if key not in columns}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
