@@ -14,11 +14,12 @@ from winbuild import packing, pc, screen, wine
 from winbuild.comparing import require_same, require_same_posterior
 from winbuild.pc import Pc
 from winbuild.screen import Screen, wait_for
-from winbuild.tools import ROOT, WORK, Failure, emptied, files_in, program_version, provide, run, step
+from winbuild.tools import ROOT, SOURCES, WORK, Failure, emptied, files_in, program_version, provide, run, step
 
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\PipeCare"
 PROJECT_KEYS = (r"HKCU\Software\Classes\.pipecare", r"HKCU\Software\Classes\PipeCare.Project")
 IN_USE = 3
+FIRST_RUN = 1.2
 # These are compared in full without their sampler, and grades also with it.
 SAMPLED = ("grades", "programme")
 TAB_PICTURES = ("1-data.png", "2-models.png", "3-risk.png", "4-wells.png")
@@ -46,19 +47,27 @@ class Check:
         self.setup, self.portable, self.pc, self.screen, self.pictures = setup, portable, computer, display, pictures
         self.project = computer.home / "Documents" / "令和8年度 更新計画.pipecare"
         self.results: dict[str, Any] = {}
-        self.differing: list[str] = []  # told at the end, so that the other steps are still tried
+        self.faults: list[str] = []  # told at the end, so that the other steps are still tried
 
     def install(self) -> None:
         """Installing silently"""
         self.pc.run(self.setup, "/S")
         self._expect_installed()
 
+    def first_run(self) -> None:
+        """Timing the first Run everything against the second"""
+        python, script = self.pc.program / "runtime" / "python.exe", SOURCES / "time_everything.py"
+        first, second = (float(self.pc.run(self.pc.path(python), "-B", self.pc.path(script))) for _ in range(2))
+        print(f"    {first:.1f} s and then {second:.1f} s: {first / second:.2f} times", flush=True)
+        expect(not self._own_kernels(), "Run everything had to compile kernels that the build should hold.")
+        if first > FIRST_RUN * second:
+            self.faults.append(f"The first run took more than {FIRST_RUN} times the second.")
+
     def selftest(self) -> None:
-        """Running selftest in Japanese, from a read-only folder and with no kernels compiled"""
+        """Running selftest in Japanese, from a read-only folder"""
         with self.pc.read_only(self.pc.program):
             self.pc.pipecare("selftest", "--pictures", self.pictures)
         expect(all((self.pictures / name).is_file() for name in TAB_PICTURES), "selftest left out a tab's picture.")
-        expect(list((self.pc.data / "kernels").glob("*.kernel")), "The kernels are not in the user's folder.")
 
     def compare(self) -> None:
         """Comparing each sample's result with Linux"""
@@ -74,33 +83,41 @@ class Check:
                 print(f"    {require_same(name, self.results[name], linux)}", flush=True)
             except Failure as failure:
                 print(f"    {failure}", flush=True)
-                self.differing.append(name)
+                self.faults.append(f"Windows and Linux differ in {name}. Both are in {self.pictures}")
                 for system, result in (("windows", self.results[name]), ("linux", linux)):
                     text = json.dumps(result, ensure_ascii=False, indent=1)
                     (self.pictures / f"{name}-{system}.json").write_text(text, encoding="utf-8")
 
     def start_menu(self) -> None:
-        """Starting from the Start menu, and letting the warm-up finish"""
+        """Starting from the Start menu"""
         self.pc.start("start", self.pc.path(self.pc.shortcut))
         self.screen.window("PipeCare")
-        kernels = self.pc.data / "kernels"
-        wait_for("the warm-up to finish", lambda: list(kernels.glob("warm-*")), wine.PATIENCE_S)
         self._close()
 
     def save(self) -> None:
-        """Saving a project, a workbook and a PDF, with the kernel cache damaged"""
-        for entry in (self.pc.data / "kernels").iterdir():
+        """Saving a project, a workbook and a PDF, with the shipped kernels damaged"""
+        for entry in self.pc.program.glob("app/pipecare_gui/resources/kernels/*.kernel"):
             entry.write_bytes(entry.read_bytes()[:-100] + b"\xff" * 100)
         workbook, brief = self.project.with_suffix(".xlsx"), self.project.with_suffix(".pdf")
         outputs: list[str | Path] = ["--save", self.project, "--xlsx", workbook, "--pdf", brief]
         result = json.loads(self.pc.pipecare(*sample_arguments("breaks"), *outputs))
-        expect(result == self.results["breaks"], "The damaged cache changed the result.")
+        expect(result == self.results["breaks"], "The damaged kernels changed the result.")
+        expect(self._own_kernels(), "The kernels were not compiled again into the user's folder.")
         expect(zipfile.is_zipfile(workbook) and brief.read_bytes().startswith(b"%PDF"), "An export is not sound.")
         shutil.copy(brief, self.pictures / "brief.pdf")
 
+    def request(self) -> None:
+        """Saving a request with its map, and reading back its GeoPackage and GeoJSON"""
+        request = self.project.with_name("予算要求.pdf")
+        for layers in (request.with_suffix(".gpkg"), request.with_suffix(".geojson")):
+            outputs: list[str | Path] = ["--request", request, "--gis", layers]
+            result = json.loads(self.pc.pipecare(*sample_arguments("renewal"), *outputs))
+            expect(result["request"]["accounts"][0]["amount"] > 0, "The request asks for nothing.")
+            expect(json.loads(self.pc.pipecare("inspect", layers, "--json"))["tables"], f"{layers.name} has no table.")
+        shutil.copy(request, self.pictures / "request.pdf")
+
     def double_click(self) -> None:
-        """Opening the project by a double-click, with no kernels compiled"""
-        emptied(self.pc.data / "kernels")
+        """Opening the project by a double-click"""
         # Windows looks for file types among the user's as well as the PC's. Wine looks only among the PC's.
         for key in PROJECT_KEYS:
             self.pc.run("reg", "copy", key, key.replace("HKCU", "HKLM"), "/s", "/f")
@@ -111,14 +128,12 @@ class Check:
         self.screen.photograph(self.pictures / "starting.png", after_seconds=0.5)
         window = self.screen.window(f"{self.project.stem} - PipeCare")
         print(f"    the window showed the project after {time.monotonic() - started:.0f} s")
-        wait_for("the warm-up to start", lambda: self.pc.is_running("pythonw.exe"))
         self.screen.photograph(self.pictures / "project.png")
         self.screen.press(window, "F1")
         self.screen.window("使い方ガイド")
         self.screen.photograph(self.pictures / "guide.png")
         expect(self.pc.start(self.setup, "/S").wait() == IN_USE, "The installer did not refuse while PipeCare ran.")
         self._close()
-        wait_for("the warm-up to end with the window", lambda: not self.pc.is_running("pythonw.exe"), seconds=10)
 
     def upgrade(self) -> None:
         """Upgrading in place, through the installer's own pages"""
@@ -177,6 +192,9 @@ class Check:
             self.screen.photograph(self.pictures / "portable.png")
             self._close()
 
+    def _own_kernels(self) -> list[Path]:
+        return list((self.pc.data / "kernels").glob("*.kernel"))
+
     def _expect_installed(self) -> None:
         launcher = self.pc.path(self.pc.program / "PipeCare.exe")
         expect(self.pc.shortcut.is_file(), "There is no entry in the Start menu.")
@@ -196,7 +214,7 @@ class Check:
 
 
 STEPS = (
-    *(Check.install, Check.selftest, Check.compare, Check.start_menu, Check.save),
+    *(Check.install, Check.first_run, Check.selftest, Check.compare, Check.start_menu, Check.save, Check.request),
     *(Check.double_click, Check.upgrade, Check.uninstall, Check.portable_zip),
 )
 
@@ -232,7 +250,7 @@ def main(arguments: list[str]) -> None:
         except Failure:
             display.photograph(pictures / "failure.png", after_seconds=0)
             raise
-    expect(not check.differing, f"Windows and Linux differ in {check.differing}. Both results are in {pictures}")
+    expect(not check.faults, "\n".join(check.faults))
     print(f"{setup.name} and {portable.name} passed. Look at the pictures in {pictures}")
 
 

@@ -47,6 +47,9 @@ def assemble(work: Path, runtime: Runtime, version: str) -> Path:
             }
             for name, text in notes.items():
                 (bundle / name).write_text(text, encoding="utf-8", newline="\r\n")
+        with step("Compiling the kernels for any x86-64 processor"):
+            wine.fill_gaps(work)
+            wine.run(bundle / "runtime" / "python.exe", "-B", wine.path(SOURCES / "compile_kernels.py"))
     return bundle
 
 

@@ -11,7 +11,7 @@ from winbuild.tools import SOURCES, download_wheels, kept, run
 
 COMPILER = "x86_64-w64-mingw32-gcc"
 PACKAGES = {"wine": "wine", "wine64": "/usr/lib/wine/wine64", "gcc-mingw-w64-x86-64-win32": COMPILER}
-# The window can take a minute to appear, and the first run compiles every kernel.
+# The window can take a minute to appear, and a build compiles every kernel.
 PATIENCE_S = 1800
 _OVERRIDES = (
     # Wine would offer to download these, and would put entries in the menu of this desktop.

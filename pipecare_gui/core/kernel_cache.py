@@ -11,8 +11,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 from pipecare_gui import __version__
-from pipecare_gui.core.paths import user_folder
+from pipecare_gui.core.paths import RESOURCES, user_folder
 
+# The Windows build has the kernels here, compiled for any x86-64 processor. Other installs have no such folder.
+SHIPPED = RESOURCES / "kernels"
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(
     rb"^\s*(?:from\s+pipecare_gui([\w.]*)\s+import\s+(\([^)]*\)|.*)|import\s+pipecare_gui([\w.]*))", re.M
@@ -23,6 +25,16 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 def cache_folder() -> Path:
     named = os.environ.get("NUMBA_CACHE_DIR")
     return Path(named) if named else user_folder("kernels")
+
+
+def numba_settings() -> dict[str, str]:
+    """The environment variables that numba must find when it is imported."""
+    # Its default, the install folder, may be read-only.
+    settings = {"NUMBA_CACHE_DIR": str(cache_folder())}
+    if SHIPPED.is_dir():
+        # A kernel that is missing there is compiled in the same way, so every PC gives the same digits.
+        settings |= {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
+    return settings
 
 
 def digest(*parts: str | bytes) -> str:
@@ -55,13 +67,14 @@ def source_stamp(source: Path) -> str:
 
 
 def read_entry(name: str) -> bytes | None:
-    """Damaged machine code would crash the program, so an entry carries its own checksum."""
-    try:
-        stored = (cache_folder() / name).read_bytes()
-    except OSError:
-        return None
-    checksum, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-    return content if hashlib.sha256(name.encode() + content).digest() == checksum else None
+    """The shipped entry, or else the user's. Damaged machine code would crash the program, so each has a checksum."""
+    for folder in (SHIPPED, cache_folder()):
+        with suppress(OSError):
+            stored = (folder / name).read_bytes()
+            checksum, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+            if hashlib.sha256(name.encode() + content).digest() == checksum:
+                return content
+    return None
 
 
 def write_entry(name: str, content: bytes) -> None:
@@ -88,7 +101,9 @@ def mark_warm(entries: set[str]) -> None:
 
 
 def is_warm() -> bool:
-    """Whether the kernels that the samples need were compiled by this version, and are all still sound."""
+    """Whether the kernels that the samples need were shipped, or were compiled by this version and are still sound."""
+    if SHIPPED.is_dir():
+        return True
     names = read_entry(_warm_mark())
     return names is not None and all(read_entry(name) is not None for name in names.decode().split())
 

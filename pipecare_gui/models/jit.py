@@ -9,8 +9,7 @@ from typing import Any, TypeVar, cast
 
 from pipecare_gui.core import kernel_cache
 
-# numba reads this when it is imported. Its default, the install folder, may be read-only.
-os.environ["NUMBA_CACHE_DIR"] = str(kernel_cache.cache_folder())
+os.environ.update(kernel_cache.numba_settings())
 
 import numba
 from numba.core.caching import NullCache

@@ -61,6 +61,20 @@ def test_the_default_folder_is_the_users_own(monkeypatch, own_user_folder):
     assert len(list((own_user_folder / "kernels").iterdir())) == 1
 
 
+def test_a_shipped_kernel_is_loaded_and_a_damaged_one_is_compiled_again(monkeypatch, folder, tmp_path):
+    assert "NUMBA_CPU_NAME" not in kernel_cache.numba_settings()
+    was_loaded()
+    monkeypatch.setattr(kernel_cache, "SHIPPED", folder.rename(tmp_path / "shipped"))
+    assert kernel_cache.numba_settings()["NUMBA_CPU_NAME"] == "x86-64"
+    assert kernel_cache.is_warm()
+    assert was_loaded()
+    assert not folder.exists()
+    (entry,) = kernel_cache.SHIPPED.iterdir()
+    entry.write_bytes(entry.read_bytes()[:-1])
+    assert [was_loaded(), was_loaded()] == [False, True]
+    assert [each.name for each in folder.iterdir()] == [entry.name]
+
+
 def test_an_upgrade_compiles_afresh(monkeypatch):
     was_loaded()
     kernel_cache.mark_warm(kernel_cache.entries_used)
