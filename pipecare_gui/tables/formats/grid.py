@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
+from pipecare_gui.geo.layer import Layer
 from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.common.lookup import factorize
 
@@ -37,6 +38,7 @@ class Source:
     pasted: bool = False
     update: int = 0  # how many times records had been added to the project when it came
     edition: int = 1  # 2 for the second file to come from one path
+    crs: str = ""  # the coordinate system of its shapes, where it states none
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,8 @@ class Sheet:
     source: Source = field(default_factory=Source)
     corner: tuple[int, int] = (0, 0)  # where `cells` start, on a sheet that holds several tables
     origin: NDArray[Any] | None = None  # once reshaped, the row and column that each cell came from
+    layer: Layer | None = None  # of a GIS file: a shape for each row under the headers
+    shape_column: int = 0  # the column that stands for those shapes
 
     @property
     def path_label(self) -> str:

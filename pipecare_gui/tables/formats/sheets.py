@@ -8,7 +8,10 @@ import numpy as np
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
+from pipecare_gui.geo.binary import SHP_MARK
 from pipecare_gui.tables.formats import dbf, delimited, excel, excel_xml, ods, web_page
+from pipecare_gui.tables.formats.gis import files as gis_files
+from pipecare_gui.tables.formats.gis import shapefile
 from pipecare_gui.tables.formats.grid import (
     MAX_BYTES,
     STRAY_COLUMNS,
@@ -21,10 +24,16 @@ from pipecare_gui.tables.formats.grid import (
     stray_notice,
 )
 
-_SHAPEFILE = b"\x00\x00\x27\x0a"
-
 
 def read_bytes(path: Path) -> bytes:
+    """A .shp comes with the other files of its shapefile."""
+    content = _read_bytes(path)
+    if not content.startswith(SHP_MARK):
+        return content
+    return shapefile.bundle(path, content, _read_bytes)
+
+
+def _read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise UserError("error.is_folder", file=str(path))
@@ -52,11 +61,16 @@ def read_source(path: Path, source: Source, progress: Progress = silent) -> list
     """The content decides how a file is read, whatever its name says. The disk is not touched."""
     step, content = Text("step.reading", file=path.name), source.content
     progress(0.0, step)
-    if content.startswith(_SHAPEFILE):
-        raise UserError("error.shapefile", file=path.name, table=f"{path.stem}.dbf")
-    form = next((each for each in (ods, excel, dbf, excel_xml, web_page) if each.holds(content)), delimited)
+
+    def advance(share: float) -> None:
+        progress(share, step)
+
     try:
-        sheets = [_trimmed(sheet, source) for sheet in form.read(path, content, lambda share: progress(share, step))]
+        if gis_files.holds(content):
+            sheets = [replace(each, source=source) for each in gis_files.read(path, content, source.crs, advance)]
+        else:
+            form = next((each for each in (ods, excel, dbf, excel_xml, web_page) if each.holds(content)), delimited)
+            sheets = [_trimmed(sheet, source) for sheet in form.read(path, content, advance)]
     except MemoryError:
         raise UserError("error.no_memory", file=path.name) from None
     if not any(sheet.cells.size for sheet in sheets):

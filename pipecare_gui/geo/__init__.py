@@ -1,0 +1,1 @@
+"""Geometry as arrays: coordinate systems, nearest lines, and what touches what."""

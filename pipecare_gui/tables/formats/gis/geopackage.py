@@ -1,0 +1,125 @@
+"""A GeoPackage: an SQLite database with a table for each layer, and shapes in WKB behind a short header."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.geo.binary import from_wkb
+from pipecare_gui.tables.formats.gis.layers import (
+    MAX_LAYER_BYTES,
+    MAX_LAYERS,
+    Allowance,
+    layer_title,
+    reading,
+    share_of,
+    too_large,
+    with_shapes,
+)
+from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid
+
+MARK = b"SQLite format 3\0"
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
+_EMPTY = 0x10
+# A view can run for ever. This many of SQLite's steps for each byte of the file is far more than any real one takes.
+_STEPS_PER_BYTE, _STEPS_AT_ONCE = 20, 100_000
+_EXACT_INTEGERS = 2**53
+# A table that QGIS keeps for itself.
+_STYLES = "layer_styles"
+
+
+def holds(content: bytes) -> bool:
+    return content.startswith(MARK)
+
+
+def read(path: Path, content: bytes, crs: str, allowance: Allowance, advance: Advance) -> list[Sheet]:
+    """A sheet for each layer, and for each table that has no shapes."""
+    if content[18:20] == b"\2\2":
+        # A file that was last used with a write-ahead log cannot be opened from memory.
+        content = content[:18] + b"\1\1" + content[20:]
+    with closing(sqlite3.connect(":memory:")) as database, reading(path.name, sqlite3.Error):
+        database.deserialize(content)
+        database.text_factory = lambda raw: raw.decode(errors="replace")
+        database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, len(content))
+        steps, most = count(), 100 + _STEPS_PER_BYTE * len(content) // _STEPS_AT_ONCE
+        database.set_progress_handler(lambda: next(steps) > most, _STEPS_AT_ONCE)
+        database.executescript("PRAGMA trusted_schema = OFF; PRAGMA query_only = ON; PRAGMA temp_store = MEMORY")
+        if not _has(database, "gpkg_contents"):
+            raise UserError("gis_error.no_layers", file=path.name)
+        query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes', 'aspatial') LIMIT ?"
+        names = dict.fromkeys(str(name) for (name,) in database.execute(query, [MAX_LAYERS + 1]) if name != _STYLES)
+        sheets = []
+        for at, name in enumerate(names):
+            with reading(layer_title(path.name, name), sqlite3.Error):
+                sheets.append(_layer(path, database, name, crs, allowance, share_of(advance, at, len(names))))
+        return sheets
+
+
+def _has(database: sqlite3.Connection, table: str) -> bool:
+    return database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [table]).fetchone() is not None
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _layer(
+    path: Path, database: sqlite3.Connection, name: str, crs: str, allowance: Allowance, advance: Advance
+) -> Sheet:
+    title, (shape_column, stated) = layer_title(path.name, name), _shape_column(database, name)
+    columns = database.execute(f"PRAGMA table_info({_quoted(name)})").fetchall()
+    # The fid only numbers the rows, and changes with each export.
+    fields = [
+        each[1] for each in columns if each[1].lower() != shape_column.lower() and (each[1], each[5]) != ("fid", 1)
+    ]
+    query = f"SELECT count(*) FROM (SELECT 1 FROM {_quoted(name)} LIMIT {allowance.features_left + 1})"
+    [total] = database.execute(query).fetchone()
+    allowance.add_layer(title, total, len(fields))
+    blobs: list[bytes | None] = []
+
+    def rows() -> Iterator[list[Any]]:
+        yield fields
+        size, wanted = 0, [*map(_quoted, fields), _quoted(shape_column) if shape_column else "NULL"]
+        for *cells, blob in database.execute(f"SELECT {', '.join(wanted)} FROM {_quoted(name)} LIMIT {total}"):
+            blobs.append(None if blob is None else _wkb(blob))
+            row = [each if type(each) in (str, float) else _cell(each) for each in cells]
+            if not is_table:
+                size += len(blobs[-1] or b"") + sum(len(each) for each in row if type(each) is str)
+                if size > MAX_LAYER_BYTES:
+                    raise too_large(title)
+            yield row
+
+    # Only a view or a computed column can yield more than the file holds.
+    kind = database.execute("SELECT type, sql FROM sqlite_master WHERE name = ?", [name]).fetchone()
+    is_table = kind is not None and kind[0] == "table" and " AS" not in str(kind[1]).upper()
+    cells = make_grid(rows(), title, lambda done: advance(0.8 * done / (total + 1)))
+    sheet = Sheet(path, name, cells[:, : len(fields)])
+    if not shape_column:
+        return sheet
+    return with_shapes(sheet, allowance.add_shapes(from_wkb(blobs, lambda: advance(0.9))), stated, crs)
+
+
+def _shape_column(database: sqlite3.Connection, name: str) -> tuple[str, str]:
+    """Its name, or "" if the table has none, and its coordinate system as the file states it."""
+    if not _has(database, "gpkg_geometry_columns"):
+        return "", ""
+    query = """SELECT column_name, srs_id, organization, organization_coordsys_id, definition
+        FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?"""
+    column, number, authority, code, definition = database.execute(query, [name]).fetchone() or ("", 0, "", 0, "")
+    stated = f"EPSG:{code}" if str(authority).upper() == "EPSG" else str(definition or "")
+    return str(column), "" if number in (0, -1) else stated
+
+
+def _cell(value: int | bytes | None) -> float | str:
+    if type(value) is int:
+        return float(value) if abs(value) < _EXACT_INTEGERS else str(value)
+    return ""
+
+
+def _wkb(blob: Any) -> bytes | None:
+    if type(blob) is not bytes or len(blob) < 8 or not blob.startswith(b"GP"):
+        return b"?"
+    return None if blob[3] & _EMPTY else blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
