@@ -9,7 +9,8 @@ from pipecare_gui.core.errors import UserError
 
 _NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 _UNITS = {"百万円": 1e6, "万円": 1e4, "千円": 1e3}
-_PER_METRE = re.compile(r"1 ?m(?!m)")
+_PER_METRE = re.compile(r"(?<![\d,.])1 ?m(?!m)")
+_LARGEST_MM = 5000
 
 
 def read_prices(copied: str) -> dict[str, str]:
@@ -19,7 +20,7 @@ def read_prices(copied: str) -> dict[str, str]:
     it. Where two diameters share a setting, the larger gives its price. Raises UserError for anything else.
     """
     rows = [line.split("\t") for line in unicodedata.normalize("NFKC", copied).splitlines() if line.strip()]
-    if len(rows) == 2 and len(rows[0]) == len(rows[1]) and all(len(_figures(row)) > 2 for row in rows):
+    if _runs_across(rows):
         rows = [list(pair) for pair in zip(*rows, strict=True)]
     prices: dict[float, float] = {}
     scale = 1.0
@@ -28,7 +29,7 @@ def read_prices(copied: str) -> dict[str, str]:
         if not figures:
             scale = _scale(" ".join(row), scale)
             continue
-        if len(figures) != 2 or len(_NUMBER.findall(figures[1])) != 1:
+        if len(figures) != 2 or not _is_diameter(figures[0]) or not _is_price(figures[1]):
             raise UserError("request_tab.paste_refused", row=" ".join(row).strip()[:60])
         # A band such as 50~75 is priced at its upper end, and "over 800" just past it.
         diameter = _numbers(figures[0])[-1] + bool(re.search(r"超\W*$|^\s*(over|>)", figures[0], re.IGNORECASE))
@@ -38,6 +39,20 @@ def read_prices(copied: str) -> dict[str, str]:
     if not prices:
         raise UserError("request_tab.paste_hint")
     return {COST_KEYS[bisect_left(DIAMETERS, diameter)]: f"{price:.12g}" for diameter, price in sorted(prices.items())}
+
+
+def _runs_across(rows: list[list[str]]) -> bool:
+    if len(rows) != 2 or len(rows[0]) != len(rows[1]):
+        return False
+    return len(_figures(rows[0])) > 2 and all(map(_is_diameter, _figures(rows[0])))
+
+
+def _is_diameter(cell: str) -> bool:
+    return _numbers(cell)[-1] in range(10, _LARGEST_MM + 1)
+
+
+def _is_price(cell: str) -> bool:
+    return len(_numbers(cell)) == 1 and _numbers(cell)[0] > 0 and not re.search("[-−▲△]", cell)
 
 
 def _figures(row: list[str]) -> list[str]:
