@@ -10,8 +10,11 @@ LEVEL_ENOUGH = 0.005
 _MAX_EXCHANGES = 400
 
 
-def even_out(spans: Spans, programme: Programme, keep_districts: bool, check: Check) -> Programme:
-    """No inspection becomes late, and none is added. With `keep_districts`, no district gains a year."""
+def even_out(spans: Spans, programme: Programme, keep_districts: bool, shortest: int, check: Check) -> Programme:
+    """No inspection becomes late or comes within `shortest` years of another, and none is added.
+
+    With `keep_districts`, no district gains a year.
+    """
     span, time = np.nonzero(programme.visits.T)
     if len(span) == 0:
         return programme
@@ -19,15 +22,18 @@ def even_out(spans: Spans, programme: Programme, keep_districts: bool, check: Ch
     length, interval, district = spans.length_m[span], spans.interval[span], spans.district[span]
     # The last column is for the spans with no district, which may go anywhere.
     is_open = np.column_stack([(programme.by_district(spans) > 0) | (not keep_districts), np.ones(spans.years, bool)])
+    gap_of = np.minimum(shortest, interval)
+    opens = np.maximum(spans.due[span] - interval + gap_of, 0) * (shortest > 1)
     load = programme.length_m.copy()
 
     def movable(source: int) -> tuple[Array, Array, Array]:
         """The year's inspections that have any freedom, with the first and last year open to each."""
         own = np.flatnonzero(time == source)
         before, after = time[own - 1], np.where(last[own], spans.years, time[(own + 1) % len(time)])
-        earliest = np.maximum(np.where(first[own], 0, before + 1), after - interval[own])
+        earliest = np.maximum(np.where(first[own], opens[own], before + gap_of[own]), after - interval[own])
         latest = np.minimum(
-            np.where(first[own], np.maximum(spans.due[span[own]], 0), before + interval[own]), after - 1
+            np.where(first[own], np.maximum(spans.due[span[own]], 0), before + interval[own]),
+            after - np.where(last[own], 1, gap_of[own]),
         )
         free = earliest < latest
         return own[free], earliest[free], latest[free]

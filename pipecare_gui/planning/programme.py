@@ -26,19 +26,32 @@ class Programmes:
 
 
 def plan_inspections(
-    spans: Spans, chance: Array, capacity_m: float = np.inf, urgent: Array | None = None, check: Check = lambda: None
+    spans: Spans,
+    chance: Array,
+    capacity_m: float = np.inf,
+    urgent: Array | None = None,
+    shortest: int = 1,
+    check: Check = lambda: None,
 ) -> Programmes:
-    """`chance` is that of needing action, by time and span. `urgent` spans are the last to be put off."""
-    scattered = even_out(spans, _year_by_year(spans, 0.0, check), keep_districts=False, check=check)
-    scattered = even_out(spans, lower_peak(spans, scattered), keep_districts=False, check=check)
-    on_time = _gathered(spans, scattered, capacity_m, check) if spans.district.max(initial=-1) > 0 else scattered
+    """`chance` is that of needing action, by time and span. `urgent` spans are the last to be put off.
+
+    No span is brought forward to within `shortest` years of its last inspection.
+    """
+    scattered = even_out(
+        spans, _year_by_year(spans, 0.0, shortest, check), keep_districts=False, shortest=shortest, check=check
+    )
+    if shortest == 1:
+        scattered = even_out(spans, lower_peak(spans, scattered), keep_districts=False, shortest=shortest, check=check)
+    on_time = (
+        _gathered(spans, scattered, capacity_m, shortest, check) if spans.district.max(initial=-1) > 0 else scattered
+    )
     if on_time.peak <= capacity_m:
         return Programmes(scattered, on_time, on_time)
     urgent = np.zeros(len(spans), dtype=bool) if urgent is None else urgent
-    return Programmes(scattered, on_time, _rationed(spans, chance, capacity_m, urgent, check))
+    return Programmes(scattered, on_time, _rationed(spans, chance, capacity_m, urgent, shortest, check))
 
 
-def _gathered(spans: Spans, scattered: Programme, capacity_m: float, check: Check) -> Programme:
+def _gathered(spans: Spans, scattered: Programme, capacity_m: float, shortest: int, check: Check) -> Programme:
     def costs_little(programme: Programme) -> bool:
         # Every year counts, since overdue spans can make the first a peak that hides the others.
         peaks, allowed = (np.maximum.accumulate(each.length_m[::-1]) for each in (programme, scattered))
@@ -48,18 +61,23 @@ def _gathered(spans: Spans, scattered: Programme, capacity_m: float, check: Chec
             and programme.length_m.sum() <= (1 + DEARER_WORK) * scattered.length_m.sum()
         )
 
-    tried = [even_out(spans, _year_by_year(spans, pull, check), keep_districts=True, check=check) for pull in _PULLS]
+    tried = [
+        even_out(
+            spans, _year_by_year(spans, pull, shortest, check), keep_districts=True, shortest=shortest, check=check
+        )
+        for pull in _PULLS
+    ]
     # The sum of roots is least when each district's work falls in few years.
     return min([scattered, *filter(costs_little, tried)], key=lambda each: np.sqrt(each.by_district(spans)).sum())
 
 
-def _year_by_year(spans: Spans, pull: float, check: Check) -> Programme:
+def _year_by_year(spans: Spans, pull: float, shortest: int, check: Check) -> Programme:
     """The rest of the plan is solved afresh each year, so that the errors of rounding do not add up."""
     due, visits = np.maximum(spans.due, 0), np.zeros((spans.years, len(spans)), dtype=bool)
     for time in range(spans.years):
         check()
         visits[time] = due == time
-        early, target = _worth_bringing_forward(spans, due, time, pull)
+        early, target = _worth_bringing_forward(spans, due, time, pull, shortest)
         room = target - spans.length_m[visits[time]].sum()
         sizes = spans.length_m[early]
         visits[time, early[np.cumsum(sizes) - sizes / 2 < room]] = True
@@ -67,7 +85,7 @@ def _year_by_year(spans: Spans, pull: float, check: Check) -> Programme:
     return Programme.of(spans, visits)
 
 
-def _worth_bringing_forward(spans: Spans, due: Array, time: int, pull: float) -> tuple[Array, float]:
+def _worth_bringing_forward(spans: Spans, due: Array, time: int, pull: float, shortest: int) -> tuple[Array, float]:
     """The spans that are not due yet, the best to take now first, and the length that this year should have."""
     left = spans.years - time
     own = np.flatnonzero(due < spans.years)
@@ -89,7 +107,7 @@ def _worth_bringing_forward(spans: Spans, due: Array, time: int, pull: float) ->
     if pull:
         distance -= pull * _readiness(district, length, distance < 0)[district + 1]
     # An inspection that does not put the next one further off is of no use.
-    useful = (slack > 0) & (slack < interval)
+    useful = (slack > 0) & (slack <= interval - shortest)
     order = np.lexsort((district if pull else np.zeros(len(own)), distance))
     return own[order[useful[order]]], float(loads.length_m[:, 0].sum())
 
@@ -102,7 +120,7 @@ def _readiness(district: Array, length: Array, taken: Array) -> Array:
     return np.append(0.5, 1 - rank[1:] / len(rank))
 
 
-def _rationed(spans: Spans, chance: Array, capacity_m: float, urgent: Array, check: Check) -> Programme:
+def _rationed(spans: Spans, chance: Array, capacity_m: float, urgent: Array, shortest: int, check: Check) -> Programme:
     """Each year takes the riskiest of what is due. Room that is left goes to what would overfill a later year."""
     due, visits = spans.due.copy(), np.zeros((spans.years, len(spans)), dtype=bool)
     seen = np.zeros(len(spans))
@@ -113,7 +131,7 @@ def _rationed(spans: Spans, chance: Array, capacity_m: float, urgent: Array, che
         order = waiting[np.lexsort((spans.district[waiting], due[waiting], -risk, ~urgent[waiting]))]
         room = capacity_m
         if (waiting_m := spans.length_m[waiting].sum()) < capacity_m:
-            early, target = _worth_bringing_forward(spans, due, time, 0.0)
+            early, target = _worth_bringing_forward(spans, due, time, 0.0, shortest)
             order, room = np.concatenate([order, early]), min(capacity_m, max(target, waiting_m) * (1 + 1e-9))
         taken = order[fill(spans.length_m[order], room)]
         visits[time, taken] = True

@@ -30,6 +30,7 @@ class GradesSettings(UrgencySettings, scope="grades"):
     grades = word_list(None, section="scale")
     reverse_grades = choice("no", choices=("no", "yes"), section="scale")
     action_grade = text(None, section="scale")
+    min_interval = whole(1, least=1, most=100, section="interval")
     max_interval = whole(None, least=1, most=100, section="interval")
     corrosive_interval = whole(CORROSIVE_YEARS, least=1, most=100, section="interval")
     as_of = whole(None, least=1900, most=2200, section="interval")
@@ -44,7 +45,7 @@ class GradesSettings(UrgencySettings, scope="grades"):
 
 
 # These leave the fit as it is.
-AFTER_THE_FIT = ("risk", "action_grade", "max_interval", "corrosive_interval")
+AFTER_THE_FIT = ("risk", "action_grade", "min_interval", "max_interval", "corrosive_interval")
 
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:

@@ -1,18 +1,23 @@
 """The spans of a study of grades, as a plan needs them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from pipecare_gui.analyses.common.plans.settings import PlanSettings
 from pipecare_gui.analyses.common.surveys.spans import USUAL_SPAN_M
+from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.grades.declaration import GradesSettings
+from pipecare_gui.analyses.grades.diagnostics import TOP_PERCENT
+from pipecare_gui.analyses.grades.ranking import rank_held_out
 from pipecare_gui.analyses.grades.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.report.model import Column, Finding
 
 NOTABLE_SHARE = 0.1
+_PLAN = Phrases("trust", "plan")
 
 
 def first_year(study: Study, settings: PlanSettings) -> int:
@@ -53,17 +58,25 @@ def draw_count(study: Study) -> int:
 def sewer_findings(study: Study, settings: PlanSettings) -> Iterator[Finding]:
     """What a plan has assumed, and then all that the grades say of their own trust and data."""
     unknown, start = ~(study.spans.length_m > 0), first_year(study, settings)
-    if unknown.any():
-        text = Text("plan.no_length", count=int(unknown.sum()), usual=lengths(study)[unknown][0])
-        yield Finding("assumed_lengths", "trust", text, "warning" if unknown.mean() > NOTABLE_SHARE else "info")
     if not settings.start and start < study.as_of:
-        yield Finding("start_past", "trust", Text("plan.start_past", start=start, today=study.as_of), "warning")
+        yield replace(_PLAN.warn("start_past", start=start, today=study.as_of), setting="start")
     if later := int((study.spans.inspected > start).sum()):
-        yield Finding("start_early", "trust", Text("plan.start_early", start=start, count=later), "warning")
+        yield replace(_PLAN.warn("start_early", start=start, count=later), setting="start")
+    if unknown.any():
+        params = {"count": int(unknown.sum()), "usual": lengths(study)[unknown][0]}
+        yield _PLAN.say("assumed_lengths", "no_length", warn=unknown.mean() > NOTABLE_SHARE, **params)
     # These two notes speak of ranges and a table that only the grades' own pages have.
     yield from (
         each for each in study.findings if each.level == "warning" or each.code not in ("range", "urgency_disagrees")
     )
+
+
+def survey_basis(study: Study) -> Text:
+    """The records that a plan rests on, for the budget request."""
+    count, ranking = int(study.fitted.inputs.graded.sum()), rank_held_out(study.fitted, study.action)
+    if ranking is None:
+        return Text("plan.basis", count=count)
+    return Text("plan.basis_tested", count=count, top=TOP_PERCENT, share=ranking.caught[TOP_PERCENT])
 
 
 def span_columns(study: Study) -> dict[str, Column]:

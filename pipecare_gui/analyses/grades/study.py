@@ -17,6 +17,7 @@ from pipecare_gui.analyses.grades.inputs import prepare
 from pipecare_gui.analyses.grades.risks import OLDEST, ActionRisks, action_risks
 from pipecare_gui.analyses.grades.scale import Scale
 from pipecare_gui.analyses.grades.spans import Spans
+from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band, Check
@@ -41,6 +42,7 @@ class Study:
     outlook: ActionRisks
     action: int  # this grade and the worse ones need action
     accepted_risk: float
+    shortest: int  # interval, in whole years. A span's cap comes before it
     caps: Array  # each span's longest interval, in whole years
     findings: list[Finding]  # the verdict, then the rest of "trust" and "data", with the rows left out
     tables: list[Table]  # that were used
@@ -85,8 +87,7 @@ class Study:
 
         It is the estimate, or the chance under one draw. Before a span's `start` it stays at its value then.
         """
-        rows, kind = self._alike
-        since = np.clip(np.asarray(years, dtype=np.int64) - self.spans.start[rows, None], 0, 2 * OLDEST)
+        (rows, kind), since = self._alike, self._since(years)
         futures, table, horizon = self.outlook.futures, self.outlook.risks.table, int(since.max(initial=0))
         if draw is not None or horizon >= table.shape[1]:
             table = self._table(futures, np.arange(horizon + 1.0), draw)
@@ -96,6 +97,23 @@ class Study:
     def _alike(self) -> tuple[Array, Array]:
         """Spans with the same past and the same start have the same future."""
         return distinct(self.outlook.futures.case, self.spans.start)
+
+    def _since(self, years: Array) -> Array:
+        """[kind of `_alike`, year]: the years since `start`."""
+        return np.clip(np.asarray(years, dtype=np.int64) - self.spans.start[self._alike[0], None], 0, 2 * OLDEST)
+
+    def wear(self, years: Array, draw: int) -> tuple[Array, Array, Array]:
+        """Under one draw: the chances, each span's kind, and the chances of misreading, as follow_up.Wear has them."""
+        (rows, kind), since, futures = self._alike, self._since(years), self.outlook.futures
+        chances = futures.chances(np.arange(since.max(initial=0) + 1.0), slice(draw + 1, draw + 2), self.check)[0]
+        worse = 1 - np.cumsum(chances[futures.case[rows, None], since, :-1], axis=2)
+        misread = self.fitted.fit.layout.misread(self.fitted.fit.draws[draw + 1 : draw + 2])[0]
+        return np.ascontiguousarray(worse.transpose(1, 2, 0)), kind, misread
+
+    def affordable_draws(self, years: Array, fewest: int, most: int) -> int:
+        """How many draws of `wear` there is time for."""
+        horizon = np.arange(self._since(years).max(initial=0) + 1.0)
+        return min(self.outlook.futures.affordable(horizon, 2 * forecast.SPAN_SECONDS, fewest).stop, most, DRAWS)
 
     def new_risk(self, ages: Array, draw: int | None = None) -> Array:
         """[span, age]: the same for a new pipe of the span's group and covariates, at these ages in years."""
@@ -112,15 +130,23 @@ class Study:
 
     @cached_property
     def uncapped_interval(self) -> Array:
-        """The whole years from each span's `start` for which its chance stays within the accepted risk; at least 1."""
-        within = self.outlook.risks.table[:, 1 : forecast.LONGEST_INTERVAL + 1] <= self.accepted_risk
-        return np.maximum(within.sum(axis=1), 1)[self.outlook.futures.case]
+        """The whole years from each span's `start` that keep its chance within the accepted risk, or `shortest`."""
+        return np.maximum(self._years_within_risk, self.shortest)
+
+    @cached_property
+    def _years_within_risk(self) -> Array:
+        table, case = self.outlook.risks.table[:, : forecast.LONGEST_INTERVAL + 1], self.outlook.futures.case
+        risks = forecast.newly(table) if self.fitted.fit.layout.misreads else table[:, 1:]
+        return (risks <= self.accepted_risk).sum(axis=1)[case]
 
     @property
-    def wears_within_a_year(self) -> Array:
-        """Marks the inspected spans whose chance is above the accepted risk even one year on."""
-        after_a_year = self.outlook.risks.table[self.outlook.futures.case, 1]
-        return (after_a_year > self.accepted_risk) & (self.spans.grade >= 0) & ~self.needs_action
+    def wears_too_fast(self) -> Array:
+        """Marks the inspected spans whose chance is above the accepted risk within the shortest interval."""
+        return (
+            (self._years_within_risk < np.minimum(self.shortest, self.caps))
+            & (self.spans.grade >= 0)
+            & ~self.needs_action
+        )
 
     @cached_property
     def due(self) -> Array:
@@ -134,13 +160,17 @@ class Study:
         return Band(value, high, low)
 
     @cached_property
+    def whole_intervals(self) -> Array:
+        """The same as a programme uses them: in whole years, and no less than `shortest`."""
+        return np.maximum(np.floor(self.group_intervals.value), self.shortest).astype(np.int64)
+
+    @cached_property
     def repeat_interval(self) -> Array:
         """Whole years, capped, between each span's later inspections if they find it as it was last found.
 
         A span never inspected is taken to be found in the best grade. NaN for one that needs action.
         """
-        typical = np.maximum(np.floor(self.group_intervals.value[self.spans.group, 0]), 1)
-        years = np.where(self.spans.grade >= 0, self.uncapped_interval, typical)
+        years = np.where(self.spans.grade >= 0, self.uncapped_interval, self.whole_intervals[self.spans.group, 0])
         return np.where(self.needs_action, np.nan, np.minimum(years, self.caps))
 
 
@@ -165,12 +195,13 @@ def study(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Stu
     def check() -> None:
         progress(0.92, Text("step.forecast"))
 
+    if settings.min_interval > (longest := settings.max_interval or forecast.LONGEST_INTERVAL):
+        raise UserError("error.grades_intervals", shortest=settings.min_interval, longest=longest)
     kept = _FITS.get(dataset, settings.fingerprint(but=AFTER_THE_FIT), fit)
     fitted, inputs = kept.fitted, kept.fitted.inputs
     action = inputs.scale.action_grade(settings.action_grade)
     if action not in kept.outlooks:
         kept.outlooks[action] = action_risks(fitted, action, check)
-    longest = settings.max_interval or forecast.LONGEST_INTERVAL
     caps = np.where(inputs.spans.corrosive, min(settings.corrosive_interval, longest), longest)
     tables, problems = account_of(inputs.stacks)
     findings = [
@@ -179,7 +210,10 @@ def study(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Stu
         *reading_findings(dataset, tables, problems, TABLES),
     ]
     found = _found_settings(fitted, action)
-    return Study(fitted, kept.outlooks[action], action, settings.risk, caps, findings, tables, problems, found, check)
+    return Study(
+        fitted, kept.outlooks[action], action, settings.risk, settings.min_interval, caps, findings, tables, problems,
+        found, check,
+    )  # fmt: skip
 
 
 def _found_settings(fitted: Fitted, action: int) -> dict[str, Any]:

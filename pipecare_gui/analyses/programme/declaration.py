@@ -2,21 +2,19 @@
 
 from pipecare_gui.analyses.common.plans.settings import CURRENCY, START, PlanSettings
 from pipecare_gui.analyses.framework.analysis import Analysis
-from pipecare_gui.analyses.framework.settings import (
-    number,
-    whole,
-)
+from pipecare_gui.analyses.framework.settings import number, whole
 from pipecare_gui.analyses.grades.declaration import ANALYSIS as GRADES
 from pipecare_gui.analyses.grades.declaration import GradesSettings
 
 
 class ProgrammeSettings(PlanSettings, scope="programme", borrows=[GradesSettings]):
-    capacity_km = number(None, least=0.001, most=1e6, section="shown")
+    capacity_km = number(None, least=0.001, most=1e6, section="shown", in_request="top")
     years = whole(10, least=1, most=100, section="shown")
     risk = GradesSettings.risk.moved("shown")
+    min_interval = GradesSettings.min_interval.moved("shown")
     max_interval = GradesSettings.max_interval.moved("shown")
     start = START
-    cost_per_m = number(None, least=1e-6, most=1e12, is_money=True)
+    cost_per_m = number(None, least=1e-6, most=1e12, is_money=True, in_request="prices")
     currency = CURRENCY
 
 
@@ -29,5 +27,6 @@ ANALYSIS = Analysis(
     position=50,
     sample_name=GRADES.sample_name,
     tab="risk",
+    in_request=True,
     builds_on=(GRADES.name,),
 )

@@ -11,7 +11,7 @@ from pipecare_gui.analyses.programme.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.distinct import distinct
-from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.model import Column, Grid, range_columns
 
 
 def _label(key: str, **params: object) -> Text:
@@ -41,7 +41,7 @@ def _by_year(study: Study) -> Grid:
 
     first = np.bincount(time[time < len(study.years)], size[time < len(study.years)], len(study.years))
     columns = [
-        Column("", Text("column.year"), study.years, "year", 9),
+        Column("", Text("column.fiscal_year"), study.years, "year", 9),
         summed(_label("spans"), plan.visits.sum(axis=1), 0, 10),
         summed(_label("repeats", unit=unit), np.maximum(yearly(plan.visits) - first, 0), decimals, 14),
     ]
@@ -49,6 +49,14 @@ def _by_year(study: Study) -> Grid:
         cost = _label("cost" if study.cost_is_given else "cost_assumed", unit=study.money.currency)
         columns.insert(2, summed(Text("column.km"), plan.length_m / 1000, 2, 12))
         columns.append(summed(cost, plan.length_m * study.cost_per_m, 0, 18))
+    scale = 1000 if study.has_lengths else study.length_m[0]
+    expected, *ends = range_columns(
+        _label("expected", unit=unit), np.divide(study.workload.length_m, scale), decimals, 18, 9
+    )
+    columns += [replace(expected, summed=True), *ends]
+    if study.has_lengths:
+        cost = _label("expected_cost", unit=study.money.currency)
+        columns.append(summed(cost, study.workload.length_m.value * study.cost_per_m, 0, 18))
     if study.shortfall:
         columns += [
             Column("", _label("late", unit=unit), yearly(study.late), decimals, 14),

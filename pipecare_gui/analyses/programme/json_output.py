@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipecare_gui.analyses.programme.findings import needed_km
+from pipecare_gui.analyses.programme.answer import needed_km
 from pipecare_gui.analyses.programme.study import Study
 
 
@@ -14,9 +14,16 @@ def figures(study: Study) -> dict[str, Any]:
 
     return {
         "years": [
-            {"year": int(year), **amount(visited, length), "cost": round(float(metres * study.cost_per_m), 6)}
-            for year, visited, metres in zip(study.years, plan.visits, plan.length_m, strict=True)
+            {
+                "year": int(year),
+                **amount(plan.visits[time], length),
+                "cost": round(float(plan.length_m[time] * study.cost_per_m), 6),
+                "expected_length_m": study.workload.length_m.estimate(time),
+                "expected_found": study.workload.found.estimate(time),
+            }
+            for time, year in enumerate(study.years)
         ],
+        "later_length_m": study.workload.later_m.estimate(),
         "has_lengths": study.has_lengths,
         "overdue": amount(study.spans.due < 0, length),
         "needing_action": amount(action, study.length_m),

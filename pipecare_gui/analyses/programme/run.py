@@ -6,12 +6,13 @@ from pipecare_gui.analyses.common.problems import problem_grid, source_lines
 from pipecare_gui.analyses.framework.pacing import part_of
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.declaration import GradesSettings
+from pipecare_gui.analyses.programme.answer import answer_findings
 from pipecare_gui.analyses.programme.charts import all_charts
 from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
-from pipecare_gui.analyses.programme.findings import all_findings
+from pipecare_gui.analyses.programme.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.programme.grids import all_grids
 from pipecare_gui.analyses.programme.json_output import figures
-from pipecare_gui.analyses.programme.key_figures import key_figures
+from pipecare_gui.analyses.programme.key_figures import headlines, key_figures
 from pipecare_gui.analyses.programme.spending import spending
 from pipecare_gui.analyses.programme.study import make_study
 from pipecare_gui.core.progress import Progress
@@ -25,7 +26,7 @@ def run(dataset: Dataset, settings: ProgrammeSettings, progress: Progress) -> Re
     study = make_study(source, settings, part_of(progress, 0.6, 0.95))
     check = partial(progress, 0.95, Text("programme.step"))
     check()
-    findings, charts = all_findings(study, settings), all_charts(study)
+    findings, charts = [*answer_findings(study), *diagnostic_findings(study, settings)], all_charts(study)
     check()
     found = {
         "capacity_km": Text("programme.no_limit"),
@@ -46,6 +47,7 @@ def run(dataset: Dataset, settings: ProgrammeSettings, progress: Progress) -> Re
         source_paths=dataset.paths,
         figures=figures(study),
         key_figures=list(key_figures(study)),
+        headlines=list(headlines(study)),
         is_plan=True,
-        spending=spending(study, settings.currency),
+        spending=spending(study),
     )

@@ -11,6 +11,8 @@ from pipecare_gui.analyses.framework.pacing import creeping, part_of
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.for_plans import draw_count, first_year, lengths
 from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
+from pipecare_gui.analyses.programme.workload import MAX_RUNS, Workload, expected_work
+from pipecare_gui.core.currency import currency_code
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
@@ -44,9 +46,11 @@ class Study:
     plans: Programmes
     late: Array  # marks, by year and span
     shortfall: Shortfall | None
+    workload: Workload
     cost_per_m: float
     cost_is_given: bool
     money: Money
+    currency: str  # as core.currency codes it
 
     @property
     def has_lengths(self) -> bool:
@@ -62,7 +66,7 @@ class Study:
 def make_study(source: grades.Study, settings: ProgrammeSettings, progress: Progress) -> Study:
     years, length_m = first_year(source, settings) + np.arange(settings.years), lengths(source)
     own = np.flatnonzero(~source.needs_action)
-    header, names = next(iter(source.spans.areas.items()), ("", np.full(len(length_m), "", dtype=object)))
+    header, names = next(iter(source.spans.areas), ""), source.spans.district
     district = district_codes(names[own])
     codes, first = np.unique(district, return_index=True)
     spans = Spans(
@@ -77,16 +81,19 @@ def make_study(source: grades.Study, settings: ProgrammeSettings, progress: Prog
         return np.ascontiguousarray(source.risk(years, draw)[own].T)
 
     chance, capacity_m = chances(), round((settings.capacity_km or np.inf) * 1000, 6)
-    check = creeping(part_of(progress, 0.0, 0.8), Text("programme.step"), 3 * PLANS_TRIED * len(years))
-    plans = plan_inspections(spans, chance, capacity_m, source.spans.corrosive[own], check)
+    check = creeping(part_of(progress, 0.0, 0.6), Text("programme.step"), 3 * PLANS_TRIED * len(years))
+    plans = plan_inspections(spans, chance, capacity_m, source.spans.corrosive[own], source.shortest, check)
     late, shortfall = plans.chosen.late(spans), None
     if late.any():
         value, draws = unnoticed_m(spans, plans.chosen, chance), []
         for draw in range(draw_count(source)):
-            progress(0.8 + 0.2 * draw / draw_count(source), Text("programme.step"))
+            progress(0.6 + 0.2 * draw / draw_count(source), Text("programme.step"))
             draws.append(unnoticed_m(spans, plans.chosen, chances(draw)))
         shortfall = Shortfall(ranged(value, np.array(draws)), ranged(value.mean(), np.mean(draws, axis=1)))
+    check = creeping(part_of(progress, 0.8, 1.0), Text("programme.step"), MAX_RUNS)
+    workload = expected_work(source, own, years, spans, plans.chosen, capacity_m, check)
     return Study(
         source, years, length_m, own, spans, header, names[own][first[codes >= 0]].tolist(), chance, capacity_m, plans,
-        late, shortfall, settings.cost_per_m or ASSUMED_COST, bool(settings.cost_per_m), Money.named(settings.currency),
+        late, shortfall, workload, settings.cost_per_m or ASSUMED_COST, bool(settings.cost_per_m),
+        Money.named(settings.currency), currency_code(settings.currency),
     )  # fmt: skip

@@ -80,7 +80,7 @@ def test_too_little_capacity_is_explained_and_the_figure_given_would_do(town):
     [
         ({"capacity_km": 0.001, "years": 2}, "longer_than_capacity", "longer than a whole year"),
         ({"capacity_km": 0.1, "years": 2}, "corrosive_late", "corrosive spans are late"),
-        ({"start": 2020, "years": 1}, "start_early", "inspected after that"),
+        ({"start": 2020, "years": 1}, "start_early", "made after that"),
         ({"start": 1950, "years": 1}, "programme", "No span is due"),
         ({"years": 2, "cost_per_m": 3, "currency": "euros"}, "programme", "euros"),
     ],
@@ -104,14 +104,14 @@ def test_a_survey_with_no_lengths_or_dates_gets_a_programme_and_a_warning(tmp_pa
     assert [word for word in ("spans", "km", "yen") if word in headline] == ["spans"]
 
     report = run(load([path]), years=3, capacity_km=0.15)["report"]
-    assert [series.y.max() for series in report.charts[0].series[::2]] == [5, 5]
+    assert [series.y.max() for series in report.charts[0].series[::3]] == [5, 5]
     assert not any(word in render(each.label, "en") for each in report.grid("years").columns for word in ("km", "yen"))
 
 
 def test_amounts_say_when_their_price_is_assumed(town, plan):
     assert "assumed prices" in findings(plan, "programme")[0]
     assert "assumed" not in findings(run(town, years=2, cost_per_m=1500), "programme")[0]
-    assert [each.summed for each in plan["report"].grid("years").columns] == [False, True, True, True, True]
+    assert [each.summed for each in plan["report"].grid("years").columns[:5]] == [False, True, True, True, True]
 
 
 def test_the_table_says_overdue_where_the_json_has_the_year(plan):

@@ -12,33 +12,21 @@ from pipecare_gui.analyses.grades.for_plans import sewer_findings
 from pipecare_gui.analyses.grades.wording import grade_name, or_worse
 from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
 from pipecare_gui.analyses.programme.study import Shortfall, Study
-from pipecare_gui.core.text import Text
+from pipecare_gui.core.text import Text, figure
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Finding
 
 # A first year that is this many times the highest of the others is a backlog, and is spoken of apart.
 BACKLOG = 1.2
-# The busiest year is named where it is this many times the average.
-UNEVEN = 1.05
+# The later work outgrows the capacity where it is this many times as much.
+_OUTGROWN = 1.05
 _ANSWER = Phrases("answer", "programme_finding")
-_DIAGNOSTICS = Phrases("trust", "programme_finding")
-_ASSUMPTIONS = Phrases("data", "programme_finding")
 
 
 def needed_km(metres: float) -> float:
     """Rounded up, so that the figure will do when it is typed in."""
     step = 10 if metres < 10_000 else 100
     return math.ceil(metres / step) * step / 1000
-
-
-def all_findings(study: Study, settings: ProgrammeSettings) -> list[Finding]:
-    borrowed = on_one_page(sewer_findings(study.grades, settings))
-    return [
-        *_answer(study),
-        *_trust(study),
-        *_basis(study, settings),
-        *(each for each in borrowed if study.has_lengths or each.code != "assumed_lengths"),
-    ]
 
 
 def _some_spans(study: Study, length_m: Array) -> Text:
@@ -63,40 +51,56 @@ def _headline(study: Study, key: str, **params: object) -> Finding:
     return replace(found, text=text)
 
 
-def _answer(study: Study) -> Iterator[Finding]:
+def _later(study: Study) -> Text:
+    later = study.workload.later_m
+    if not study.has_lengths:
+        counts = {name: round(metres / study.length_m[0]) for name, metres in later.estimate().items()}
+        return Text("programme_finding.later_spans", **counts)
+    km = {name: metres / 1000 for name, metres in later.estimate().items()}
+    key = "later_km" if figure(km["low"]) != figure(km["high"]) else "work"
+    return Text(f"programme_finding.{key}", km=km["value"], cost=study.money.say(later.value * study.cost_per_m), **km)
+
+
+def answer_findings(study: Study) -> Iterator[Finding]:
     spans, loads, source = study.spans, study.plans.chosen.length_m, study.grades
     overdue = spans.length_m[spans.due < 0]
-    backlog = {"count": len(overdue), "spans": _some_spans(study, overdue)}
     if not len(spans):
         yield _ANSWER.say("programme", "all_need_action")
     elif not (spans.due < spans.years).any():
         yield _headline(study, "none_due", next=int(study.planned.min()))
-    elif study.shortfall:
-        yield _headline(study, "rationed", work=_work(study, loads.mean()))
-        yield from _shortfall(study, study.shortfall)
-    elif len(overdue) and len(loads) > 1 and loads[0] > BACKLOG * loads[1:].max():
-        yield _headline(study, "backlog", at_first=_work(study, loads[0]), work=_work(study, loads[1:].mean()))
-        yield _ANSWER.say("overdue", "overdue_spread", **backlog, even=needed_km(loads.mean()))
+    elif len(loads) == 1:
+        yield _headline(study, "one_year", work=_work(study, loads[0]))
     else:
-        if loads.max() > UNEVEN * loads.mean():
-            yield _headline(study, "uneven", work=_work(study, loads.mean()), peak=_work(study, loads.max()))
-        else:
-            yield _headline(study, "level", work=_work(study, loads.mean()))
+        yield _headline(study, "first_and_later", work=_work(study, loads[0]), later=_later(study))
+    if study.shortfall:
+        yield from _shortfall(study, study.shortfall)
+    else:
+        yield from _outgrown(study)
         if len(overdue):
-            yield _ANSWER.say("overdue", **backlog)
+            key = "overdue_spread" if len(loads) > 1 and loads[0] > BACKLOG * loads[1:].max() else "overdue"
+            even = needed_km(study.workload.length_m.value.mean())
+            yield _ANSWER.say("overdue", key, count=len(overdue), spans=_some_spans(study, overdue), even=even)
     if len(bad := study.length_m[source.needs_action]):
         grade = or_worse(source.scale, source.action)
         yield _ANSWER.say("needs_action", count=len(bad), spans=_some_spans(study, bad), grade=grade)
 
 
+def _outgrown(study: Study) -> Iterator[Finding]:
+    needed = study.workload.needed_m
+    if (over := needed > _OUTGROWN * study.capacity_m).any():
+        params = {"capacity": study.capacity_m / 1000, "year": int(study.years[over][0]), "km": needed.max() / 1000}
+        yield replace(_ANSWER.warn("capacity_outgrown", **params), setting="capacity_km")
+
+
 def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
     put_off, needed = study.late.any(axis=0), study.plans.scattered.length_m
     worst = shortfall.yearly.value.argmax()
-    yield _ANSWER.warn(
+    short = _ANSWER.warn(
         "capacity_short", capacity=study.capacity_m / 1000, count=int(put_off.sum()),
         km=study.spans.length_m[put_off].sum() / 1000, year=int(study.years[worst]),
         most=shortfall.yearly.value[worst], **shortfall.average.estimate(),
     )  # fmt: skip
+    yield replace(short, setting="capacity_km")
     only_at_first = len(needed) > 1 and needed[0] > BACKLOG * needed[1:].max()
     behind = np.flatnonzero(study.late.any(axis=1))[-1]
     outlook = Text("programme_finding.caught_up", year=int(study.years[behind]) + 1)
@@ -108,31 +112,3 @@ def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
     )  # fmt: skip
 
 
-def _trust(study: Study) -> Iterator[Finding]:
-    if not study.has_lengths:
-        yield _DIAGNOSTICS.warn("assumed_lengths", "no_lengths", usual=study.length_m[0])
-    if count := int((study.late.any(axis=0) & study.grades.spans.corrosive[study.own]).sum()):
-        yield _DIAGNOSTICS.warn("corrosive_late", count=count)
-    if count := int((study.spans.length_m > study.capacity_m).sum()):
-        yield _DIAGNOSTICS.warn("longer_than_capacity", count=count)
-    if not study.cost_is_given:
-        say = _DIAGNOSTICS.say if study.has_lengths else _DIAGNOSTICS.detail
-        yield say("assumed_costs", cost=study.money.say(study.cost_per_m))
-    if count := int(study.grades.wears_within_a_year.sum()):
-        yield _DIAGNOSTICS.say("yearly_not_enough", count=count, percent=100 * study.grades.accepted_risk)
-    yield _DIAGNOSTICS.say("repeats")
-
-
-def _basis(study: Study, settings: ProgrammeSettings) -> Iterator[Finding]:
-    longest = settings.max_interval
-    cap = Text("programme_finding.cap", years=longest) if longest else Text("programme_finding.no_cap")
-    grade = grade_name(study.grades.scale, study.grades.action)
-    yield _ASSUMPTIONS.say("due", percent=100 * study.grades.accepted_risk, grade=grade, cap=cap)
-    if not settings.start:
-        yield _ASSUMPTIONS.say("start", year=int(study.years[0]))
-    if len(study.districts) > 1 and not study.shortfall:
-        before, after = (
-            int((each.by_district(study.spans) > 0).sum()) for each in (study.plans.scattered, study.plans.chosen)
-        )
-        say, key = (_ASSUMPTIONS.say, "districts") if after < before else (_ASSUMPTIONS.detail, "districts_no_gain")
-        yield say("districts", key, header=study.district_header, before=before, after=after)
