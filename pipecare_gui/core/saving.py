@@ -2,18 +2,20 @@
 
 import os
 import time
+import uuid
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.locks import patiently
 
 _ABANDONED_SECONDS = 3600
 
 
 def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
     """Replace `path` with `content` in one step, unless it is one of the files that the content came from."""
-    draft = path.parent / f".pipecare-{os.getpid()}.tmp"
+    draft = path.parent / f".pipecare-{uuid.uuid4().hex[:12]}.tmp"
     try:
         if path.is_dir():
             raise UserError("error.is_folder", file=str(path))
@@ -24,16 +26,18 @@ def save_file(path: Path, content: bytes, sources: Iterable[Path] = ()) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         try:
-            draft.replace(path)
+            patiently(lambda: draft.replace(path))
         except PermissionError:
-            raise UserError("error.locked", file=str(path)) from None
+            raise UserError(
+                "error.locked" if path.suffix.lower() == ".xlsx" else "error.in_use", file=str(path)
+            ) from None
     except FileNotFoundError:
         raise UserError("error.no_folder", file=str(path)) from None
     except OSError:
         raise UserError("error.cannot_write", file=str(path)) from None
     finally:
         with suppress(OSError):
-            draft.unlink()
+            patiently(draft.unlink)
     _sweep(path.parent)
 
 

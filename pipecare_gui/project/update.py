@@ -33,3 +33,13 @@ def add_records(project: Project, paths: Sequence[Path], progress: Progress = si
         except UserError as error:
             notes.append(Text("project.not_updated", name=analysis.short_name, why=error.text))
     return updated, notes
+
+
+def with_later_typing(updated: Project, before: Project, now: Project) -> Project:
+    """`updated`, which was made from `before`, with the changes to the settings that have since made `now`."""
+    typed = {name: dict(own) for name, own in updated.typed.items()}
+    for name in dict.fromkeys([*before.typed, *now.typed]):
+        old, new = before.typed.get(name, {}), now.typed.get(name, {})
+        kept = {key: text for key, text in typed.get(name, {}).items() if key in new or key not in old}
+        typed[name] = kept | {key: text for key, text in new.items() if old.get(key) != text}
+    return replace(updated, typed={name: own for name, own in typed.items() if own})

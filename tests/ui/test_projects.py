@@ -36,7 +36,7 @@ def test_save_reopen_from_the_recent_list_and_add_a_year(worked, second, tmp_pat
     worked.tool("save")
     assert worked.window.windowTitle() == "町 - PipeCare"
     (tmp_path / "mains.csv").unlink()
-    recent = second.window.menus.menus["recent"]
+    recent = second.window.menus.recent
     recent.aboutToShow.emit()
     recent.actions()[0].trigger()
     second.settle()

@@ -36,9 +36,9 @@ class Dialogs:
         self.tell(message, QMessageBox.Icon.Information)
 
     def ask(self, question: Text, answers: Mapping[str, Callable[[], object]]) -> None:
-        """Three answers, by catalogue key: the usual one, the one that loses something, and the one for Esc."""
+        """The answers are by catalogue key: first the usual one, and last the one for Esc."""
         dialog = self._box(question, QMessageBox.Icon.Question)
-        roles = (_Role.AcceptRole, _Role.DestructiveRole, _Role.RejectRole)
+        roles = (_Role.AcceptRole, *[_Role.DestructiveRole] * (len(answers) - 2), _Role.RejectRole)
         for key, role in zip(answers, roles, strict=True):
             dialog.addButton(self.workspace.word(key), role).setObjectName(key)
         dialog.buttonClicked.connect(lambda button: answers[button.objectName()]())

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -11,7 +12,8 @@ from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.project.file import SUFFIX, Opened, read_project, write_project
 from pipecare_gui.project.model import Project
-from pipecare_gui.project.update import add_records
+from pipecare_gui.project.update import add_records, with_later_typing
+from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.ui.actions.dialogs import Dialogs
 from pipecare_gui.ui.state.preferences import remember_project
 from pipecare_gui.ui.state.recovery import RecoveryCopy
@@ -21,7 +23,7 @@ from pipecare_gui.ui.state.workspace import readiness_of
 PAUSE_MS = 1500
 
 
-def _nothing() -> None:
+def nothing() -> None:
     pass
 
 
@@ -49,7 +51,7 @@ class ProjectFiles(QObject):
     def unsaved(self) -> bool:
         """Trying the sample is no work to lose."""
         workspace = self.workspace
-        own = workspace.has_own_files or self.path or (not workspace.dataset.tables and workspace.results)
+        own = workspace.is_own or self.path or (not workspace.dataset.tables and workspace.results)
         return bool(own) and workspace.project != self._saved
 
     def _touched(self) -> None:
@@ -75,17 +77,39 @@ class ProjectFiles(QObject):
             return
         # The user may change something more while it is being saved.
         keep = partial(self.save, partial(self.once_saved, then))
-        self.dialogs.ask(
-            Text("project.unsaved"), {"project.keep": keep, "project.drop": then, "project.back": _nothing}
-        )
+        self.dialogs.ask(Text("project.unsaved"), {"project.keep": keep, "project.drop": then, "project.back": nothing})
 
-    def new(self) -> None:
-        def done(project: Project) -> None:
-            self.workspace.adopt(project)
-            self._forget()
-            self.workspace.files_opened.emit()
+    def _replace(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        """Puts another project in the place of this one. What is typed while it is being read is asked about too."""
 
-        self.once_saved(lambda: self.workspace.replace_all(lambda _: Project.new(), done))
+        def begin() -> None:
+            before = self.workspace.project
+
+            def ended(outcome: Any) -> None:
+                done(outcome) if self.workspace.project == before else self.once_saved(partial(done, outcome))
+
+            self.workspace.replace_all(work, ended)
+
+        self.once_saved(begin)
+
+    def new(self, read: Callable[[Progress], tuple[Dataset, list[Text]]] = lambda _: (Dataset(), [])) -> None:
+        """`read` gives its first files, and the reasons for any that it could not read."""
+
+        def work(progress: Progress) -> tuple[Dataset, list[Text]]:
+            dataset, refusals = read(progress)
+            readiness_of(dataset)
+            return dataset, refusals
+
+        def done(outcome: tuple[Dataset, list[Text]]) -> None:
+            dataset, refusals = outcome
+            if dataset.tables or not refusals:
+                self.workspace.adopt(Project.new(dataset))
+                self._forget()
+                self.workspace.files_opened.emit()
+            if refusals:
+                self.dialogs.tell(Text("common.paragraphs", parts=refusals))
+
+        self._replace(work, done)
 
     def open(self, path: Path, more: Sequence[Path] = ()) -> None:
         """`more` are records to add to it."""
@@ -97,11 +121,11 @@ class ProjectFiles(QObject):
             if more:
                 self.add(more)
 
-        self.once_saved(lambda: self.workspace.replace_all(partial(_read, path), done))
+        self._replace(partial(_read, path), done)
 
-    def save(self, then: Callable[[], object] = _nothing, rename: bool = False) -> None:
+    def save(self, then: Callable[[], object] = nothing, rename: bool = False) -> None:
         project = self.workspace.project
-        if not project.dataset.tables and not project.results:
+        if not (project.dataset.tables or project.results or self.workspace.is_own):
             self.dialogs.tell(Text("project.nothing_to_save"))
             return
         name = self.path.stem if self.path else Text("project.name")
@@ -123,9 +147,11 @@ class ProjectFiles(QObject):
             self.add(paths)
 
     def add(self, paths: Sequence[Path]) -> None:
+        before = self.workspace.project
+
         def done(outcome: tuple[Project, list[Text]]) -> None:
             project, notes = outcome
-            self.workspace.adopt(project)
+            self.workspace.adopt(with_later_typing(project, before, self.workspace.project))
             self.workspace.announced.emit(Text("project.updated"))
             changes = [
                 Text("project.changed", name=Text(f"short_name.{name}"), text=finding.text)
@@ -138,7 +164,7 @@ class ProjectFiles(QObject):
             elif changes:
                 self.dialogs.inform(Text("common.paragraphs", parts=changes))
 
-        self.workspace.replace_all(partial(add_records, self.workspace.project, paths), done)
+        self.workspace.replace_all(partial(add_records, before, paths), done)
 
     def _clear_copy(self) -> None:
         self.copy.clear()
@@ -168,7 +194,7 @@ class ProjectFiles(QObject):
             self._copied = self.workspace.project
 
         def restore() -> None:
-            self.once_saved(lambda: self.workspace.replace_all(partial(_read, left.path), done))
+            self._replace(partial(_read, left.path), done)
 
         time = f"{datetime.fromtimestamp(left.path.stat().st_mtime):%Y-%m-%d %H:%M}"
         answers = {"project.restore": restore, "project.discard": left.discard, "project.later": left.release}

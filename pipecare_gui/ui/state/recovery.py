@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from pipecare_gui.core.paths import user_folder
+from pipecare_gui.core.paths import spare_folder, user_folder
 from pipecare_gui.project.file import SUFFIX
 
 
@@ -28,7 +28,9 @@ class RecoveryCopy:
     def left_by_a_crash(cls) -> "RecoveryCopy | None":
         """The newest."""
         with suppress(OSError):
-            paths = sorted(user_folder("recovery").glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
+            folders = filter(None, {user_folder("recovery"), spare_folder("recovery")})
+            paths = [path for folder in folders for path in folder.glob(f"*{SUFFIX}")]
+            paths.sort(key=lambda path: -path.stat().st_mtime)
             return next((copy for copy in map(cls, paths) if copy.is_ours), None)
         return None
 

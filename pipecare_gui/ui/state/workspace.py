@@ -13,7 +13,8 @@ from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.town import TOWN, TOWN_KEYS
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
-from pipecare_gui.core.text import LANGUAGES, Text, Words, render
+from pipecare_gui.core.samples import is_sample, is_sample_file
+from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.project.model import Baseline, Project, Result
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
@@ -21,10 +22,8 @@ from pipecare_gui.tables.storage.layouts import open_file
 from pipecare_gui.ui.runtime.stages import Stages
 from pipecare_gui.ui.runtime.worker import Worker
 
-_SAMPLES = {analysis.sample(language) for analysis in ANALYSES.values() for language in LANGUAGES}
-
 # Makes the next dataset from the present one, and lists what it could not do.
-_Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
+Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
 
 _readiness: WeakKeyDictionary[Dataset, dict[str, tuple[bool, Text]]] = WeakKeyDictionary()
 
@@ -56,7 +55,10 @@ class Workspace(QObject):
         self.worker = Worker()
         self.worker.failed.connect(self._failed)
         self.stages = Stages(self)
-        self._changes: list[_Change] = []
+        # Whether the work is the user's own, rather than a trial of the sample. Closing their files leaves it so.
+        self.is_own = False
+        self._changes: list[Change] = []
+        self._is_replacing = False
 
     def on_any_change(self, slot: Callable[[], None]) -> None:
         for signal in (self.data_changed, self.settings_changed, self.result_changed, self.worker.jobs_changed):
@@ -89,13 +91,25 @@ class Workspace(QObject):
     def adopt(self, project: Project) -> None:
         self.dataset, self.results, self.baselines = project.dataset, dict(project.results), dict(project.baselines)
         self.typed = _editable(project)
+        self.is_own = self.has_own_files or (not project.dataset.tables and _holds_work(project))
         self.data_changed.emit()
         self.result_changed.emit()
 
     def replace_all(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
-        """For work that ends in another Project. It takes the place of all reading and running."""
+        """For work that ends in another Project. It takes the place of all reading and running.
+
+        A change to the data that is asked for meanwhile waits, and is made to the outcome.
+        """
+
+        def replaced(outcome: Any) -> None:
+            waiting, self._changes, self._is_replacing = self._changes, [], False
+            done(outcome)
+            for change in waiting:
+                self._change(change)
+
         self._changes.clear()
-        self._submit_data(work, done)
+        self._is_replacing = True
+        self._submit_data(work, replaced)
 
     def _submit_data(self, work: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
         for name in ANALYSES:
@@ -103,18 +117,10 @@ class Workspace(QObject):
         self.worker.submit("data", work, done)
 
     def open(self, paths: Sequence[Path]) -> None:
-        """Made-up records are never mixed with real ones: either kind replaces the other."""
+        self.take_in(partial(with_files, paths))
 
-        def change(dataset: Dataset, progress: Progress) -> tuple[Dataset, list[Text]]:
-            refusals = []
-            for path in paths:
-                start = dataset if _has_own_files(dataset) == (path not in _SAMPLES) else Dataset()
-                try:
-                    dataset = open_file(start, path, progress)
-                except UserError as error:
-                    refusals.append(error.text)
-            return dataset, refusals
-
+    def take_in(self, change: Change) -> None:
+        """Makes a change that brings new files."""
         self._change(change)
         self.files_opened.emit()
 
@@ -126,9 +132,13 @@ class Workspace(QObject):
     def edit(self, edit: Callable[[Dataset], Dataset]) -> None:
         self._change(lambda dataset, _: (edit(dataset), []))
 
-    def _change(self, change: _Change) -> None:
+    def _change(self, change: Change) -> None:
         """The job that this replaces has not landed, so its changes are made again first."""
         self._changes.append(change)
+        if not self._is_replacing:
+            self._make_changes()
+
+    def _make_changes(self) -> None:
         changes, start = list(self._changes), self.dataset
 
         def work(progress: Progress) -> tuple[Dataset, list[Text]]:
@@ -144,22 +154,32 @@ class Workspace(QObject):
     def _changed(self, outcome: tuple[Dataset, list[Text]]) -> None:
         self._changes.clear()
         dataset, refusals = outcome
-        if self.dataset.tables and not set(dataset.paths) & set(self.dataset.paths):
+        if self._is_another_town(dataset):
             # Another town altogether: the last one's results and recording window do not carry over.
             self.adopt(Project.new(dataset))
             self.town_replaced.emit()
         else:
             self.dataset = dataset
+            self.is_own |= self.has_own_files
             self.data_changed.emit()
         if refusals:
             self.refused.emit(Text("common.paragraphs", parts=refusals))
 
+    def _is_another_town(self, dataset: Dataset) -> bool:
+        if not self.is_own:
+            return bool(self.dataset.tables) and not set(dataset.paths) & set(self.dataset.paths)
+        return not _has_own_files(dataset) if dataset.tables else not _holds_work(self.project)
+
     def _failed(self, message: Text) -> None:
-        if not self.is_reading:
+        if self._is_replacing and self._changes and not self.is_reading:
+            self._is_replacing = False
+            self._make_changes()
+        elif not self.is_reading:
             self._drop_changes()
         self.refused.emit(message)
 
     def _drop_changes(self) -> None:
+        self._is_replacing = False
         if self._changes:
             self._changes.clear()
             self.data_changed.emit()
@@ -224,4 +244,20 @@ def _editable(project: Project) -> dict[str, dict[str, str]]:
 
 
 def _has_own_files(dataset: Dataset) -> bool:
-    return bool(set(dataset.paths) - _SAMPLES)
+    return not all(is_sample(source.content) for source in {table.sheet.source for table in dataset.tables})
+
+
+def _holds_work(project: Project) -> bool:
+    return bool(project.results) or project.typed not in ({}, Project.new().typed)
+
+
+def with_files(paths: Sequence[Path], dataset: Dataset, progress: Progress) -> tuple[Dataset, list[Text]]:
+    """With those that can be read, and the reasons for the rest. Made-up and real records replace each other."""
+    refusals = []
+    for path in paths:
+        start = dataset if _has_own_files(dataset) != is_sample_file(path) else Dataset()
+        try:
+            dataset = open_file(start, path, progress)
+        except UserError as error:
+            refusals.append(error.text)
+    return dataset, refusals
