@@ -9,16 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from pipecare_gui.analyses.framework.settings import Setting, Settings
-from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.samples import SAMPLES, is_sample
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Finding, Report
 
 if TYPE_CHECKING:
     from pipecare_gui.tables.dataset import Dataset
     from pipecare_gui.tables.table import Table
-
-SAMPLES = RESOURCES / "samples"
 
 
 @dataclass(frozen=True)
@@ -96,6 +94,6 @@ class Analysis:
         # Imported late: numba and scipy would otherwise delay the window's first appearance.
         report: Report = import_module(f"pipecare_gui.analyses.{self.package}.run").run(dataset, settings, progress)
         report = replace(report, analysis=self.name)
-        if any(path.parent == SAMPLES for path in dataset.paths):
+        if any(is_sample(table.sheet.source.content) for table in dataset.tables):
             report = replace(report, findings=[*report.findings, Finding("sample", "data", Text("common.sample"))])
         return report

@@ -13,6 +13,7 @@ from pipecare_gui.core.saving import save_file
 from pipecare_gui.core.text import Text
 from pipecare_gui.project.file import is_project
 from pipecare_gui.report.model import Report, title_of
+from pipecare_gui.ui.actions.data_files import DataFiles
 from pipecare_gui.ui.actions.dialogs import Dialogs
 from pipecare_gui.ui.actions.project_files import ProjectFiles
 from pipecare_gui.ui.actions.request import RequestActions
@@ -37,7 +38,7 @@ class Commands(Dialogs):
         elif projects:
             self.projects.open(projects[0], [path for path in paths if not is_project(path)])
         elif paths:
-            self.workspace.open(paths)
+            DataFiles(self.projects).open(paths)
 
     def open_sample(self) -> None:
         self.projects.once_saved(self.workspace.open_sample)
