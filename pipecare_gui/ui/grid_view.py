@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 from shiboken6 import isValid
 
 from pipecare_gui.core.progress import Progress, silent
@@ -22,7 +22,6 @@ from pipecare_gui.ui.widgets import box, label, tip
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 Role = Qt.ItemDataRole
-_SEARCH_FROM_ROWS = 50
 _IN_WORKER_FROM_ROWS = 5000
 _RUN = 16_000
 # As plain numbers, which are quicker to compare. Qt asks for many roles of every cell that it draws.
@@ -146,15 +145,17 @@ class GridView(QWidget):
         view.setSortingEnabled(True)
         QShortcut(QKeySequence.StandardKey.Copy, view, self._copy, context=Qt.ShortcutContext.WidgetShortcut)
 
-        note = label(workspace.say(grid.note), "note")
-        top = box("row", note, grow=note)
-        if len(grid) >= _SEARCH_FROM_ROWS:
-            search = QLineEdit(placeholderText=workspace.word("window.search"), clearButtonEnabled=True)
-            search.setObjectName("search")
-            search.setAccessibleName(workspace.word("window.search"))
-            search.textChanged.connect(self.model.search)
-            top.addWidget(search)
-        self.setLayout(box("column", top, view, margin=4, grow=view))
+        self.setLayout(
+            box("column", view, *([label(workspace.say(grid.note), "note")] if grid.note else []), grow=view)
+        )
+
+    @property
+    def selected_rows(self) -> list[int]:
+        """Places in the Grid, in the order shown."""
+        return [
+            int(self.model.rows[row])
+            for row in sorted(each.row() for each in self.view.selectionModel().selectedRows())
+        ]
 
     def showEvent(self, event: QShowEvent) -> None:
         """The columns are measured only now, since most tables of a result are never looked at."""
@@ -166,12 +167,12 @@ class GridView(QWidget):
             lines = render(column.label, language).split("\n")
             cells = [column.shown(row, language) for row in range(min(len(grid), 40))]
             widest = max(
-                [*(metrics.horizontalAdvance(line) + 12 for line in lines), *map(metrics.horizontalAdvance, cells)]
+                [*(metrics.horizontalAdvance(line) + 6 for line in lines), *map(metrics.horizontalAdvance, cells)]
             )
-            view.setColumnWidth(at, min(widest + 22, 640))
+            view.setColumnWidth(at, min(widest + 18, 640))
+        view.horizontalHeader().setStretchLastSection(grid.columns[-1].format is None)
 
     def _copy(self) -> None:
-        rows = sorted(index.row() for index in self.view.selectionModel().selectedRows())
         columns, language = self.model.grid.columns, self.model.language
-        lines = ["\t".join(column.shown(self.model.rows[row], language) for column in columns) for row in rows]
+        lines = ["\t".join(column.shown(row, language) for column in columns) for row in self.selected_rows]
         QGuiApplication.clipboard().setText("\n".join(lines))

@@ -11,6 +11,14 @@ QFrame#card {{ background: white; border: 1px solid {RULE}; border-radius: 7px; 
 QFrame#caution {{ background: {_AMBER}; border-radius: 5px; }}
 QFrame#drop {{ border: 2px dashed #9fb3c4; border-radius: 8px; background: white; }}
 QScrollArea, QScrollArea > #qt_scrollarea_viewport, QWidget#part {{ background: transparent; }}
+QStatusBar QLabel {{ color: {MUTED}; padding-left: 10px; }}
+QScrollBar {{ background: {PAPER}; width: 12px; height: 12px; }}
+QScrollBar::handle {{ background: {_EDGE}; border-radius: 4px; margin: 2px; min-width: 28px; min-height: 28px; }}
+QScrollBar::handle:hover {{ background: {MUTED}; }}
+QScrollBar::handle:horizontal {{ min-height: 0; }}
+QScrollBar::handle:vertical {{ min-width: 0; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QSplitter::handle {{ background: transparent; }}
 
 QTabWidget::pane {{ border: 0; }}
@@ -29,7 +37,7 @@ QToolButton[look="bar"] {{ color: {MUTED}; border: 0; border-radius: 4px; paddin
 QToolButton[look="bar"]:hover, QToolButton[look="bar"]:focus {{ color: {INK}; background: {_TINT}; }}
 QToolButton[look="bar"]::menu-indicator {{ image: none; }}
 
-QLabel[look="title"] {{ font-size: 14pt; font-weight: bold; }}
+QLabel[look="title"] {{ font-size: 13pt; font-weight: bold; }}
 QLabel[look="heading"] {{ font-size: 10.5pt; font-weight: bold; }}
 QLabel[look="figure"] {{ font-size: 21pt; font-weight: bold; }}
 QLabel[look="answer"] {{ font-size: 10.5pt; }}
@@ -38,6 +46,12 @@ QLabel[look="note"] {{ color: {MUTED}; font-size: 9pt; }}
 
 QLineEdit[look="field"] {{ background: white; border: 1px solid {_EDGE}; border-radius: 4px; padding: 3px 4px; }}
 QLineEdit[look="field"]:focus {{ border-color: {ACCENT}; }}
+DropDown {{ background: white; border: 1px solid {_EDGE}; border-radius: 4px; padding: 3px 2px 3px 7px; }}
+DropDown:focus, DropDown:hover {{ border-color: {ACCENT}; }}
+DropDown::drop-down {{ border: 0; width: 20px; }}
+DropDown QAbstractItemView {{ background: white; font-weight: normal; selection-background-color: {ACCENT}; }}
+TitleChoice {{ font-size: 10.5pt; font-weight: bold; padding-top: 1px; padding-bottom: 1px; combobox-popup: 0; }}
+TitleChoice:disabled {{ color: {INK}; border-color: white; padding-left: 0; }}
 QLineEdit[refused="true"] {{ background: #ffe3b3; }}
 
 QPushButton {{ color: {_DEEP}; background: white; border: 1px solid {ACCENT}; border-radius: 5px; padding: 5px 13px; }}

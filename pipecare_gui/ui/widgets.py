@@ -1,11 +1,23 @@
 """Labels, buttons, cards and layouts in the window's style."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QLabel, QLayout, QPushButton, QScrollArea, QWidget
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QWidget,
+)
+
+from pipecare_gui.ui.style import MUTED
 
 # Between cards, and round a page, in pixels.
 GAP, PAGE_MARGIN = 10, 14
@@ -66,6 +78,14 @@ def tip(text: str) -> str:
     return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>"
 
 
+def toggle(text: str, text_when_on: str, name: str) -> QPushButton:
+    """A link that is on or off, and says what pressing it would do."""
+    made = link(text, name, lambda: None)
+    made.setCheckable(True)
+    made.toggled.connect(lambda on: made.setText(text_when_on if on else text))
+    return made
+
+
 class DropDown(QComboBox):
     def __init__(self, name: str, description: str) -> None:
         super().__init__()
@@ -83,6 +103,32 @@ class DropDown(QComboBox):
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 40)
         super().showPopup()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A style sheet takes the arrow away with the frame."""
+        super().paintEvent(event)
+        if self.isEnabled():
+            tip = QPointF(self.width() - 11, self.height() / 2 + 3)
+            with QPainter(self) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(MUTED))
+                painter.drawPolygon([tip, tip + QPointF(-4, -5), tip + QPointF(4, -5)])
+
+
+class TitleChoice(DropDown):
+    """The title of a card, which is also the choice of what the card shows. With one choice, it is only a title."""
+
+    def __init__(self, name: str, description: str) -> None:
+        super().__init__(name, description)
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setMinimumWidth(150)
+
+    def offer(self, titles: Sequence[str]) -> None:
+        self.clear()
+        self.addItems(titles)
+        self.setEnabled(len(titles) > 1)
 
 
 def box(direction: str, *items: QWidget | QLayout | None, margin: int = 0, grow: object = None) -> QBoxLayout:
@@ -113,14 +159,24 @@ def page(layout: QLayout) -> QWidget:
     return made
 
 
-def card(title: str, *items: QWidget | QLayout | None, grow: object = None) -> QFrame:
+class Card(QFrame):
+    """A white panel."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
+
+    def hold(self, *items: QWidget | QLayout | None, grow: object = None) -> None:
+        layout = box("column", *items, grow=grow)
+        layout.setContentsMargins(13, 8, 13, 8)
+        layout.setSpacing(4)
+        self.setLayout(layout)
+
+
+def card(title: str, *items: QWidget | QLayout | None, grow: object = None) -> Card:
     """A white panel with its items in a column, under the title if there is one."""
-    made = QFrame()
-    made.setObjectName("card")
-    layout = box("column", *([label(title, "heading")] if title else []), *items, grow=grow)
-    layout.setContentsMargins(13, 8, 13, 8)
-    layout.setSpacing(4)
-    made.setLayout(layout)
+    made = Card()
+    made.hold(*([label(title, "heading")] if title else []), *items, grow=grow)
     return made
 
 

@@ -39,7 +39,7 @@ def start_up():
 
 def responsiveness(folder):
     from PySide6.QtCore import QEventLoop, Qt, QTimer
-    from PySide6.QtWidgets import QTabWidget
+    from PySide6.QtWidgets import QComboBox
 
     from pipecare_gui.analyses.catalogue import ANALYSES
     from pipecare_gui.ui.grid_view import GridView
@@ -94,10 +94,9 @@ def responsiveness(folder):
         step(f"Running {name}", lambda name=name: tabs.run(ANALYSES[name]), cancel_after=1.5)
         step(f"Running and plotting {name}", lambda name=name: tabs.run(ANALYSES[name]))
     step("Opening the Risk tab", lambda: tabs.show_page(tabs.risks["grades"]))
-    book = tabs.risks["grades"].findChild(QTabWidget)
-    titles = [book.tabText(at) for at in range(book.count())]
-    spans = titles.index(workspace.say(workspace.results["grades"].report.grid("pipes").title))
-    step("Opening the spans", lambda: book.setCurrentIndex(spans))
+    choice = tabs.risks["grades"].findChild(QComboBox, "table_choice")
+    spans = choice.findText(workspace.say(workspace.results["grades"].report.grid("pipes").title))
+    step("Opening the spans", lambda: choice.setCurrentIndex(spans))
     for column in (0, 1, 2):
         step(f"Sorting column {column}", lambda column=column: sort(column))
     step("Writing the brief", lambda: export("brief.pdf"))

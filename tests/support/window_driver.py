@@ -30,10 +30,13 @@ class WindowDriver:
         while self.workspace.stages.busy:
             QApplication.processEvents()
 
+    def in_view(self, name, kind=QWidget):
+        self.drawn()
+        return [each for each in self.window.findChildren(kind, name) if each.isVisible()]
+
     def find(self, name, kind=QWidget):
         """The control of that name that is in view."""
-        self.drawn()
-        (found,) = [each for each in self.window.findChildren(kind, name) if each.isVisible()]
+        (found,) = self.in_view(name, kind)
         return found
 
     def click(self, name, wait=True):
@@ -76,8 +79,22 @@ class WindowDriver:
         self.click(f"run_{name}")
         return self.workspace.results[name].report if name in self.workspace.results else None
 
+    def show_table(self, report, key):
+        self.choose("table_choice", self.workspace.say(report.grid(key).title))
+        return self.find(f"grid_{key}")
+
     def text(self):
-        """All the sentences in view."""
+        """All the sentences of the page, with its folded cautions and its explanation."""
+        folds = [each for name in ("more_cautions", "explain") for each in self.in_view(name) if not each.isChecked()]
+        before = self.text_in_view()
+        for each in folds:
+            each.click()
+        unfolded = self.text_in_view()
+        for each in folds:
+            each.click()
+        return f"{before}\n{unfolded}" if folds else before
+
+    def text_in_view(self):
         self.drawn()
         return "\n".join(each.text() for each in self.window.findChildren(QLabel) if each.isVisible())
 

@@ -1,5 +1,5 @@
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QTabWidget
+from PySide6.QtWidgets import QLineEdit
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.ui.pages.renewal import budget_step
@@ -34,9 +34,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp
     assert driver.find("chart_choice").currentText() == "Spending by year"
     assert not page.stale.isVisible()
 
-    page.body.content.findChild(QTabWidget).setCurrentIndex(2)
-    driver.settle()
-    listed = driver.find("grid_pipes").model.rowCount()
+    listed = driver.show_table(before, "pipes").model.rowCount()
     driver.type("setting_budget", "9,000,000")
     assert page.stale.isVisible()
     driver.click("run_renewal")

@@ -4,9 +4,11 @@ import subprocess
 import sys
 
 import pytest
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
+from pipecare_gui.report.headlines import value_words
 from pipecare_gui.ui.runtime.preload import Preload
 from tests.support.towns.mains import simulate
 from tests.support.towns.renewal_mains import write_mains
@@ -32,15 +34,18 @@ def in_view(driver, prefix):
 
 def is_offered(driver, name):
     page = driver.window.tabs.questions[name]
-    book = page.parent().parent()
-    return book.isTabVisible(book.indexOf(page))
+    book = page.parent().parent().parent()
+    return book.isTabVisible(book.indexOf(page.parent()))
 
 
 def test_one_button_answers_all_that_the_data_can(driver, mains):
     driver.open(*mains)
     driver.click("run_all")
-    assert set(driver.workspace.results) == {"breaks", "renewal"}
-    assert driver.window.tabs.questions["breaks"].isVisible()
+    offered = {name for name in ANALYSES if name != "wells" and is_offered(driver, name)}
+    assert set(driver.workspace.results) == offered >= {"breaks", "renewal"}
+    assert "grades" not in offered
+    assert driver.find("request_pdf").isEnabled()
+    driver.window.tabs.setCurrentIndex(1)
     driver.click("to_risk")
     assert driver.find("grid_pipes").model.rowCount() > 0
 
@@ -70,18 +75,40 @@ def test_the_renewal_form_has_only_the_settings_of_its_network(driver, mains, se
     assert in_view(driver, "setting_") & {"records_from", "grades"} == {"grades"}
 
 
-def test_cautions_are_a_click_away_and_technical_notes_are_folded(driver, mains):
+def test_a_page_opens_with_its_figures_and_one_caution_that_leads_to_its_remedy(driver, mains):
     driver.open(*mains)
-    driver.run("renewal")
-    driver.window.resize(1000, 560)
+    report = driver.run("renewal")
+    say, page = driver.workspace.say, driver.window.tabs.questions["renewal"]
+    assert [each.text() for each in driver.in_view("figure")] == [say(value_words(each)) for each in report.headlines]
+    first, *others = (say(each.text) for each in page.warnings(report))
+    assert first in driver.text_in_view()
+    assert others and not any(each in driver.text_in_view() for each in others)
+    assert all(each in driver.text() for each in others)
+
+    with_remedy = next(each for each in page.warnings(report) if each.setting)
+    driver.click("more_cautions")
+    driver.in_view("remedy")[0].click()
     driver.settle()
-    area = driver.find("to_cautions").parent().parent().parent()
-    assert isinstance(area, QScrollArea)
-    driver.click("to_cautions")
-    assert area.verticalScrollBar().value() > 0
-    assert "The reference curve is" not in driver.text()
+    assert driver.window.focusWidget() is driver.find(f"setting_{with_remedy.setting}")
+
+
+def test_statistics_are_folded_within_the_explanation(driver, mains):
+    driver.open(*mains)
+    report = driver.run("breaks")
+    technical = next(each for each in report.findings if each.place == "detail" and each.level == "info")
+    driver.click("explain")
+    assert driver.workspace.say(technical.text) not in driver.text()
     driver.click("technical")
-    assert "The reference curve is" in driver.text()
+    assert driver.workspace.say(technical.text) in driver.text()
+
+
+def test_enter_in_a_field_runs(driver, mains):
+    driver.open(*mains)
+    driver.window.tabs.show_page(driver.window.tabs.questions["breaks"])
+    driver.type("setting_records_to", "2021")
+    driver.qtbot.keyClick(driver.find("setting_records_to"), Qt.Key.Key_Return)
+    driver.settle()
+    assert driver.workspace.results["breaks"].typed["records_to"] == "2021"
 
 
 @pytest.mark.parametrize(("kept", "shown"), [("0.07", "7"), ("7%", "7"), ("０．５", "50")])

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit
 
 from pipecare_gui.report.model import Column, Grid
 from pipecare_gui.ui.grid_view import GridView
@@ -14,7 +13,7 @@ def test_sorting_and_searching_combine(driver, rows):
     view = GridView(grid, driver.workspace)
     driver.qtbot.addWidget(view)
     view.view.sortByColumn(1, Qt.SortOrder.DescendingOrder)
-    view.findChild(QLineEdit, "search").setText("ｐ009")
+    view.model.search("ｐ009")
     driver.settle()
     shown = [view.model.index(row, 0).data() for row in range(view.model.rowCount())]
     assert shown == [f"P009{digit}" for digit in "6543210987"]

@@ -1,4 +1,4 @@
-from PySide6.QtWidgets import QLabel, QTabWidget
+from PySide6.QtWidgets import QLabel
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 
@@ -56,7 +56,7 @@ def test_the_chosen_well_chart_and_table_stay_in_view(driver):
     driver.choose("chart_choice", "number of inspections")
     type_and_wait(driver, "horizon", "30")
     assert driver.find("chart_choice").currentText() == "Well 3: cost against the number of inspections"
-    page.body.content.findChild(QTabWidget).setCurrentIndex(2)
+    driver.show_table(driver.workspace.report(WELLS), "card")
     type_and_wait(driver, "inspections", "3")
     assert len(driver.find("grid_card").model.grid) == 8
     driver.choose("well_choice", "All wells")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.text import Text
@@ -14,31 +14,30 @@ from pipecare_gui.ui.charts.plot import Plot
 from pipecare_gui.ui.pdf.chart import chart_picture
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label
+from pipecare_gui.ui.widgets import Card, DropDown, Slot, TitleChoice, box, label, link
 
 
-class ChartView(QWidget):
-    """Charts with no subject are offered under every subject."""
+class ChartView(Card):
+    """Charts with no subject are offered under every subject.
 
-    def __init__(self, charts: Sequence[Chart], workspace: Workspace, analysis: str) -> None:
+    `trial` shows what a dial reads as it is dragged. It stands elsewhere, since the chart must not move in a drag.
+    """
+
+    def __init__(self, charts: Sequence[Chart], workspace: Workspace, analysis: str, trial: QLabel | None) -> None:
         super().__init__()
+        self._trial = trial
         self.workspace, self._analysis = workspace, ANALYSES[analysis]
         self._all = [(workspace.say(chart.subject), chart) for chart in charts]
         self.charts: list[Chart] = []
         self.dial: DialPanel | None = None
         self._slot, self._below, self._note = Slot(), Slot(), label(look="note")
-        # What the dial reads where it was dragged to. Its place is beside the chart, which must not move in a drag.
-        self.trial = label(look="warning")
-        self.trial.hide()
         self.subjects = DropDown("subject_choice", workspace.word("window.subject_choice"))
-        self.subjects.setMinimumContentsLength(12)
+        self.subjects.setMinimumContentsLength(9)
         self.subjects.addItems(list(dict.fromkeys(subject for subject, _ in self._all if subject)))
-        self.choice = DropDown("chart_choice", workspace.word("window.chart_choice"))
-        copy = button(workspace.word("window.copy_picture"), "copy_picture", self._copy)
-        top = box("row", self.choice, self.subjects, copy, grow=self.choice)
-        layout = box("column", top, self._slot, self._below, self._note, margin=4, grow=self._slot)
-        layout.setSpacing(2)
-        self.setLayout(layout)
+        self.choice = TitleChoice("chart_choice", workspace.word("window.chart_choice"))
+        copy = link(workspace.word("window.copy_picture"), "copy_picture", self._copy)
+        top = box("row", self.choice, self.subjects, None, copy)
+        self.hold(top, self._slot, self._below, self._note, grow=self._slot)
         self.choice.currentIndexChanged.connect(self._show)
         self.subjects.currentIndexChanged.connect(self._offer)
         self._offer()
@@ -49,8 +48,7 @@ class ChartView(QWidget):
         self.charts = [chart for subject, chart in self._all if subject in ("", self.subjects.currentText())]
         sorts = list(map(_sort_of, self.charts))
         self.choice.blockSignals(True)
-        self.choice.clear()
-        self.choice.addItems([self.workspace.say(chart.title) for chart in self.charts])
+        self.choice.offer([self.workspace.say(chart.title) for chart in self.charts])
         self.choice.setCurrentIndex(sorts.index(before) if before in sorts else 0)
         self.choice.blockSignals(False)
         self._show(self.choice.currentIndex())
@@ -58,7 +56,7 @@ class ChartView(QWidget):
     def _show(self, index: int) -> None:
         chart = self.charts[index]
         self._slot.fill(Later(self.workspace.stages, partial(self._draw, chart)))
-        self.trial.hide()
+        self._show_trial("")
         self._below.setVisible(chart.dial is not None)
         self.subjects.setVisible(bool(chart.subject) and self.subjects.count() > 1)
         self._note.setText(self.workspace.say(chart.note))
@@ -76,8 +74,9 @@ class ChartView(QWidget):
         slot.fill(plot)
 
     def _show_trial(self, text: str) -> None:
-        self.trial.setText(text)
-        self.trial.setVisible(bool(text) and self.trial.parent() is not None)
+        if self._trial is not None:
+            self._trial.setText(text)
+            self._trial.setVisible(bool(text))
 
     def _use(self, key: str, text: str) -> None:
         self.workspace.run_with(self._analysis, key, text)

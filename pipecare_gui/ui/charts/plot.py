@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF
 from PySide6.QtWidgets import QGraphicsSimpleTextItem, QToolTip, QWidget
 
@@ -37,6 +37,10 @@ class _Axis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False)
         self.setLabel(html.escape(title), color=INK)
+
+    def boundingRect(self) -> QRectF:
+        """With grid lines, pyqtgraph leaves no room for the labels at the ends, and drops them."""
+        return QRectF(super().boundingRect()).adjusted(0, -10, 0, 10)
 
     def fit_title(self, room: float) -> None:
         """A title that is longer than the axis takes a second line."""

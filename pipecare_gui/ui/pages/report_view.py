@@ -1,91 +1,93 @@
-"""A Report on the screen."""
+"""The body of a page: a card of charts, a card of tables, and the answer in a sentence."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
-from pipecare_gui.report.model import TOPICS, Chart, Grid, Report
+from pipecare_gui.report.model import Chart, Report
 from pipecare_gui.ui.grid_view import GridView
-from pipecare_gui.ui.pages.findings_view import sentence, show_findings
+from pipecare_gui.ui.pages.findings_view import explain
+from pipecare_gui.ui.pages.table_card import MakeGrid, TableCard
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import DropDown, Slot, add_shown, box, notice_page, page
+from pipecare_gui.ui.widgets import GAP, Slot, box, label, notice_page, page, toggle
 
 if TYPE_CHECKING:
     from pipecare_gui.ui.charts.chart_view import ChartView
 
-# More tables than this, and the later ones share a tab.
-_MAX_TABLES = 3
 
-MakeGrid = Callable[[Grid, Workspace], QWidget]
-
-
-def chart_view(charts: Sequence[Chart], report: Report, workspace: Workspace) -> "ChartView":
+def chart_view(
+    charts: Sequence[Chart], report: Report, workspace: Workspace, trial: QLabel | None = None
+) -> "ChartView":
     # pyqtgraph is slow to import, and the first screen does without it.
     from pipecare_gui.ui.charts.chart_view import ChartView
 
-    return ChartView(charts, workspace, report.analysis)
+    return ChartView(charts, workspace, report.analysis, trial)
 
 
-def side_by_side(left: QWidget, right: QWidget, left_share: int) -> QSplitter:
-    splitter = QSplitter(childrenCollapsible=False)
-    splitter.addWidget(left)
-    splitter.addWidget(right)
-    splitter.setSizes([100 * left_share, 100 * (100 - left_share)])
+def _side_by_side(*cards: QWidget) -> QSplitter:
+    splitter = QSplitter(childrenCollapsible=False, handleWidth=GAP)
+    for each in cards:
+        splitter.addWidget(each)
+    splitter.setSizes([1000] * len(cards))
     return splitter
 
 
 def model_view(report: Report, workspace: Workspace, make_grid: MakeGrid = GridView) -> QWidget:
-    """The sentences, beside the charts and the tables that are not for the Risk tab."""
-    details = QTabWidget()
-    if charts := [chart for chart in report.charts if chart.place != "risk"]:
-        details.addTab(page(box("column", chart_view(charts, report, workspace))), workspace.word("sheet.charts"))
-    grids = [grid for place in ("model", "detail") for grid in (*report.grids, report.left_out) if grid.place == place]
-    tables = [(Later.of(workspace.stages, partial(make_grid, grid, workspace)), grid) for grid in grids]
-    apart = len(tables) if len(tables) <= _MAX_TABLES + 1 else _MAX_TABLES
-    for table, grid in tables[:apart]:
-        details.addTab(table, workspace.say(grid.title))
-    if tables[apart:]:
-        details.addTab(_choice_of(tables[apart:], workspace), workspace.word("window.more_tables"))
-    findings = [each for topic in TOPICS for each in report.about(topic)]
-    words = Later(workspace.stages, partial(show_findings, findings, workspace))
-    words.setMinimumWidth(220)
-    return side_by_side(words, details, 40)
+    """The charts and the tables that are not for the Risk tab. The explanation unfolds in the tables' place."""
+    charts = [chart for chart in report.charts if chart.place != "risk"]
+    grids = [grid for place in ("model", "detail") for grid in report.grids if grid.place == place]
+    grids += [report.left_out] if len(report.left_out) else []
+    words = Later(workspace.stages, partial(explain, report, workspace))
+    left = chart_view(charts, report, workspace) if charts else None
+    tables = TableCard(grids, report, workspace, make_grid, can_widen=left is not None) if grids else None
+    right = page(box("column", *filter(None, (tables, words))))
+    cards = _side_by_side(*filter(None, (left, right)))
+    if tables is None:
+        return cards
 
+    def arrange() -> None:
+        words.setVisible(unfold.isChecked())
+        tables.setVisible(not unfold.isChecked())
+        if left is not None:
+            left.setVisible(unfold.isChecked() or not tables.widen.isChecked())
 
-def _choice_of(tables: Sequence[tuple[QWidget, Grid]], workspace: Workspace) -> QWidget:
-    choice, stack = DropDown("table_choice", workspace.word("window.more_tables")), QStackedWidget()
-    for table, grid in tables:
-        choice.addItem(workspace.say(grid.title))
-        stack.addWidget(table)
-    choice.currentIndexChanged.connect(stack.setCurrentIndex)
-    return page(box("column", box("row", choice, margin=4), stack, grow=stack))
+    word = workspace.word
+    unfold = toggle(word("window.explain"), word("window.back_to_table"), "explain")
+    unfold.toggled.connect(arrange)
+    tables.widen.toggled.connect(arrange)
+    words.hide()
+    answers = (each for each in report.about("answer") if each.level != "warning")
+    answer = label(workspace.say(next((each.text for each in answers), "")))
+    foot = box("row", answer, unfold, grow=answer)
+    foot.setAlignment(unfold, Qt.AlignmentFlag.AlignTop)
+    return page(box("column", cards, foot, grow=cards))
 
 
 def risk_view(report: Report, workspace: Workspace) -> QWidget:
-    """A page for each table. One that charts stand beside is evidence; the others have the answer above them."""
+    """The lists, each with the charts that stand beside it and the sentences that belong to it."""
     grids = [grid for grid in report.grids if grid.place == "risk"]
     if not grids:
         return notice_page(workspace.say(report.title), workspace.word("risk.needs_ledger"))
-    here = [each for topic in TOPICS for each in report.about(topic) if each.place == "risk"]
+    tables, charts, sentences = TableCard(grids, report, workspace), Slot(), label()
 
-    def build(grid: Grid, slot: Slot) -> Iterator[None]:
+    def follow() -> None:
+        grid = tables.grid
+        here = (each for each in report.findings if each.place == "risk" and each.level != "warning")
         own = [each for each in here if each.beside == grid.key or (not each.beside and grid is grids[0])]
-        view: QWidget = Later.of(workspace.stages, partial(GridView, grid, workspace))
-        if charts := [chart for chart in report.charts if chart.place == "risk" and chart.beside == grid.key]:
-            left = chart_view(charts, report, workspace)
-            view = side_by_side(left, page(box("column", left.trial, view, grow=view)), 55)
-        column = box("column", margin=6)
-        slot.fill(page(column))
-        for each in own:
-            yield
-            add_shown(column, sentence(each, workspace))
-        yield
-        add_shown(column, view, 1)
+        sentences.setText(workspace.word("window.sentences", parts=[each.advised for each in own]))
+        sentences.setVisible(bool(own))
+        beside = [chart for chart in report.charts if chart.place == "risk" and chart.beside == grid.key]
+        charts.setVisible(bool(beside))
+        trial.hide()
+        charts.fill(chart_view(beside, report, workspace, trial) if beside else QWidget())
 
-    pages = QTabWidget()
-    for grid in grids:
-        pages.addTab(Later(workspace.stages, partial(build, grid)), workspace.say(grid.title))
-    return pages
+    tables.put_above(trial := label(look="warning"))
+    cards = _side_by_side(tables, charts)
+    whole = page(box("column", cards, sentences, grow=cards))
+    tables.choice.currentIndexChanged.connect(follow)
+    follow()
+    return whole

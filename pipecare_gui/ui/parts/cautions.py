@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import Finding
-from pipecare_gui.ui.widgets import Slot, box, label, link, page, scrolling
+from pipecare_gui.ui.widgets import Slot, box, label, link, page, scrolling, tip
 
 # Unfolded cautions scroll beyond this many pixels, so that the answer stays in view.
 _TALLEST = 170
@@ -22,9 +22,9 @@ class CautionStrip(QFrame):
         self.setObjectName("caution")
         self._language, self._remedies, self._go_to = language, remedies, go_to
         self._warnings: list[Finding] = []
-        self._is_open = False
         self._first, self._others = Slot(), Slot()
-        self._more = link("", "more_cautions", self._toggle)
+        self._more = link("", "more_cautions", self._show_others)
+        self._more.setCheckable(True)
         top = box("row", self._first, self._more, grow=self._first)
         top.setAlignment(self._more, Qt.AlignmentFlag.AlignTop)
         top.setSpacing(16)
@@ -42,25 +42,23 @@ class CautionStrip(QFrame):
         self.setVisible(bool(self._warnings))
 
     def _line(self, warning: Finding) -> QBoxLayout:
-        words = label(render(warning.advised, self._language))
+        has_link = warning.setting in self._remedies
+        words = label(render(warning.text if has_link else warning.advised, self._language))
         line = box("row", words, grow=words)
-        if warning.setting in self._remedies:
+        if has_link:
             text = render(self._remedies[warning.setting], self._language).replace("&", "&&")
             remedy: QWidget = link(text, "remedy", partial(self._go_to, warning.setting))
+            remedy.setToolTip(tip(render(warning.advice, self._language)) if warning.advice else "")
             line.addWidget(remedy, 0, Qt.AlignmentFlag.AlignTop)
         return line
 
-    def _toggle(self) -> None:
-        self._is_open = not self._is_open
-        self._show_others()
-
     def _show_others(self) -> None:
-        others = self._warnings[1:]
+        others, is_open = self._warnings[1:], self._more.isChecked()
         count = render(Text("window.other_cautions", count=len(others)), self._language)
-        self._more.setText(f"{count} {'▾' if self._is_open else '▸'}")
+        self._more.setText(f"{count} {'▾' if is_open else '▸'}")
         self._more.setVisible(bool(others))
-        self._others.setVisible(self._is_open and bool(others))
-        if self._is_open and others:
+        self._others.setVisible(is_open and bool(others))
+        if is_open and others:
             lines = page(box("column", *map(self._line, others), None))
             self._others.fill(scrolling(lines))
             self._others.setFixedHeight(min(lines.heightForWidth(self.width() - 24), _TALLEST))

@@ -15,6 +15,7 @@ _IN_THE_BAR = ("open", "save", "add_year", "guide")
 _IN_THE_MENU = (
     "new", "open", "recent", "sample", "",
     "save", "save_as", "add_year", "",
+    "request", "request_xlsx", "",
     "export", "brief", "report", "template", "",
     "guide", "diagnostics", "about", "",
     "quit",
@@ -34,6 +35,8 @@ class Menus:
             ("save", "Ctrl+S", projects.save),
             ("save_as", "Ctrl+Shift+S", partial(projects.save, rename=True)),
             ("add_year", "Ctrl+U", projects.add_year),
+            ("request", "Ctrl+R", partial(commands.request.save, "pdf")),
+            ("request_xlsx", "Ctrl+Shift+R", partial(commands.request.save, "xlsx")),
             ("export", "Ctrl+E", partial(commands.export, "xlsx")),
             ("brief", "Ctrl+P", partial(commands.export, "pdf")),
             ("report", "Ctrl+Shift+P", partial(commands.export, "pdf", in_full=True)),

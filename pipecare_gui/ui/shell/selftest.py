@@ -47,7 +47,7 @@ def selftest(language: str, pictures: Path | None) -> None:
             if pictures and page.analysis.tab != "wells":
                 tab = window.tabs.currentIndex()
                 _save_picture(window, pictures / f"{tab + 1}-{TABS[tab]}-{page.analysis.name}.png")
-        window.tabs.go_to([0] * len(TABS))
+        window.tabs.go_to([0 for _ in window.tabs.place()])
         for index, name in enumerate(TABS):
             window.tabs.setCurrentIndex(index)
             _settle(window, faults)

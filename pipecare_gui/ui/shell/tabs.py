@@ -1,20 +1,68 @@
-"""The four tabs, with a page for each question."""
+"""The tabs, with a page for each question. A page is built when it is first wanted."""
 
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.data_tab.tab import DataTab
-from pipecare_gui.ui.pages.base import QuestionPage, ResultPage, RiskPage
+from pipecare_gui.ui.pages.base import QuestionPage, RiskPage
 from pipecare_gui.ui.pages.renewal import RenewalPage
 from pipecare_gui.ui.pages.wells import WellsPage
+from pipecare_gui.ui.widgets import PAGE_MARGIN, Slot, box, link, page, tip
 
-TABS = ("data", "models", "risk", "wells")
+if TYPE_CHECKING:
+    from pipecare_gui.ui.request_tab.tab import RequestTab
+
+TABS = ("data", "models", "risk", "wells", "request")
+_BOOKS = ("models", "risk", "wells")
 _OWN_PAGES: dict[str, type[QuestionPage]] = {"wells": WellsPage, "renewal": RenewalPage}
+
+Page = TypeVar("Page", bound=QWidget)
+
+
+class _Holder(Slot, Generic[Page]):
+    """Builds its page when it is first shown or asked for, so that the window starts and changes language quickly."""
+
+    def __init__(self, make: Callable[[], Page], analysis: Analysis | None = None) -> None:
+        super().__init__()
+        self._make, self.analysis = make, analysis
+        self._page: Page | None = None
+
+    @property
+    def page(self) -> Page:
+        if self._page is None:
+            self._page = self._make()
+            self.fill(self._page)
+        return self._page
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.page.show()
+
+
+class _Pages(Mapping[str, Page]):
+    """Pages by the name of their analysis."""
+
+    def __init__(self) -> None:
+        self.holders: dict[str, _Holder[Page]] = {}
+
+    def __getitem__(self, name: str) -> Page:
+        return self.holders[name].page
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.holders
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.holders)
+
+    def __len__(self) -> int:
+        return len(self.holders)
 
 
 class Tabs(QTabWidget):
@@ -22,46 +70,91 @@ class Tabs(QTabWidget):
         super().__init__()
         self.setObjectName("main")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.workspace = workspace = commands.workspace
-        self.questions: dict[str, QuestionPage] = {}
-        self.risks: dict[str, RiskPage] = {}
-        self._books = {name: QTabWidget() for name in TABS[1:]}
-        self.addTab(DataTab(commands, self.run, self.run_all), workspace.word("tab.data"))
-        for name, book in self._books.items():
-            book.setObjectName("questions")
-            book.setDocumentMode(True)
-            book.setTabBarAutoHide(True)
-            book.tabBar().setDrawBase(False)
-            book.tabBar().setExpanding(False)
-            self.addTab(book, workspace.word(f"tab.{name}"))
+        self.commands, self.workspace = commands, commands.workspace
+        workspace = self.workspace
+        self.questions: _Pages[QuestionPage] = _Pages()
+        self.risks: _Pages[RiskPage] = _Pages()
+        self._books = {name: _book() for name in _BOOKS}
+        self._request = _Holder(self._make_request)
+        parts = {"data": DataTab(commands, self.run, self.run_all), **self._books, "request": self._request}
+        for name in TABS:
+            self.addTab(parts[name], workspace.word(f"tab.{name}"))
         for name, analysis in ANALYSES.items():
             kind = _OWN_PAGES.get(analysis.package, QuestionPage)
-            self.questions[name] = kind(analysis, commands, partial(self.setCurrentIndex, 0))
-            self._books[analysis.tab].addTab(self.questions[name], workspace.say(analysis.short_name))
+            question = _Holder(partial(kind, analysis, commands, self.show_data), analysis)
+            self.questions.holders[name] = question
+            self._books[analysis.tab].addTab(question, workspace.say(analysis.short_name))
             if analysis.tab == "models" and analysis.has_risk_page:
-                self.risks[name] = RiskPage(analysis, commands, partial(self.show_page, self.questions[name]))
-                self._books["risk"].addTab(self.risks[name], workspace.say(analysis.short_name))
-        self._lead_on()
-        workspace.data_changed.connect(self._offer_variants)
-        self._offer_variants()
+                lists = _Holder(partial(RiskPage, analysis, commands, partial(self._show_setting, name)), analysis)
+                self.risks.holders[name] = lists
+                self._books["risk"].addTab(lists, workspace.say(analysis.short_name))
+        self._books["wells"].setTabBarAutoHide(True)
+        self._onward = list(self._next_steps())
+        corner = box("row", *(step for step, _, _ in self._onward))
+        corner.setContentsMargins(0, 8, PAGE_MARGIN, 0)
+        corner.setSpacing(14)
+        self._books["models"].setCornerWidget(page(corner))
+        self._books["models"].currentChanged.connect(self._offer_steps)
+        commands.request.wanted.connect(self.show_request)
+        for signal in (workspace.data_changed, workspace.result_changed):
+            signal.connect(self._offer_questions)
+        self._offer_questions()
 
-    def _offer_variants(self) -> None:
-        for name, page in self.questions.items():
-            if page.analysis.variant_of:
-                book = self._books[page.analysis.tab]
-                book.setTabVisible(
-                    book.indexOf(page), self.workspace.can_answer(page.analysis) or name in self.workspace.results
-                )
+    @property
+    def request(self) -> "RequestTab":
+        return self._request.page
 
-    def _lead_on(self) -> None:
-        """From a forecast to its tables on the Risk tab, and to the plans that are made from it."""
+    def _make_request(self) -> "RequestTab":
+        from pipecare_gui.ui.request_tab.tab import RequestTab
+
+        return RequestTab(self.commands, self.show_data)
+
+    def is_offered(self, analysis: Analysis) -> bool:
+        """A town sees only the questions that its data can answer. With no data open, it sees what could be asked."""
+        workspace = self.workspace
+        if not workspace.dataset.tables:
+            return not analysis.variant_of
+        return workspace.can_answer(analysis) or analysis.name in workspace.results
+
+    def _offer_questions(self) -> None:
+        """A tab with nothing to offer keeps its first page, which says what is lacking."""
+        for book in self._books.values():
+            offered = [
+                each is not None and self.is_offered(each)
+                for each in map(partial(_analysis_at, book), range(book.count()))
+            ]
+            offered[0] |= not any(offered)
+            # Those that come, first: else Qt would pass through a page that is about to go, and so build it.
+            for at in sorted(range(len(offered)), key=lambda at: (not offered[at], at == book.currentIndex())):
+                if book.isTabVisible(at) != offered[at]:
+                    book.setTabVisible(at, offered[at])
+            if not offered[book.currentIndex()]:
+                book.setCurrentIndex(offered.index(True))
+        self._offer_steps()
+
+    def _next_steps(self) -> Iterator[tuple[QPushButton, str, Callable[[], bool]]]:
+        """The links from a forecast to its lists and to the plans made from it: each with its forecast and its test."""
         word = self.workspace.word
-        for name, risks in self.risks.items():
-            page = self.questions[name]
-            page.lead_on(word("models.to_risk"), "to_risk", partial(self.show_page, risks), lambda: True)
+        for name, analysis in ANALYSES.items():
+            if analysis.tab != "models":
+                continue
+            curves = link(word("models.save_curves"), "save_curves", partial(self.commands.save_curves, analysis))
+            curves.setToolTip(tip(word("models.curves_tip")))
+            yield curves, name, partial(self._has_curves, analysis)
+            if name in self.risks:
+                lists = partial(self._show, self.risks.holders[name])
+                yield link(word("models.to_risk"), "to_risk", lists), name, lambda: True
             for plan in (each for each in ANALYSES.values() if name in each.builds_on):
-                text = word("models.to_plan", name=plan.short_name)
-                page.lead_on(text, f"to_{plan.name}", partial(self.run, plan), partial(self._follows, plan, name))
+                step = link(word("models.to_plan", name=plan.short_name), f"to_{plan.name}", partial(self.run, plan))
+                yield step, name, partial(self._follows, plan, name)
+
+    def _offer_steps(self) -> None:
+        current = self._books["models"].currentWidget()
+        for step, name, is_offered in self._onward:
+            step.setVisible(current is self.questions.holders[name] and name in self.workspace.results and is_offered())
+
+    def _has_curves(self, analysis: Analysis) -> bool:
+        return self.workspace.results[analysis.name].report.curves_file is not None
 
     def _follows(self, plan: Analysis, forecast: str) -> bool:
         workspace = self.workspace
@@ -71,42 +164,75 @@ class Tabs(QTabWidget):
         """Else the window would scroll to give wrapped text all the height that it would like."""
         return False
 
+    def show_data(self) -> None:
+        self.setCurrentIndex(0)
+
+    def show_request(self) -> None:
+        self.setCurrentWidget(self._request)
+
     def show_page(self, page: QWidget) -> None:
-        book = next(book for book in self._books.values() if book.indexOf(page) >= 0)
-        book.setCurrentWidget(page)
+        self._show(page.parentWidget())
+
+    def _show(self, holder: QWidget) -> None:
+        book = next(book for book in self._books.values() if book.indexOf(holder) >= 0)
+        book.setCurrentWidget(holder)
         self.setCurrentWidget(book)
+
+    def _show_setting(self, name: str, key: str) -> None:
+        self.show_page(self.questions[name])
+        self.questions[name].show_setting(key)
 
     def run(self, analysis: Analysis) -> None:
         if analysis.name in self.risks:
-            self._books["risk"].setCurrentWidget(self.risks[analysis.name])
+            self._books["risk"].setCurrentWidget(self.risks.holders[analysis.name])
         self.show_page(self.questions[analysis.name])
         self.questions[analysis.name].run.click()
 
     def run_all(self) -> None:
-        """Every question that the data can answer. The first is shown."""
-        first, *others = filter(self.workspace.can_answer, ANALYSES.values())
-        self.run(first)
-        for analysis in others:
+        """Runs every question that the data can answer, and shows the request, whose plans go first."""
+        ready = [each for each in ANALYSES.values() if self.workspace.can_answer(each)]
+        if not ready or self.workspace.is_reading:
+            return
+        if any(each.in_request for each in ready):
+            self.show_request()
+        else:
+            self._show(self.questions.holders[ready[0].name])
+        for analysis in sorted(ready, key=lambda each: not each.in_request):
             self.workspace.run(analysis)
 
     def run_current(self) -> None:
-        """The question in view. From the Data tab, the first that the data can answer."""
-        ready = (each for each in ANALYSES.values() if self.workspace.can_answer(each))
-        if analysis := self._in_view() or next(ready, None):
-            self.run(analysis)
+        """The question in view, or else everything."""
+        if (analysis := self._in_view()) is None:
+            self.run_all()
+        elif self.questions[analysis.name].run.isEnabled():
+            self.workspace.run(analysis)
 
     def _in_view(self) -> Analysis | None:
         book = self.currentWidget()
-        page = book.currentWidget() if isinstance(book, QTabWidget) else None
-        return page.analysis if isinstance(page, ResultPage) else None
+        return _analysis_at(book, book.currentIndex()) if isinstance(book, QTabWidget) else None
 
     def guide_page(self) -> str:
-        analysis = self._in_view()
-        return analysis.package if analysis else "data" if self.workspace.dataset.tables else "start"
+        if analysis := self._in_view():
+            return analysis.package
+        return "data" if self.workspace.dataset.tables and self.currentIndex() == 0 else "start"
 
     def place(self) -> list[int]:
-        return [book.currentIndex() for book in (self, *self._books.values())]
+        return [book.currentIndex() for book in (*self._books.values(), self)]
 
     def go_to(self, place: list[int]) -> None:
-        for book, index in zip((self, *self._books.values()), place, strict=True):
+        for book, index in zip((*self._books.values(), self), place, strict=True):
             book.setCurrentIndex(index)
+
+
+def _analysis_at(book: QTabWidget, index: int) -> Analysis | None:
+    holder = book.widget(index)
+    return holder.analysis if isinstance(holder, _Holder) else None
+
+
+def _book() -> QTabWidget:
+    book = QTabWidget()
+    book.setObjectName("questions")
+    book.setDocumentMode(True)
+    book.tabBar().setDrawBase(False)
+    book.tabBar().setExpanding(False)
+    return book
