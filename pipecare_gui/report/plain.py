@@ -16,7 +16,7 @@ def to_json(
     result = {
         "analysis": report.analysis,
         "version": report.version,
-        **_defined(report.figures),
+        **_plain(report.figures, language),
         **(more or {}),
         "findings": [
             {"code": each.code, "level": each.level, "text": render(each.advised, language, console)}
@@ -45,11 +45,14 @@ def rows_of(grid: Grid | None, language: str) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _defined(value: Any) -> Any:
+def _plain(value: Any, language: str) -> Any:
+    """With wording put into the language, and None for a number that is not defined."""
+    if isinstance(value, Text):
+        return render(value, language)
     if isinstance(value, dict):
-        return {key: _defined(each) for key, each in value.items()}
+        return {key: _plain(each, language) for key, each in value.items()}
     if isinstance(value, list):
-        return [_defined(each) for each in value]
+        return [_plain(each, language) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

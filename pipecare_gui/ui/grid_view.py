@@ -163,13 +163,18 @@ class GridView(QWidget):
             return
         self._measured = True
         view, grid, language, metrics = self.view, self.model.grid, self.model.language, self.view.fontMetrics()
-        for at, column in enumerate(grid.columns):
+        widths = []
+        for column in grid.columns:
             lines = render(column.label, language).split("\n")
             cells = [column.shown(row, language) for row in range(min(len(grid), 40))]
             widest = max(
                 [*(metrics.horizontalAdvance(line) + 6 for line in lines), *map(metrics.horizontalAdvance, cells)]
             )
-            view.setColumnWidth(at, min(widest + 18, 640))
+            widths.append(min(widest + 18, 640))
+        # A narrow table spreads out, though not so far that the eye loses the row.
+        spare = np.clip((self.width() - 16 - sum(widths)) // len(widths), 0, 48)
+        for at, width in enumerate(widths):
+            view.setColumnWidth(at, width + int(spare))
         view.horizontalHeader().setStretchLastSection(grid.columns[-1].format is None)
 
     def _copy(self) -> None:

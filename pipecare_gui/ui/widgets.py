@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -53,6 +53,19 @@ def label(text: str = "", look: str = "", wrap: bool = True) -> QLabel:
     made.setWordWrap(wrap)
     made.setProperty("look", look)
     made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+class _Caption(QLabel):
+    def sizeHint(self) -> QSize:
+        return self.fontMetrics().size(0, self.text()) + QSize(4, 0)
+
+
+def side_caption(text: str) -> QLabel:
+    """The words to the left of a field. They take one line where there is room, and wrap where there is not."""
+    made = _Caption(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+    made.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+    made.setMinimumWidth(min(made.sizeHint().width(), made.sizeHint().width() // 2 + 30))
     return made
 
 

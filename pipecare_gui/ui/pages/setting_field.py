@@ -146,8 +146,8 @@ class _Money(_Binding):
         value, is_found = self.default()
         field.set_unit(workspace.say(unit.name), unit.size)
         field.show_value(self.kept, value)
-        # Words, such as "assumed", say for themselves where the amount comes from.
-        field.setPlaceholderText(self.hint(field.placeholderText(), is_found and (not value or value[-1].isdigit())))
+        if not value:
+            field.setPlaceholderText(self.hint(value, is_found))
         field.mark_refused(self.is_refused)
 
 

@@ -6,15 +6,16 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QMenu, QPushButton, QScrollArea, QWidget
 
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.settings import Setting
 from pipecare_gui.analyses.framework.town import TOWN_KEYS
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.pages.setting_field import Field, options_of, setting_field
+from pipecare_gui.ui.parts.money_box import MoneyBox
 from pipecare_gui.ui.runtime.stages import Later
-from pipecare_gui.ui.widgets import Slot, add_shown, box, card, label, link, page, scrolling, tip
+from pipecare_gui.ui.widgets import Slot, add_shown, box, card, label, link, page, scrolling, side_caption, tip
 
 _WIDTH = 310
 
@@ -87,8 +88,9 @@ class SettingsForm(QWidget):
         yield
         self.focus_on(self._wanted)
 
-    def _add(self, setting: Setting[Any]) -> tuple[QWidget, Field]:
-        self.captions[setting] = caption = label(self.workspace.say(setting.label), wrap=setting.section != "shown")
+    def _add(self, setting: Setting[Any]) -> tuple[QLabel, Field]:
+        words = self.workspace.say(setting.label)
+        self.captions[setting] = caption = side_caption(words) if setting.section == "shown" else label(words)
         self.fields[setting] = field = setting_field(self.analysis, setting, self.commands)
         caption.setToolTip(tip(self.workspace.say(setting.help)))
         return caption, field
@@ -131,7 +133,9 @@ class SettingsForm(QWidget):
 
 
 def _width_for(setting: Setting[Any], field: Field) -> int:
-    digits = 24 if setting.is_money else 9 if setting.default is not None and isinstance(field, QLineEdit) else 17
+    if isinstance(field, MoneyBox):
+        return 15 * field.fontMetrics().horizontalAdvance("0") + field.textMargins().right()
+    digits = 9 if setting.default is not None and isinstance(field, QLineEdit) else 16
     return digits * field.fontMetrics().horizontalAdvance("0")
 
 

@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QTabWidget, QWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
@@ -44,6 +44,11 @@ class _Holder(Slot, Generic[Page]):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.page.show()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """A wide page must not make the others scroll."""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
 
 class _Pages(Mapping[str, Page]):
