@@ -5,6 +5,7 @@ import numpy as np
 from pipecare_gui.analyses.breaks.ranking import Ranking
 from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.core.text import Text
+from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Finding
 
 
@@ -23,9 +24,14 @@ def answer_findings(study: Study, ranking: Ranking | None) -> list[Finding]:
     return findings
 
 
+def worst_half(study: Study, ranking: Ranking) -> Array:
+    """The mains at the top of the ranking on which half of the coming breaks are expected."""
+    breaks = study.outlook.breaks
+    return ranking.order[: np.searchsorted(np.cumsum(breaks[ranking.order]), breaks.sum() / 2) + 1]
+
+
 def _where(study: Study, ranking: Ranking) -> Text:
-    network, breaks = study.inputs.network, study.outlook.breaks
-    top = ranking.order[: np.searchsorted(np.cumsum(breaks[ranking.order]), breaks.sum() / 2) + 1]
+    network, top = study.inputs.network, worst_half(study, ranking)
     km = network.length_km[top]
     by_group = np.bincount(network.group[top], km)
     own = network.group[top] == by_group.argmax()

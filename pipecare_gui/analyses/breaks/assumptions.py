@@ -7,7 +7,8 @@ import numpy as np
 
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import FEW_BREAKS
-from pipecare_gui.analyses.breaks.ledger import finest_area
+from pipecare_gui.analyses.breaks.places import finest_area
+from pipecare_gui.analyses.breaks.placing import WAYS
 from pipecare_gui.analyses.breaks.ranking import Ranking
 from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.framework.findings import Phrases
@@ -32,11 +33,14 @@ def _records(study: Study, settings: BreaksSettings) -> Iterator[Finding]:
     inputs, period, name = study.inputs, study.inputs.period, study.inputs.period.calendar.name
     if inputs.information != "pipes":
         span = Text("basis.span", first=name(period.first), last=name(period.last))
-        kind = Text(f"kind.{inputs.information}")
+        kind = Text(f"{'basis' if inputs.evidence is None else 'kind'}.{inputs.information}")
         yield _ASSUMPTIONS.say("window", span=span, breaks=inputs.breaks, km=study.group_km.sum(), kind=kind)
+    if (placed := inputs.placed)["by_location"] or placed["by_description"]:
+        ways = [Text(f"basis.{way}", count=placed[way]) for way in WAYS if placed[way]]
+        yield _ASSUMPTIONS.say("placed", ways=ways)
     if not inputs.dated and not settings.records_to:
         yield _ASSUMPTIONS.say("undated", year=name(period.last))
-    if not inputs.dated and len(period.years) > 1:
+    if not inputs.dated and inputs.information == "break_counts" and len(period.years) > 1:
         yield _ASSUMPTIONS.warn("repeated_ages", years=len(period.years))
     for key, year, month, whole, share in (
         ("late_start", period.first, period.from_month, 0, period.coverage[0]),
@@ -52,7 +56,7 @@ def _records(study: Study, settings: BreaksSettings) -> Iterator[Finding]:
         yield _ASSUMPTIONS.warn("unrecorded_years", years=[str(year) for year in period.years[period.coverage == 0]])
     if inputs.information == "breaks" and inputs.evidence is not None:
         pipe, date = inputs.evidence["pipe"], inputs.evidence["date"]
-        to_the_day = date % 100 > 0
+        to_the_day = (date % 100 > 0) & (pipe >= 0)
         if twice := int(to_the_day.sum()) - len(distinct(pipe[to_the_day], date[to_the_day])[0]):
             yield _ASSUMPTIONS.say("same_day", count=twice)
 
@@ -69,7 +73,8 @@ def _ledger(study: Study, ranking: Ranking | None, settings: BreaksSettings) -> 
     for code, marked in (
         ("assumed_years", np.isnan(mains["installed"]) & study.current),
         ("laid_later", network.installed > study.years[0]),
-        ("removed", ~study.current),
+        ("restarted", mains["restarted"] & study.current),
+        ("removed", ~study.current & ~mains["replaced"]),
     ):
         if marked.any():
             yield _ASSUMPTIONS.say(code, count=int(marked.sum()), km=network.length_km[marked].sum())
@@ -81,4 +86,4 @@ def _ledger(study: Study, ranking: Ranking | None, settings: BreaksSettings) -> 
             place="risk",
         )
     if study.fit.history and network.areas:
-        yield _ASSUMPTIONS.detail("areas", headers=list(finest_area(mains)))
+        yield _ASSUMPTIONS.detail("areas", headers=finest_area(mains) or mains.headers("address"))

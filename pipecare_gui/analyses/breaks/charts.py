@@ -1,5 +1,6 @@
 """The charts of the break forecast."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -33,22 +34,34 @@ def all_charts(study: Study) -> list[Chart]:
     return charts
 
 
-def _forecast(study: Study) -> Chart:
-    period, totals, series = study.inputs.period, study.totals, []
-    if len(study.counts.year):
+def _recorded(study: Study) -> Iterator[Series]:
+    inputs = study.inputs
+    if len(study.counts.year) and inputs.information != "ledger_counts":
         seen = checks.by_year(study.counts, study.fit)
-        whole = period.coverage[seen.position - period.first] == 1
+        whole, observed = inputs.period.coverage[seen.position - inputs.period.first] == 1, seen.observed.round(6)
+        name = Text("chart.last_breaks" if inputs.information == "last_breaks" else "chart.recorded")
         if whole.any():
-            series.append(Series(Text("chart.recorded"), seen.position[whole], seen.observed[whole], "points", "black"))
+            yield Series(name, seen.position[whole], observed[whole], "points", "black")
         if not whole.all():
-            series.append(
-                Series(Text("chart.part_year"), seen.position[~whole], seen.observed[~whole], "hollow", "grey")
-            )
+            yield Series(Text("chart.part_year"), seen.position[~whole], observed[~whole], "hollow", "grey")
+    if inputs.unusual:
+        years, breaks = (np.array([getattr(each, part) for each in inputs.unusual]) for part in ("year", "breaks"))
+        yield Series(Text("chart.unusual_year"), years, breaks, "hollow", "orange")
+
+
+def _forecast(study: Study) -> Chart:
+    period, totals, series = study.inputs.period, study.totals, list(_recorded(study))
     series.append(Series(Text("chart.forecast"), study.years, totals.value, "line", "blue", totals.low, totals.high))
     tallest = max(float(each.y.max()) for each in series)
     top = 1.05 * max(tallest, min(float(totals.high.max()), 8 * tallest + 5))
     return Chart(
-        Text("chart.by_year"), period.calendar.axis, Text("chart.breaks_a_year"), series, y_max=top, x_is_year=True
+        Text("chart.by_year"),
+        period.calendar.axis,
+        Text("chart.breaks_a_year"),
+        series,
+        y_max=top,
+        x_is_year=True,
+        x_is_fiscal=period.calendar.is_fiscal,
     )
 
 
@@ -141,6 +154,7 @@ def _level_by_year(study: Study, group: int) -> Chart:
         note=Text("chart.level_note"),
         y_max=top,
         x_is_year=True,
+        x_is_fiscal=study.inputs.period.calendar.is_fiscal,
     )
 
 

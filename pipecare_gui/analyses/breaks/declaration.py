@@ -13,6 +13,7 @@ from pipecare_gui.analyses.framework.settings import (
     month,
     number,
     whole,
+    word_list,
 )
 from pipecare_gui.core.text import Text
 
@@ -28,6 +29,7 @@ class BreaksSettings(Settings, scope="breaks"):
     records_from = month(None, section="shown")
     records_to = month(None, section="shown", ends_records=True)
     year_start = choice(None, choices=("january", "april"))
+    unusual_years = word_list("detected", choices=("detected", "none"))
     years = whole(10, least=1, most=100)
     by = column(None, choices=("material", "none"))
     consequence = choice("larger", choices=("larger", "smaller", "ignore"))
@@ -50,7 +52,13 @@ def information(dataset: Dataset) -> str | None:
 
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
     kind = information(dataset)
+    if kind == "pipes" and any(_records_breaks(table) for table in dataset.ledgers("water")):
+        kind = "ledger_breaks"
     return kind is not None, Text(f"ready.{kind or 'no_ledger'}")
+
+
+def _records_breaks(ledger: Table) -> bool:
+    return any((ledger.frame[role] > 0).any() for role in ("last_break", "break_count") if role in ledger.frame)
 
 
 def _groupable(dataset: Dataset) -> list[Table]:
@@ -58,8 +66,8 @@ def _groupable(dataset: Dataset) -> list[Table]:
 
 
 TEMPLATES = {
-    "pipes": ("pipe_id", "installed", "length_m", "material", "diameter_mm", "removed", "consequence", "area"),
-    "breaks": ("pipe_id", "date", "what_broke", "status"),
+    "pipes": ("pipe_id", "installed", "length_m", "material", "diameter_mm", "removed", "consequence", "area", "route"),
+    "breaks": ("pipe_id", "date", "what_broke", "status", "route", "address", "material", "diameter_mm"),
     "break_counts": ("year", "material", "age", "length_km", "breaks"),
     "yearly_totals": ("year", "material", "breaks"),
 }

@@ -1,6 +1,7 @@
 """How far to trust the forecast and the ranking."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,18 +21,20 @@ FEW_TEST_BREAKS = 20
 NOTABLE_SHARE = 0.1
 USELESS_RANGE = 100
 TOP_PERCENT = 10
+_RULES = ("oldest", "past_breaks")
 _DIAGNOSTICS = Phrases("trust", "trust")
 
 
 def diagnostic_findings(study: Study) -> list[Finding]:
-    findings = [*_enough_data(study), *_set_aside(study)]
+    findings = [*_enough_data(study), *_left_out(study), *_set_aside(study)]
     if len(study.counts.year):
         findings += [*_fit(study), *_extrapolation(study)]
     if study.back_test:
         findings += _back_test(study, study.back_test)
     elif study.inputs.mains is not None:
-        key = "trust.no_back_test" if study.inputs.information == "breaks" else "trust.ranking_by_age"
-        findings.append(Finding("no_back_test", "trust", Text(key), place="risk"))
+        key = "no_back_test" if study.inputs.information == "breaks" else "ranking_by_age"
+        key = "ranking_by_ledger" if key == "ranking_by_age" and study.past.certain.any() else key
+        findings.append(replace(_DIAGNOSTICS.say("no_back_test", key), place="risk"))
     return [*findings, _DIAGNOSTICS.say("range")]
 
 
@@ -58,15 +61,32 @@ def _enough_data(study: Study) -> Iterator[Finding]:
         yield _DIAGNOSTICS.say("totals_only")
 
 
+def _left_out(study: Study) -> Iterator[Finding]:
+    inputs = study.inputs
+    if inputs.information == "ledger_counts" and not inputs.counted_from:
+        yield replace(
+            _DIAGNOSTICS.warn("few_data", "counted_years", years=len(inputs.period.years)), setting="records_from"
+        )
+    if inputs.placing and inputs.placing.ids_ignored and inputs.evidence is not None:
+        yield _DIAGNOSTICS.warn("doubtful_join", "ids_ignored", headers=inputs.evidence.headers("pipe_id"))
+    if inputs.unusual:
+        name = inputs.period.calendar.name
+        years = [
+            Text("trust.one_year", year=name(each.year), breaks=each.breaks, usual=each.usual)
+            for each in inputs.unusual
+        ]
+        finding = _DIAGNOSTICS.essential("unusual_year", warn=not inputs.unusual_given, years=years)
+        yield replace(finding, setting="unusual_years")
+
+
 def _set_aside(study: Study) -> Iterator[Finding]:
     aside, used = study.inputs.set_aside, study.inputs.breaks
     if aside and used:
         value, share = study.totals.value[0], len(aside) / (used + len(aside))
-        text = Text(
-            "trust.set_aside", count=len(aside), causes=count_causes(aside), percent=100 * share, value=value,
-            with_them=value / (1 - share),
+        yield _DIAGNOSTICS.say(
+            "set_aside", warn=share > NOTABLE_SHARE, count=len(aside), causes=count_causes(aside), percent=100 * share,
+            value=value, with_them=value / (1 - share),
         )  # fmt: skip
-        yield Finding("set_aside", "trust", text, "warning" if share > NOTABLE_SHARE else "info")
 
 
 def _fit(study: Study) -> Iterator[Finding]:
@@ -90,8 +110,8 @@ def _fit(study: Study) -> Iterator[Finding]:
         if gaps:
             largest = [text for _, text in sorted(gaps, key=lambda gap: -gap[0])[:3]]
             yield _DIAGNOSTICS.warn("poor_fit", "age_gaps", gaps=largest)
-    if (factor := checks.drift(years)) is not None:
-        yield _DIAGNOSTICS.warn("poor_fit", "drift_up" if factor > 1 else "drift_down")
+    if study.inputs.information != "ledger_counts" and (factor := checks.drift(years)) is not None:
+        yield replace(_DIAGNOSTICS.warn("poor_fit", "drift_up" if factor > 1 else "drift_down"), setting="records_from")
     if (seen := study.observations) and seen.zero_rows:
         many = seen.zero_rows > NOTABLE_SHARE * (seen.zero_rows + len(seen.y))
         params = {"rows": seen.zero_rows, "unused": len(seen.unused_rows)}
@@ -112,12 +132,19 @@ def _extrapolation(study: Study) -> Iterator[Finding]:
         yield _DIAGNOSTICS.essential("beyond_ages", share=share, year=study.inputs.period.calendar.name(last))
 
 
+def beaten_rules(test: BackTest) -> list[str] | None:
+    """The simple rules that the ranking clearly beat; None if it cannot be told from chance."""
+    own = test.caught["model"]
+    if test.breaks < FEW_TEST_BREAKS or own.value[TOP_PERCENT] <= test.by_chance[TOP_PERCENT]:
+        return None
+    return [key for key in _RULES if own.low[TOP_PERCENT] > test.caught[key].value[TOP_PERCENT]]
+
+
 def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
-    own, name = test.caught["model"], study.inputs.period.calendar.name
-    others = {key: test.caught[key].value[TOP_PERCENT] for key in ("oldest", "past_breaks")}
-    # Clearly better: the whole range lies above what the simple rule caught.
-    beaten = [key for key, caught in others.items() if own.low[TOP_PERCENT] > caught]
-    verdict = Text(f"trust.beats_{'both' if len(beaten) > 1 else beaten[0] if beaten else 'neither'}")
+    own, name, beaten = test.caught["model"], study.inputs.period.calendar.name, beaten_rules(test)
+    others = {key: test.caught[key].value[TOP_PERCENT] for key in _RULES}
+    rules = "nothing" if beaten is None else "both" if len(beaten) > 1 else beaten[0] if beaten else "neither"
+    verdict = Text(f"trust.beats_{rules}")
     text = Text(
         "trust.back_test", verdict=verdict if test.breaks >= FEW_TEST_BREAKS else "",
         first=name(test.years[0]), last=name(test.years[-1]), breaks=test.breaks, top=TOP_PERCENT,
@@ -129,8 +156,7 @@ def _back_test(study: Study, test: BackTest) -> Iterator[Finding]:
     elif own.high[TOP_PERCENT] < max(others.values()):
         yield Finding("poor_fit", "trust", Text("trust.ranking_beaten"), "warning", "risk")
 
-    whole = study.inputs.period.coverage[-len(test.years) :] == 1
-    inside = ((test.forecast.low <= test.observed) & (test.observed <= test.forecast.high))[whole]
+    inside = ((test.forecast.low <= test.observed) & (test.observed <= test.forecast.high))[test.whole]
     if len(inside):
         params = {"inside": int(inside.sum()), "years": len(inside)}
         # With honest 90% ranges, most of several years fall outside about once in a hundred tests.

@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from pipecare_gui.analyses.breaks import ledger_breaks
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings, information
-from pipecare_gui.analyses.breaks.ledger import build_network, clean_ledger, place_breaks
+from pipecare_gui.analyses.breaks.groups import split_mains
+from pipecare_gui.analyses.breaks.ledger import build_network, read_mains, restart_marked
 from pipecare_gui.analyses.breaks.period import Calendar, Period, choose_calendar, find_period, given_ends
-from pipecare_gui.analyses.common.groups import Group, keys_of, split
+from pipecare_gui.analyses.breaks.placing import WAYS, Placing, pipe_records, place_breaks
+from pipecare_gui.analyses.breaks.unusual import UnusualYear, unusual_years
+from pipecare_gui.analyses.common.groups import Group, keys_of
 from pipecare_gui.analyses.common.ledgers import mentioning
+from pipecare_gui.analyses.common.materials import Material
 from pipecare_gui.analyses.common.problems import first_of_each_row, require_rows
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
@@ -24,16 +30,28 @@ from pipecare_gui.tables.table import Problem
 
 @dataclass(frozen=True)
 class Inputs:
-    information: str  # the kind of table that the breaks come from; "pipes" for a ledger alone
-    mains: Stack | None
+    # The kind of table that the breaks come from. "pipes" is a ledger alone, and "last_breaks" or "ledger_counts"
+    # one that records breaks in a column of its own.
+    information: str
+    mains: Stack | None  # row for row with the network
     evidence: Stack | None
     by: str
     groups: list[Group]
+    materials: list[Material]  # of each group
     network: Network
-    records: Records
+    recorded: Records
     period: Period
     dated: bool = True  # False where the records have no years, so that the period is a stand-in
     set_aside: tuple[Problem, ...] = ()  # breaks of the recorded years that may be on mains, yet are not in the records
+    placing: Placing | None = None  # of a repair book
+    unusual: tuple[UnusualYear, ...] = ()
+    unusual_given: bool = False  # the user listed them
+    counted_from: bool = False  # the user said when the ledger's counts of breaks begin
+
+    @cached_property
+    def records(self) -> Records:
+        """What the model learns from: all that was `recorded`, but for the unusual years."""
+        return self.recorded.without(np.array([each.year for each in self.unusual])) if self.unusual else self.recorded
 
     @property
     def stacks(self) -> list[Stack]:
@@ -41,22 +59,33 @@ class Inputs:
 
     @property
     def breaks(self) -> int:
-        records = self.records
-        return len(records.break_pipe) if isinstance(records, PipeRecords) else int(records.breaks.sum())
+        recorded = self.recorded
+        return round((recorded.by_year if isinstance(recorded, PipeRecords) else recorded.breaks).sum())
+
+    @property
+    def replaced(self) -> Array:
+        """Marks the entries of the network that are the old pipe of a renewed main, and no row of their own."""
+        return np.zeros(len(self.network), dtype=bool) if self.mains is None else self.mains["replaced"]
+
+    @property
+    def placed(self) -> dict[str, int]:
+        """How many breaks of a repair book were placed in each way, and how many could not be."""
+        counts = np.zeros(len(WAYS))
+        if self.placing is not None and self.evidence is not None:
+            counts = np.bincount(self.evidence["way"], self.evidence["times"], len(WAYS))
+        return {**dict(zip(WAYS, map(int, counts), strict=True)), "not_placed": len(self.set_aside)}
 
 
 def prepare(dataset: Dataset, settings: BreaksSettings, check: Check = lambda: None) -> Inputs:
+    """Reads, joins and leaves out rows. Nothing is fitted."""
     kind = information(dataset)
     if kind is None:
         raise UserError("error.no_ledger", files=[path.name for path in dataset.paths])
-    mains = Stack("pipes", dataset.ledgers("water")) if dataset.ledgers("water") else None
-    if mains is not None:
-        check()
-        clean_ledger(mains, check)
+    mains = read_mains(dataset, check)
     check()
     # An empty break list says that nothing broke, but only if the user says over which years.
     if kind == "pipes" and dataset.of_kind("breaks") and settings.records_from and settings.records_to:
-        kind = "breaks"
+        kind = "pipes" if mains is not None and ledger_breaks.has_breaks(mains) else "breaks"
     evidence = None if kind == "pipes" else Stack(kind, dataset.filled(kind) or dataset.of_kind(kind))
     if evidence is not None and dataset.filled(kind):
         require_rows(evidence)
@@ -67,18 +96,22 @@ def prepare(dataset: Dataset, settings: BreaksSettings, check: Check = lambda: N
         raise UserError("error.unknown_by", by=by, table=next(each.title for each in grouped if each.text(by) is None))
     if kind == "yearly_totals" and evidence is not None and not (by == "material" and evidence.has("material")):
         # A total for the whole network can move curves that differ to begin with, but cannot tell groups apart.
-        own_curves = settings.reference not in ("general", "paper") and settings.model == "poisson"
-        by = by if own_curves else "none"
+        own_curves = settings.reference not in ("general", "paper") or (settings.reference, by) == (
+            "general",
+            "material",
+        )
+        by = by if own_curves and settings.model == "poisson" else "none"
 
     if evidence is not None and kind == "break_counts":
-        return _from_counts(mains, evidence, by, settings)
-    assert mains is not None
-    groups = split([mains], by, check=check)
-    if evidence is None:
-        calendar = choose_calendar(settings, headed_fiscal=False)
-        period = _stand_in_period(settings, calendar, 1)
-        return Inputs(kind, mains, None, by, groups, build_network(mains, calendar), CountRecords.none(), period, False)
-    return (_from_breaks if kind == "breaks" else _from_totals)(mains, evidence, by, groups, settings, check)
+        inputs = _from_counts(mains, evidence, by, settings, check)
+    else:
+        assert mains is not None
+        if evidence is None:
+            return _from_ledger(mains, by, settings, check)
+        inputs = (_from_breaks if kind == "breaks" else _from_totals)(mains, evidence, by, settings, check)
+    book = evidence if kind == "breaks" else None
+    unusual = unusual_years(inputs.recorded, inputs.period, settings, book) if inputs.dated else []
+    return replace(inputs, unusual=tuple(unusual), unusual_given=settings.unusual_years != "detected")
 
 
 def _stand_in_period(settings: BreaksSettings, calendar: Calendar, years: int) -> Period:
@@ -92,9 +125,40 @@ def _fiscal(stack: Stack) -> bool:
     return any(table.by_fiscal_year for table in stack.tables)
 
 
-def _from_breaks(
-    mains: Stack, breaks: Stack, by: str, groups: list[Group], settings: BreaksSettings, check: Check
-) -> Inputs:
+def _from_ledger(mains: Stack, by: str, settings: BreaksSettings, check: Check) -> Inputs:
+    stamps = mains["last_break"][mains["last_break"] > 0].astype(np.int64)
+    fiscal = any("年度" in header for header in mains.headers("last_break"))
+    calendar, counted = choose_calendar(settings, fiscal), ledger_breaks.has_counts(mains)
+    found = find_period(stamps, settings, fiscal) if len(stamps) else None
+    period = found or _stand_in_period(settings, calendar, ledger_breaks.ASSUMED_YEARS if counted else 1)
+    if counted:
+        start = given_ends(settings, period.calendar)[0]
+        first = start[0] if start else int(period.calendar.year(stamps).min()) if found else period.first
+        period = Period.whole(period.calendar, np.arange(min(first, period.last), period.last + 1))
+    restart_marked(mains, period.last)
+    last = ledger_breaks.last_break_years(mains, period)
+    network, groups, materials = _network(mains, by, period, check, last)
+    records: Records = CountRecords.none()
+    if counted:
+        kind, records = "ledger_counts", ledger_breaks.from_counts(mains, last, network, period)
+    elif found:
+        records, watched_from = ledger_breaks.from_last_breaks(last, period)
+        kind, network = "last_breaks", replace(network, watched_from=watched_from)
+    else:
+        kind = "pipes"
+    inputs = Inputs(kind, mains, None, by, groups, materials, network, records, period, dated=found is not None)
+    return replace(inputs, counted_from=settings.given("records_from"))
+
+
+def _network(
+    mains: Stack, by: str, period: Period, check: Check, first_break: Array | None = None
+) -> tuple[Network, list[Group], list[Material]]:
+    groups, materials = split_mains([mains], by, check)
+    check()
+    return build_network(mains, period.calendar, first_break), groups, materials
+
+
+def _from_breaks(mains: Stack, breaks: Stack, by: str, settings: BreaksSettings, check: Check) -> Inputs:
     breaks.leave_out(breaks.repeats("pipe_id", "date"), "date", "in_two_tables")
     unread = first_of_each_row([each for table in breaks.tables for each in table.problems])
     breaks.leave_out(breaks["breaks"] == 0, "breaks", "no_break")
@@ -116,7 +180,8 @@ def _from_breaks(
     breaks.leave_out(breaks["not_main"], "what_broke", "not_a_main")
     offered, before = len(breaks), len(breaks.problems)
     check()
-    place_breaks(breaks, mains, period.calendar)
+    restart_marked(mains, period.last)
+    placing = place_breaks(breaks, mains, period.calendar, check)
     check()
     if offered and not len(breaks):
         last = breaks.problems[-1]
@@ -128,15 +193,12 @@ def _from_breaks(
             value=last.value,
             cause=last.cause,
         )
-    year = period.calendar.year(breaks["date"]).astype(np.int64)
-    records = PipeRecords(
-        period.years, period.coverage, np.repeat(breaks["pipe"], breaks["times"]), np.repeat(year, breaks["times"])
-    )
-    network = build_network(mains, period.calendar, breaks)
+    network, groups, materials = _network(mains, by, period, check, placing.first_break)
+    records = pipe_records(breaks, placing, period)
     if not records.exposure_km(network.cohorts[0]).any():
         raise UserError("error.empty_window", table=mains.title)
     set_aside = (*(each for each in unread if each.cause.key != "cause.total_row"), *breaks.problems[before:])
-    return Inputs("breaks", mains, breaks, by, groups, network, records, period, set_aside=set_aside)
+    return Inputs("breaks", mains, breaks, by, groups, materials, network, records, period, True, set_aside, placing)
 
 
 def _years_of_counts(rows: Stack, settings: BreaksSettings) -> Period:
@@ -160,12 +222,12 @@ def _years_of_counts(rows: Stack, settings: BreaksSettings) -> Period:
     return Period.whole(calendar, years)
 
 
-def _from_totals(
-    mains: Stack, totals: Stack, by: str, groups: list[Group], settings: BreaksSettings, check: Check
-) -> Inputs:
+def _from_totals(mains: Stack, totals: Stack, by: str, settings: BreaksSettings, check: Check) -> Inputs:
     totals.leave_out(totals.repeats("year", "material", "breaks"), "year", "in_two_tables")
     period = _years_of_counts(totals, settings)
-    network = build_network(mains, period.calendar)
+    restart_marked(mains, period.last)
+    last = ledger_breaks.last_break_years(mains, period)
+    network, groups, kinds = _network(mains, by, period, check, last)
     check()
     material, materials = factorize(keys_of(mains["material"], materials=True))
     totals["key"] = keys_of(totals["material"], materials=True)
@@ -189,16 +251,19 @@ def _from_totals(
     year, keys = (summed.index.get_level_values(level).to_numpy() for level in (0, 1))
     year, covered = year.astype(np.int64), covers(keys.astype(object))
     kept = (covered * network.service(year).T).any(axis=1)
-    records = CountRecords.from_totals(network, year[kept], summed.to_numpy()[kept], covered[kept])
-    return Inputs("yearly_totals", mains, totals, by, groups, network, records, period)
+    records: Records = CountRecords.from_totals(network, year[kept], summed.to_numpy()[kept], covered[kept])
+    if ledger_breaks.has_breaks(mains) and not len(split_years):
+        by_year = np.bincount(year[kept] - period.first, summed.to_numpy()[kept], len(period.years))
+        records = ledger_breaks.with_totals(mains, last, period, by_year)
+    return Inputs("yearly_totals", mains, totals, by, groups, kinds, network, records, period)
 
 
-def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSettings) -> Inputs:
+def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSettings, check: Check) -> Inputs:
     dated = not np.isnan(counts["year"]).all()
     if dated:
         counts.leave_out(counts.repeats("year", "material", "age", "length_km", "breaks"), "year", "in_two_tables")
         period = _years_of_counts(counts, settings)
-    groups = split([counts] if mains is None else [mains, counts], by)
+    groups, materials = split_mains([counts] if mains is None else [mains, counts], by, check)
     if not dated:
         # An age class that appears again is taken as the next year's.
         classes = [counts["group"], keys_of(counts["material"], materials=True), counts["age"]]
@@ -209,6 +274,7 @@ def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSe
         counts["when"], counts["breaks"], np.arange(len(counts)), counts["group"], counts["age"], counts["length_km"]
     )
     if mains is not None:
+        restart_marked(mains, period.last)
         network = build_network(mains, period.calendar)
     else:
         # With no ledger, each group's latest age classes stand for its mains.
@@ -221,4 +287,4 @@ def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSe
             counts["length_km"][latest],
             np.full(len(laid), np.nan),
         )
-    return Inputs("break_counts", mains, counts, by, groups, network, records, period, dated)
+    return Inputs("break_counts", mains, counts, by, groups, materials, network, records, period, dated)

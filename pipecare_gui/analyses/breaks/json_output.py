@@ -19,7 +19,9 @@ def figures(study: Study, settings: BreaksSettings) -> dict[str, Any]:
     return {
         "model": settings.model,
         "information": inputs.information,
-        "used": {"pipes": 0 if inputs.mains is None else len(inputs.mains), "breaks": inputs.breaks},
+        "used": {"pipes": 0 if inputs.mains is None else int((~inputs.replaced).sum()), "breaks": inputs.breaks},
+        "placed": inputs.placed,
+        "unusual_years": [each.year for each in inputs.unusual],
         "records": None if inputs.information == "pipes" else {
             "from": inputs.period.first, "to": inputs.period.last, "coverage": inputs.period.coverage.tolist(),
             "first_month": inputs.period.calendar.first_month,

@@ -1,83 +1,103 @@
-"""The ledger of mains: which rows count, which break is on which main, and what is assumed."""
+"""The ledger of mains as a network: renewed mains start again, and missing years are filled in."""
 
 import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.breaks.period import Calendar
+from pipecare_gui.analyses.breaks.places import name_places, route_codes
 from pipecare_gui.analyses.common.groups import district_codes, keys_of
-from pipecare_gui.analyses.common.ledgers import out_of_service
-from pipecare_gui.analyses.common.problems import require_rows
+from pipecare_gui.analyses.common.ledgers import read_ledger
+from pipecare_gui.analyses.common.materials import read_materials
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
-from pipecare_gui.models.breaks.design import MAX_CLASSES
 from pipecare_gui.models.breaks.records import NEVER, Network
-from pipecare_gui.tables.common.lookup import factorize, repeated
-from pipecare_gui.tables.joins.ids import id_keys, match_places
+from pipecare_gui.models.distinct import distinct
+from pipecare_gui.tables.common.lookup import factorize
+from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.values.dates import surely_before
+from pipecare_gui.tables.values.columns import YES
+
+# What the utility laid within this many years of a renewal shows what the new pipe may be made of.
+NEAR_YEARS = 10
 
 
-def clean_ledger(mains: Stack, check: Check) -> None:
-    mains["key"] = id_keys(mains["pipe_id"])
-    mains.leave_out(out_of_service(mains["status"]) & np.isnan(mains["removed"]), "status", "out_of_service")
-    mains.leave_out(mains["removed"] // 10_000 < mains["installed"] // 10_000, "removed", "removed_before_laid")
-    check()
-    # A removed main and the one that replaced it may share an id.
-    mains.leave_out(repeated(mains["key"], mains["removed"]), "pipe_id", "repeated_id")
-    require_rows(mains)
+def read_mains(dataset: Dataset, check: Check) -> Stack | None:
+    """The ledger, with `route` and `district` named, and a second row for each main that was renewed.
+
+    `restarted` marks the new pipe of such a main, which keeps its row, and `replaced` marks the old one.
+    """
+    mains = read_ledger(dataset, "water", check)
+    if mains is None:
+        return None
     if np.isnan(mains["installed"]).all():
         raise UserError("error.no_years", table=mains.title, header=mains.headers("installed"))
+    check()
+    name_places(mains)
+    check()
+    _restart_renewed(mains)
+    return mains
 
 
-def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar) -> None:
-    """Gives `breaks` a `pipe` column of places in `mains`, and sets aside those with no main to go on."""
-    ids, first = factorize(mains["key"])[0], match_places(id_keys(breaks["pipe_id"]), mains["key"])
-    found = pd.DataFrame({"id": np.where(first >= 0, ids[first], -1), "row": np.arange(len(breaks))})
-    pairs = found.merge(pd.DataFrame({"id": ids, "pipe": np.arange(len(mains))}), on="id")
-    row, pipe = pairs["row"].to_numpy(), pairs["pipe"].to_numpy()
-    date, laid, removed = breaks["date"][row], mains["installed"][pipe], mains["removed"][pipe]
-    too_early = (calendar.year(date) < calendar.year(laid)) | surely_before(date, laid)
-    too_late = calendar.year(date) > calendar.year(removed)
-
-    breaks["known"] = np.isin(np.arange(len(breaks)), row)
-    breaks["after_laying"] = np.isin(np.arange(len(breaks)), row[~too_early])
-    breaks["pipe"] = np.full(len(breaks), -1)
-    # Where two mains of one id were both there that year, the older is written last and takes the break.
-    order = np.argsort(-np.nan_to_num(removed, nan=np.inf), kind="stable")
-    order = order[~(too_early | too_late)[order]]
-    breaks["pipe"][row[order]] = pipe[order]
-    breaks.leave_out(~breaks["known"], "pipe_id", "unknown_pipe")
-    breaks.leave_out(~breaks["after_laying"], "date", "older_than_pipe")
-    breaks.leave_out(breaks["pipe"] < 0, "date", "after_removal")
+def _restart_renewed(mains: Stack) -> None:
+    year = mains["renewed"] // 10_000
+    # A row that was removed by then is the old pipe itself, and one laid in that year is the new.
+    renewed = (year > 0) & ~(mains["installed"] // 10_000 >= year) & ~(mains["removed"] // 10_000 <= year)
+    mains["restarted"], mains["replaced"] = renewed, np.zeros(len(mains), dtype=bool)
+    if not renewed.any():
+        return
+    new, old = np.flatnonzero(renewed), len(mains) + np.arange(renewed.sum())
+    mains.add_copies(renewed)
+    mains["restarted"][old], mains["replaced"][old] = False, True
+    mains["removed"][old] = mains["installed"][new] = mains["renewed"][new]
+    since = mains["last_break"][new] // 10_000 > year[new]
+    for role in ("last_break", "break_count"):
+        mains[role][np.where(since, old, new)] = np.nan
+    _divide_materials(mains, new, old)
 
 
-def finest_area(mains: Stack) -> dict[str, Array]:
-    """The header and codes of the column that divides the town most finely, if there is one.
+def _divide_materials(mains: Stack, new: Array, old: Array) -> None:
+    """A renewed main's material may be the old pipe's or the new one's. Each keeps it if it could have been laid."""
+    materials, kind = read_materials(mains["material"], mains["joint"])
+    laid = mains["installed"] // 10_000
+    others = ~mains["restarted"] & ~mains["replaced"]
+    firsts, alike = distinct(kind[new], laid[new], np.nan_to_num(laid[old]))
+    for at, first in enumerate(firsts):
+        material, year, old_year = materials[kind[new[first]]], laid[new[first]], laid[old[first]]
+        near = others & (np.abs(laid - year) <= NEAR_YEARS)
+        km = np.bincount(kind[near], mains["length_m"][near], len(materials))
+        if old_year > 0 and not material.could_be_laid(old_year):
+            rows, like = old[alike == at], None
+        elif not material.could_be_laid(year) or (km.any() and not km[kind[new[first]]]):
+            rows, like = new[alike == at], np.flatnonzero(near & (kind == km.argmax()))[0] if km.any() else None
+        else:
+            continue
+        for role in ("material", "joint"):
+            mains[role][rows] = "" if like is None else mains[role][like]
 
-    Ways of dividing a town overlap, and in back-tests several together ranked worse than one.
-    """
-    columns = {header: mains.text(header) for header in mains.headers("area")}
-    areas = {header: district_codes(names) for header, names in columns.items() if names is not None}
-    best = sorted(areas, key=lambda header: (areas[header].max() >= MAX_CLASSES, -areas[header].max()))
-    return {header: areas[header] for header in best[:1]}
+
+def restart_marked(mains: Stack, year: int) -> None:
+    """A main that is marked as renewed, with no year, is taken as laid in `year`, the last of the records."""
+    marked = (mains["renewed"] == YES) & np.isnan(mains["removed"]) & ~(mains["installed"] // 10_000 >= year)
+    mains["installed"][marked], mains["restarted"][marked] = year * 10_000, True
+    for role in ("last_break", "break_count"):
+        mains[role][marked] = np.nan
 
 
-def build_network(mains: Stack, calendar: Calendar, breaks: Stack | None = None) -> Network:
+def build_network(mains: Stack, calendar: Calendar, first_break: Array | None = None) -> Network:
     """A main with no year is given the median year of its material, or the year before its first break if earlier."""
     laid = pd.Series(calendar.year(mains["installed"]))
     removed = np.nan_to_num(calendar.year(mains["removed"]), nan=NEVER).astype(np.int64)
     materials = factorize(keys_of(mains["material"], materials=True))[0]
     usual = laid.groupby(materials).transform("median").fillna(laid.median())
-    latest = removed.copy()
-    if breaks is not None:
-        np.minimum.at(latest, breaks["pipe"], calendar.year(breaks["date"]).astype(np.int64))
+    latest = removed if first_break is None else np.minimum(removed, first_break)
     installed = laid.fillna(usual.round().clip(upper=pd.Series(latest - 1))).to_numpy().astype(np.int64)
-
+    districts = district_codes(mains["district"])
     return Network(
         mains["group"],
         installed,
         np.maximum(removed, installed),
         mains["length_m"] / 1000,
         mains["diameter_mm"],
-        tuple(finest_area(mains).values()),
+        (districts,) if districts.max() >= 0 else (),
+        route_codes(mains),
     )

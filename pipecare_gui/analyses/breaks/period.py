@@ -33,6 +33,10 @@ class Calendar:
         return Text("common.year" if self.first_month == 1 else "common.fiscal_year", year=int(year))
 
     @property
+    def is_fiscal(self) -> bool:
+        return self.first_month != 1
+
+    @property
     def axis(self) -> Text:
         return Text("column.year" if self.first_month == 1 else "column.fiscal_year")
 
@@ -133,7 +137,7 @@ def _find(stamps: Array, settings: BreaksSettings, calendar: Calendar) -> Period
             edge = int(months.min() if at == 0 else months.max())
             missing = float(shares[:edge].sum() if at == 0 else shares[edge + 1 :].sum())
             near = counts[1:][: window.NEIGHBOUR_YEARS] if at == 0 else counts[:-1][-window.NEIGHBOUR_YEARS :]
-            if not window.looks_cut(missing, near.mean() if len(near) else len(months) / (1 - missing)):
+            if not window.looks_cut(missing, window.usual(near) if len(near) else len(months) / (1 - missing)):
                 continue
         from_month, to_month = (edge, to_month) if at == 0 else (from_month, edge)
     if from_month > to_month and first == last:

@@ -17,6 +17,8 @@ from pipecare_gui.tables.stack import Stack
 
 # A factor is named as a reason when it moves the rate by this much.
 NOTABLE = 1.3
+# So is a share of the breaks whose main is not certain, from this size.
+NOTABLE_SHARE = 0.3
 # A main shorter than this is no job on its own, however high its rate.
 SHORT_M = 10
 _YES = Text("common.assumed")
@@ -44,20 +46,28 @@ def rank(study: Study, mains: Stack, direction: str) -> Ranking:
 
 def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> Grid:
     network, outlook, order = study.inputs.network, study.outlook, ranking.order
-    assumed = np.isnan(mains["installed"])
+    assumed, past = np.isnan(mains["installed"]), study.past
+    places = {"route": mains["route"], "area": mains["district"]}
 
     def column(key: str, values: Array, style: int | str | None = None, width: int = 10, **params: object) -> Column:
         check()
         return Column(key, Text(f"column.{key}", **params), values[order], style, width)  # type: ignore[arg-type]
 
+    by_main = isinstance(study.inputs.records, PipeRecords) and not past.shared.any()
     columns = [
         Column("rank", Text("column.rank"), np.arange(1, len(order) + 1), 0, 8),
         column("pipe_id", mains["pipe_id"], width=14),
+        *(
+            Column(key, Text(f"role.{key}"), names[order], width=14)
+            for key, names in places.items()
+            if (names != "").any()
+        ),
         *([column("material", mains["material"], width=12)] if mains.has("material") else []),
         column("installed", network.installed, "year"),
         *([column("diameter_mm", network.diameter_mm, 0)] if mains.has("diameter_mm") else []),
         column("length_m", mains["length_m"], 1),
-        *([column("past_breaks", _past_breaks(study), 0)] if isinstance(study.inputs.records, PipeRecords) else []),
+        *([column("past_breaks", past.certain, 0)] if past.certain.any() or by_main else []),
+        *([column("shared_breaks", past.shared, 1, 12)] if past.shared.any() else []),
         column("rate", outlook.rate.value, 3, 12, year=study.inputs.period.calendar.name(study.years[0])),
         column("chance", outlook.chance.value, "percent", 11, years=CHANCE_YEARS),
         column("reason", _reasons(study, mains, ranking, assumed), width=62),
@@ -69,28 +79,22 @@ def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> 
         Column("cumulative_km", Text("column.cumulative_km"), np.cumsum(network.length_km[order]), 2, 11),
         *([column("year_assumed", np.where(assumed, np.array(_YES), ""), width=11)] if assumed.any() else []),
     ]
-    # The ledger's own columns for finding a main on the map.
-    for header in dict.fromkeys(
-        [*mains.headers("area"), *([study.inputs.by] if study.inputs.by not in ("material", "none") else [])]
-    ):
+    # The ledger's other columns for finding a main on the map.
+    others = [*mains.headers("area"), *mains.headers("address"), *{study.inputs.by} - {"material", "none"}]
+    for header in dict.fromkeys(others):
         check()
-        if (values := mains.text(header)) is not None:
+        if (values := mains.text(header)) is not None and all((values != each).any() for each in places.values()):
             columns.append(Column("", header, values[order], width=14))
     note = Text("breaks.ranking_weighted" if ranking.weights is not None else "breaks.ranking_note", years=CHANCE_YEARS)
-    return Grid("pipes", Text("breaks.ranking"), columns, "risk", note, per_pipe=True)
-
-
-def _past_breaks(study: Study) -> Array:
-    records = study.inputs.records
-    broken = records.break_pipe if isinstance(records, PipeRecords) else np.zeros(0, dtype=np.int64)
-    return np.bincount(broken, minlength=len(study.inputs.network))
+    constants = {"past_breaks": 0} if isinstance(study.inputs.records, PipeRecords) else {}
+    return Grid(
+        "pipes", Text("breaks.ranking"), columns, "risk", note, per_pipe=True,
+        constants={**constants, "shared_breaks": 0, "installed_estimate": None},
+    )  # fmt: skip
 
 
 def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Array:
-    inputs, network, first_year = study.inputs, study.inputs.network, int(study.years[0])
-    latest = np.zeros(len(network), dtype=np.int64)
-    if isinstance(inputs.records, PipeRecords) and study.fit.history:
-        np.maximum.at(latest, inputs.records.break_pipe, inputs.records.break_year)
+    inputs, network, first_year, past = study.inputs, study.inputs.network, int(study.years[0]), study.past
 
     # How the main's cohort, of one group and vintage, compares with the whole network.
     vintage = network.installed.astype(np.int64) // VINTAGE_YEARS * VINTAGE_YEARS
@@ -108,12 +112,25 @@ def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Ar
         "serious": ranking.weights > np.median(ranking.weights) if ranking.weights is not None else no,
         "short": network.length_km * 1000 < SHORT_M,
         "assumed": assumed,
+        "restarted": mains["restarted"],
         "not_laid": network.installed > first_year,
     }
-    facts = [_past_breaks(study) * (latest > 0), latest, network.group, vintage, times.round(1), *flags.values()]
+    # Only the default model learns from a main's own past, or from its route's.
+    learnt = study.fit.history is not None
+    on_route = np.where((past.on_route > past.certain) & (mains["route"] != "") & learnt, past.on_route, 0)
+    nearby = np.where((on_route == 0) & (past.shared >= NOTABLE_SHARE) & learnt, past.shared.round(1), 0)
+    facts = [
+        past.certain * learnt, past.latest, on_route.astype(np.int64), nearby, network.group, vintage, times.round(1),
+        *flags.values(),
+    ]  # fmt: skip
 
-    def reason(breaks: int, latest: int, group: int, vintage: int, times: float, *marks: bool) -> Words:
-        parts = [Text("reason.breaks", count=breaks, year=inputs.period.calendar.name(latest))] if breaks else []
+    def reason(
+        breaks: int, latest: int, on_route: int, nearby: float, group: int, vintage: int, times: float, *marks: bool
+    ) -> Words:
+        key = "reason.breaks" if latest else "reason.undated_breaks"
+        parts = [Text(key, count=breaks, year=inputs.period.calendar.name(latest))] if breaks else []
+        parts += [Text("reason.on_route", count=on_route)] if on_route else []
+        parts += [Text("reason.shared", count=nearby)] if nearby else []
         level = "high" if times >= NOTABLE else "low" if times <= 1 / NOTABLE else "usual"
         cohort = Text(
             "reason.cohort", group=inputs.groups[group].label, first=vintage, last=vintage + VINTAGE_YEARS - 1

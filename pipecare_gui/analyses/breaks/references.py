@@ -11,14 +11,23 @@ import numpy as np
 from pipecare_gui import __version__
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.common.materials import Material, read_material
+from pipecare_gui.analyses.framework.findings import first_few
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Z90
 from pipecare_gui.models.breaks.curve import PIVOT_AGE, Curve
-from pipecare_gui.tables.common.vocabulary import material_code
 
+# Breaks per km-year at age 40 in the general reference, by Material.codes. They are assumptions, not a survey.
+LEVELS = {
+    "ACP": 0.4, "CIP": 0.2,
+    "VP": 0.2, "VP-RR": 0.1, "VP-RRL": 0.06, "HIVP": 0.08, "HIVP-RR": 0.06, "HIVP-RRL": 0.04, "PVCO": 0.04,
+    "DIP": 0.04, "DIP-K": 0.03, "DIP-T": 0.03, "DIP-S": 0.015, "DIP-NS": 0.015, "DIP-GX": 0.015,
+    "PE": 0.1, "HPPE": 0.02,
+    "Steel": 0.15, "Steel-threaded": 0.3, "Steel-welded": 0.04, "Stainless": 0.02,
+}  # fmt: skip
 BUILT_IN = {
-    "general": Curve.from_rate(rate_at_40=0.1, log_sd=1.2, b=1.5, b_sd=1.0),
+    "general": Curve.from_rate(rate_at_40=0.1, log_sd=1.2, b=1.25, b_sd=0.6),
     "paper": Curve(a=-26.785, a_sd=0.2025, b=6.502, b_sd=3.25),
 }
 # Another utility's soil, pressure and workmanship differ, however well it knows its own curve.
@@ -36,12 +45,26 @@ class Reference:
     path: Path | None = None
 
 
-def choose_reference(settings: BreaksSettings, groups: Sequence[Group]) -> Reference:
+def general_curve(material: Material) -> Curve:
+    """The general reference, at the level that is assumed for this material."""
+    curve = BUILT_IN["general"]
+    level = next((LEVELS[code] for code in material.codes if code in LEVELS), None)
+    return curve if level is None else replace(curve, a=math.log(level) - curve.b * math.log(PIVOT_AGE))
+
+
+def choose_reference(settings: BreaksSettings, groups: Sequence[Group], materials: Sequence[Material]) -> Reference:
     name = settings.reference
-    if name in BUILT_IN:
+    if name == "general":
+        curves = [general_curve(each) for each in materials]
+        levels = [
+            Text("reference.level", group=group.label, rate=math.exp(curve.mean[0]))
+            for group, curve in zip(groups, curves, strict=True)
+        ]
+        reference = Reference(curves, Text("reference.by_material", levels=first_few(levels, 10, "reference.more")), [])
+    elif name in BUILT_IN:
         reference = Reference([BUILT_IN[name]] * len(groups), Text(f"reference.{name}"), [])
     else:
-        reference = _from_file(Path(name), groups)
+        reference = _from_file(Path(name), groups, materials)
     if all(settings[key] is None for key in _TYPED):
         return reference
     if settings.prior_rate_40 is not None and settings.prior_a is not None:
@@ -49,7 +72,9 @@ def choose_reference(settings: BreaksSettings, groups: Sequence[Group]) -> Refer
     curves = [_with_typed(curve, settings) for curve in reference.curves]
     if not all(map(_is_plausible, curves)):
         raise UserError("error.implausible_prior", a=curves[0].a, b=curves[0].b)
-    origin = Text("reference.typed", rate=math.exp(curves[0].mean[0]), b=curves[0].b)
+    origin = reference.origin
+    if len({round(curve.mean[0], 9) for curve in curves}) == 1:
+        origin = Text("reference.typed", rate=math.exp(curves[0].mean[0]), b=curves[0].b)
     return replace(reference, curves=curves, origin=origin)
 
 
@@ -75,7 +100,7 @@ def _is_plausible(curve: Curve) -> bool:
     return numbers and spreads and least <= curve.mean[0] <= most and abs(curve.b) <= 20
 
 
-def _from_file(path: Path, groups: Sequence[Group]) -> Reference:
+def _from_file(path: Path, groups: Sequence[Group], materials: Sequence[Material]) -> Reference:
     try:
         saved = json.loads(path.read_text(encoding="utf-8-sig"))
         if saved["format"] != FORMAT:
@@ -83,7 +108,7 @@ def _from_file(path: Path, groups: Sequence[Group]) -> Reference:
         if saved["version"] > FORMAT_VERSION:
             raise UserError("error.newer_curves", file=path.name)
         curves = {
-            material_code(entry["name"]): Curve(**{field.name: float(entry[field.name]) for field in fields(Curve)})
+            read_material(entry["name"]): Curve(**{field.name: float(entry[field.name]) for field in fields(Curve)})
             for entry in saved["curves"]
         }
         if not curves or not all(map(_is_plausible, curves.values())):
@@ -93,13 +118,23 @@ def _from_file(path: Path, groups: Sequence[Group]) -> Reference:
         raise UserError("error.no_reference", file=str(path), choices=list(BUILT_IN)) from None
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         raise UserError("error.not_curves", file=path.name) from None
-    found = [curves.get(material_code(group.name), curves.get("all")) for group in groups]
+    found = [_saved_curve(curves, read_material(group.name)) for group in groups]
     return Reference(
-        [BUILT_IN["general"] if curve is None else curve.widened(**BETWEEN_UTILITIES) for curve in found],
+        [
+            general_curve(material) if curve is None else curve.widened(**BETWEEN_UTILITIES)
+            for material, curve in zip(materials, found, strict=True)
+        ],
         origin,
         [group for group, curve in zip(groups, found, strict=True) if curve is None],
         path,
     )
+
+
+def _saved_curve(curves: dict[Material, Curve], material: Material) -> Curve | None:
+    """That of the same kind, else of the same variety or family, of which the file has the commonest first."""
+    related = [each for each in curves if each.family == material.family]
+    related.sort(key=lambda each: (each != material, each.variety != material.variety))
+    return curves[related[0]] if related else curves.get(Material("all"))
 
 
 def curves_file(groups: Sequence[Group], curves: Sequence[Curve], model: str, length_km: float, breaks: int) -> bytes:

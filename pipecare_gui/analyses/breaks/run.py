@@ -10,7 +10,7 @@ from pipecare_gui.analyses.breaks.charts import all_charts
 from pipecare_gui.analyses.breaks.declaration import TABLES, BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.json_output import figures
-from pipecare_gui.analyses.breaks.key_figures import key_figures
+from pipecare_gui.analyses.breaks.key_figures import headlines, key_figures
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.references import curves_file
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
@@ -59,12 +59,15 @@ def run(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Repor
         source_paths=[*dataset.paths, *filter(None, [study.reference.path])],
         figures=figures(study, settings),
         curves_file=saved,
+        headlines=list(headlines(study, ranking)),
         key_figures=list(key_figures(study, ranking)),
     )
 
 
 def _shared_prior(study: Study) -> dict[str, float]:
-    if len(set(study.reference.curves)) > 1:
-        return {}
-    curve = study.reference.curves[0]
-    return {"prior_rate_40": math.exp(curve.mean[0]), "prior_b": curve.b, "prior_b_sd": curve.b_sd}
+    """What the reference is for every group alike."""
+    first, *others = (
+        {"prior_rate_40": math.exp(curve.mean[0]), "prior_b": curve.b, "prior_b_sd": curve.b_sd}
+        for curve in study.reference.curves
+    )
+    return {key: value for key, value in first.items() if all(math.isclose(value, each[key]) for each in others)}

@@ -1,12 +1,13 @@
 """All that a run works out, before any of it is put into words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.breaks.inputs import Inputs, prepare
+from pipecare_gui.analyses.breaks.past import PastBreaks, past_breaks
 from pipecare_gui.analyses.breaks.references import Reference, choose_reference
 from pipecare_gui.analyses.common.groups import EVERYTHING
 from pipecare_gui.analyses.framework.memo import Memo
@@ -19,7 +20,7 @@ from pipecare_gui.models.breaks.backtest import BackTest, back_test
 from pipecare_gui.models.breaks.fit import Fit, Update
 from pipecare_gui.models.breaks.forecast import Forecast, PipeForecast
 from pipecare_gui.models.breaks.lognormal import LognormalModel, Observations
-from pipecare_gui.models.breaks.poisson import PoissonModel
+from pipecare_gui.models.breaks.poisson import PoissonModel, usual_year_weights
 from pipecare_gui.models.breaks.records import CountRecords, PipeRecords
 from pipecare_gui.tables.dataset import Dataset
 
@@ -37,6 +38,7 @@ class Study:
     outlook: PipeForecast
     back_test: BackTest | None
     observations: Observations | None  # of the log-normal model
+    past: PastBreaks
 
     @property
     def current(self) -> Array:
@@ -78,19 +80,30 @@ def _make(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Stu
     years = inputs.period.last + 1 + np.arange(settings.years)
     if not network.service(years[:1]).any():
         raise UserError("error.none_in_service", table=inputs.stacks[0].title, year=int(years[0]))
-    reference = choose_reference(settings, inputs.groups)
+    reference = choose_reference(settings, inputs.groups, inputs.materials)
     check.begin(Text("step.fitting"), 0.7)
     model: PoissonModel | LognormalModel
     if settings.model == "poisson":
-        model = PoissonModel(network, reference.curves, check)
+        model = PoissonModel(network, reference.curves, check, _families(inputs))
     else:
         model = LognormalModel(network, reference.curves, settings.sigma_y)
     fit, updates = model.fit_by_year(records)
+    if inputs.information == "ledger_counts":
+        # The years were dealt out, so they show nothing of the weather or of what was known when.
+        fit, updates = fit if fit.history is None else replace(fit, year_weights=usual_year_weights()), updates[-1:]
     check.begin(Text("step.back_test"), 0.85)
-    tested = back_test(network, records, model.fit) if isinstance(records, PipeRecords) else None
+    # A ledger's own columns cannot be cut back to what they said in an earlier year.
+    can_test = inputs.information == "breaks"
+    tested = back_test(network, records, model.fit) if can_test and isinstance(records, PipeRecords) else None
     check.begin(Text("step.forecast"), 0.95)
     forecast = Forecast(fit, network, int(years[0]))
-    counts = records.counts(network) if isinstance(records, PipeRecords) else records
+    if isinstance(model, LognormalModel):
+        counts = model.counts(records)
+    elif isinstance(records, PipeRecords) and fit.history:
+        counts = records.counts(network, 1, fit.history.shared_by_cohort)
+    else:
+        assert isinstance(records, CountRecords)
+        counts = records
     observations = model.observations(records) if isinstance(model, LognormalModel) else None
     return Study(
         inputs,
@@ -104,7 +117,14 @@ def _make(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Stu
         forecast.pipes(),
         tested,
         observations,
+        past_breaks(inputs, forecast),
     )
+
+
+def _families(inputs: Inputs) -> Array:
+    """A code for each group, which those of one family of materials share."""
+    names = [material.family or group.key for group, material in zip(inputs.groups, inputs.materials, strict=True)]
+    return np.unique(names, return_inverse=True)[1]
 
 
 def found_settings(study: Study, settings: BreaksSettings) -> dict[str, Any]:
@@ -114,6 +134,9 @@ def found_settings(study: Study, settings: BreaksSettings) -> dict[str, Any]:
     found: dict[str, Any] = {**inputs.period.as_settings(), "by": by}
     if inputs.information == "pipes":
         del found["records_from"]
+    found["unusual_years"] = [each.year for each in inputs.unusual] or (
+        "none" if inputs.evidence is not None and inputs.dated else None
+    )
     if settings.model != "lognormal":
         found["sigma_y"] = None
     return found

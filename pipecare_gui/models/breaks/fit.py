@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.models.breaks.design import Design
-
-# How alike mains are when there are no breaks by pipe to learn it from: the shape of their gamma factors.
-USUAL_PIPE_SHAPE = 1.5
+from pipecare_gui.models.breaks.factors import Factors
 
 
 @dataclass(frozen=True)
 class PipeHistory:
-    """What each main's own record says of it."""
+    """What the records say of each main."""
 
-    breaks: Array
-    expected: Array  # before the main's own factor
-    by_age: Array  # the same, with each year weighted by its log age
-    scale: Array  # times its cohort's `profile`, the main's expected breaks in each year
+    factors: Factors
+    certain: Array  # its breaks
+    shared: Array  # its share of those whose main is not certain
+    on_route: Array  # the part of both whose route is known
+    shared_by_cohort: Array | None  # cohorts by years
+    by_age: Array  # its expected breaks before any factor, with each year weighted by its log age
+    scale: Array  # times its cohort's `profile`, those expected breaks in each year
     profile: Array
 
 
@@ -29,7 +30,6 @@ class Fit:
     covariance: Array
     year_spreads: Array  # candidates for the standard deviation of a year's log factor,
     year_weights: Array  # and the weight of each
-    pipe_shape: float = USUAL_PIPE_SHAPE
     history: PipeHistory | None = None
     converged: bool = True
 

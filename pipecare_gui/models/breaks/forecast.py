@@ -7,6 +7,8 @@ from scipy.special import gammaincinv, pdtr
 
 from pipecare_gui.models.arrays import TAIL, Z90, Array, Band, Check
 from pipecare_gui.models.breaks.curve import log_age
+from pipecare_gui.models.breaks.design import SHORTEST_KM
+from pipecare_gui.models.breaks.factors import Factors, usual_shapes
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.records import Network
 from pipecare_gui.models.ranges import normal_points
@@ -26,16 +28,43 @@ class PipeForecast:
 
 
 class Forecast:
+    """The breaks of `first_year` and later, if no main is renewed."""
+
     def __init__(self, fit: Fit, network: Network, first_year: int) -> None:
         self.fit, self.network, self.first_year = fit, network, first_year
         self._cohorts, self._cohort = cohorts, _ = network.cohorts
         self._slope = fit.mean[2 * cohorts.group + 1]
-        self.past_breaks = fit.history.breaks if fit.history else np.zeros(len(network))
-        self.past_expected = fit.history.expected if fit.history else np.zeros(len(network))
-        self.shape = fit.pipe_shape + self.past_breaks
-        self.own_factor = self.shape / (fit.pipe_shape + self.past_expected)
-        self._rate_at_40 = np.exp(fit.design.log_rates(fit.mean)) * self.own_factor
+        self.factors = (
+            fit.history.factors
+            if fit.history
+            else Factors.before_any_record(usual_shapes(network.routes), network.routes, len(network))
+        )
+        self.shape = self._shapes()
+        self._rate_at_40 = np.exp(fit.design.log_rates(fit.mean)) * self._own_factors() * self.factors.of_route
         self._held_log_age = log_age(np.maximum(first_year - cohorts.installed, self._youngest_ages()[cohorts.group]))
+
+    def _own_factors(self) -> Array:
+        """A break that was booked on a stub is its route's, so a stub has the mean factor of its route's mains."""
+        factors, km = self.factors, self.network.length_km
+        if factors.routes is None:
+            return factors.own
+        weights = km * np.where(km < SHORTEST_KM, 1e-6, 1.0)
+        mean = factors.by_route(factors.own * weights) / factors.by_route(weights)
+        return np.where(km < SHORTEST_KM, mean, factors.own)
+
+    def _shapes(self) -> Array:
+        """The shape of a gamma with the doubt of each main's two factors. Shared breaks do not lessen it."""
+        factors, history = self.factors, self.fit.history
+        own = 1 / (factors.shapes.own + (history.certain if history else factors.breaks))
+        if factors.routes is None:
+            return 1 / own
+        all_breaks, known = (
+            factors.shapes.route + factors.by_route(each)
+            for each in (factors.breaks, history.on_route if history else factors.breaks)
+        )
+        return np.asarray(
+            1 / ((1 + own) * (1 + factors.passed_on**2 * all_breaks / known / factors.route_precision) - 1)
+        )
 
     def _youngest_ages(self) -> Array:
         """The age below which each group has 5% of its length. A falling curve is not followed further back."""
@@ -76,8 +105,10 @@ class Forecast:
         if total == 0:
             return 0.0, 0.0, 0.0
         shares = breaks / total
-        slopes = self._sensitivity(shares, self.log_ages(year))
-        variance = max(slopes @ fit.covariance @ slopes, 0.0) + np.log1p(shares**2 @ (1 / self.shape))
+        pull, own_variance = self.factors.response(shares)
+        slopes = self._sensitivity(shares, pull, self.log_ages(year))
+        own_variance += self._year_laid_variance(shares, year)
+        variance = max(slopes @ fit.covariance @ slopes, 0.0) + np.log1p(own_variance)
         spreads = fit.year_spreads[:, None]
         log_means = np.log(total) - spreads**2 / 2 + np.sqrt(variance + spreads**2) * _NORMAL_POINTS
         # The mixture over the spreads, as a few hundred equally likely means.
@@ -87,11 +118,22 @@ class Forecast:
         low, high = (count_quantile(means, share) for share in (TAIL, 1 - TAIL))
         return total, min(low, np.floor(total)), max(high, np.ceil(total))
 
-    def _sensitivity(self, shares: Array, log_ages: Array) -> Array:
-        """d ln(total) / d theta. A higher curve lowers the pipes' own factors, which takes back part of the rise."""
+    def _year_laid_doubt(self, year: int) -> Array:
+        """The standard deviation of each main's log rate that comes of not knowing when it was laid."""
+        network = self.network
+        if network.installed_sd is None:
+            return np.zeros(len(network))
+        ages = np.maximum(year - network.installed, 1)
+        return np.asarray(np.abs(self._slope)[self._cohort] * np.log1p(network.installed_sd / ages))
+
+    def _year_laid_variance(self, shares: Array, year: int) -> float:
+        """Of the total's logarithm. Mains of one cohort were given their year together, so they err together."""
+        return float((np.bincount(self._cohort, shares * self._year_laid_doubt(year)) ** 2).sum())
+
+    def _sensitivity(self, shares: Array, pull: Array, log_ages: Array) -> Array:
+        """d ln(total) / d theta. A higher curve lowers the factors, which takes back part of the rise."""
         fit, size = self.fit, len(self.fit.mean)
-        pull = shares / (fit.pipe_shape + self.past_expected)
-        slopes = fit.design.transposed(shares - pull * self.past_expected, size)
+        slopes = fit.design.transposed(shares - pull * self.factors.expected, size)
         by_age = shares * log_ages
         if fit.history:
             by_age -= pull * fit.history.by_age
@@ -106,9 +148,10 @@ class Forecast:
             values[:, term] * (self.fit.covariance[columns[:, [term]], columns] * values).sum(axis=1)
             for term in range(columns.shape[1])
         )
-        shapes, index = np.unique(self.shape, return_inverse=True)
+        # Three digits of a shape are enough, and leave few quantiles to work out.
+        shapes, index = np.unique(self.shape.clip(1e-3, 6e4).astype(np.float16).astype(float), return_inverse=True)
         low, median, high = (np.log(gammaincinv(shapes, share) / shapes)[index] for share in (TAIL, 0.5, 1 - TAIL))
-        reach = Z90**2 * np.maximum(variance, 0.0)
+        reach = Z90**2 * (np.maximum(variance, 0.0) + self._year_laid_doubt(self.first_year) ** 2)
         down = np.exp(median - np.sqrt((median - low) ** 2 + reach))
         up = np.exp(np.clip(median + np.sqrt((high - median) ** 2 + reach), 0.0, np.log(MAX_BREAKS)))
 

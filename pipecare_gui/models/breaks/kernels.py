@@ -62,6 +62,43 @@ def pipe_information(
 
 
 @kernel
+def route_information(
+    order: Array, routes: Array, weight: Array, precision: Array, cohort: Array, columns: Array, values: Array,
+    profile: Array, sums: Array, group: Array, first_year_column: int, h: Array, touched: Array, hessian: Array,
+) -> None:  # fmt: skip
+    """Subtract h h' / precision for each route, which is the information that its own factor takes up.
+
+    h is the sum over its mains of `weight` times the derivative of the sum of the cohort's `profile`. `order` lists the
+    mains route by route, and `sums` is as `pipe_information` leaves it. `h` and `touched` are zeros to work in.
+    """
+    years, count = profile.shape[1], 0
+    for place in range(len(order)):
+        i = order[place]
+        c = cohort[i]
+        for j in range(columns.shape[1] + 1):
+            column = columns[i, j] if j < columns.shape[1] else 2 * group[c] + 1
+            amount = weight[i] * (sums[c, 0] * values[i, j] if j < columns.shape[1] else sums[c, 1])
+            if touched[1, column] == 0:
+                touched[0, count], touched[1, column] = column, 1
+                count += 1
+            h[column] += amount
+        for t in range(years):
+            h[first_year_column + t] += weight[i] * profile[c, t]
+        if place + 1 < len(order) and routes[order[place + 1]] == routes[i]:
+            continue
+        for t in range(years):
+            touched[0, count + t] = first_year_column + t
+        for a in range(count + years):
+            row = touched[0, a]
+            part = h[row] / precision[i]
+            for b in range(a + 1):
+                hessian[row, touched[0, b]] -= part * h[touched[0, b]]
+        for a in range(count + years):
+            h[touched[0, a]], touched[1, touched[0, a]] = 0.0, 0
+        count = 0
+
+
+@kernel
 def count_means(
     theta: Array, row: Array, group: Array, x: Array, km: Array, year_column: Array, mean: Array, jacobian: Array
 ) -> None:

@@ -5,13 +5,17 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
-from scipy.special import gammaln
+from scipy.linalg.lapack import dpotrf
 
 from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.models.breaks.factors import Shapes
 from pipecare_gui.models.breaks.likelihoods import Likelihood
 
 MAX_STEPS = 200
 LONGEST_STEP = 2.0
+SHORT_STEP = 0.1
+# The search ends this near the mode, in squared standard deviations. Shares are only found to a few digits.
+CLOSE, CLOSE_WHEN_SHARED = 1e-6, 1e-3
 SPREADS = (np.arange(40) + 0.5) * 0.04
 
 
@@ -60,22 +64,25 @@ class Posterior:
         return self.covariance_of(np.eye(len(self.mean)))
 
 
-def find_mode(likelihood: Likelihood, prior: Prior, shape: float, start: Array, check: Check) -> Posterior:
-    """Newton's method."""
+def find_mode(likelihood: Likelihood, prior: Prior, shapes: Shapes, start: Array, check: Check) -> Posterior:
+    """The posterior mode and the curvature there, by Newton's method."""
     z = prior.nearest(start)
-    here = likelihood(prior.centre + prior.times(z), shape)
-    converged = False
+    here = likelihood(prior.centre + prior.times(z), shapes)
+    converged, lost, longest = False, None, np.inf
     for _ in range(MAX_STEPS):
         check()
-        precision = prior.behind(prior.behind(here.information).T)
-        precision[np.diag_indices(len(z))] += 1
-        factor, gradient = lu_factor(precision, check_finite=False), prior.behind(here.gradient) + z
+        # It is slow to work out, and a short step hardly changes it.
+        if longest > SHORT_STEP:
+            lost = likelihood.lost_information()
+        factor = lu_factor(_precision(prior, here.information, lost), check_finite=False)
+        gradient = prior.behind(here.gradient) + z
         step = lu_solve(factor, gradient, check_finite=False)
-        if converged := bool(gradient @ step < 1e-7):
+        if converged := bool(gradient @ step < (CLOSE if lost is None else CLOSE_WHEN_SHARED)):
             break
-        step *= min(1.0, LONGEST_STEP / np.abs(prior.times(step)).max())
+        longest = np.abs(prior.times(step)).max()
+        step *= min(1.0, LONGEST_STEP / longest)
         for _ in range(30):
-            there = likelihood(prior.centre + prior.times(z - step), shape)
+            there = likelihood(prior.centre + prior.times(z - step), shapes)
             if there.loss + (z - step) @ (z - step) / 2 <= here.loss + z @ z / 2:
                 break
             step /= 2
@@ -84,6 +91,22 @@ def find_mode(likelihood: Likelihood, prior: Prior, shape: float, start: Array, 
             break
         z, here = z - step, there
     return Posterior(prior.centre + prior.times(z), here.expected, converged, prior, factor)
+
+
+def _precision(prior: Prior, information: Array, lost: Array | None) -> Array:
+    """Of z. Far from the mode the loss can seem greater than the information, and then only part of it is taken."""
+
+    def of_z(matrix: Array) -> Array:
+        return prior.behind(prior.behind(matrix).T)
+
+    precision = of_z(information)
+    precision[np.diag_indices(len(precision))] += 1
+    if lost is not None:
+        lost, margin = of_z(lost), np.eye(len(precision)) / 4
+        for share in (1.0, 0.9, 0.5):
+            if dpotrf(precision - share * lost - margin)[1] == 0:
+                return np.asarray(precision - share * lost)
+    return precision
 
 
 def spread_weights(offsets: Array, covariance: Array, spread: float, prior_scale: float) -> Array:
@@ -100,16 +123,3 @@ def spread_weights(offsets: Array, covariance: Array, spread: float, prior_scale
     log_weights -= SPREADS / prior_scale
     weights = np.exp(log_weights - log_weights.max())
     return weights / weights.sum()
-
-
-def gamma_shape(observed: Array, expected: Array, usual: float, log_sd: float) -> float:
-    """The posterior mean, on the log scale, of the shape of the units' gamma factors, under a log-normal prior."""
-    counts, units = np.unique(observed, return_counts=True)
-    steps = np.linspace(-3.5, 3.5, 57)
-    shapes = usual * np.exp(log_sd * steps)
-    log_weights = -(steps**2) / 2
-    for index, shape in enumerate(shapes):
-        log_weights[index] += units @ (gammaln(shape + counts) - gammaln(shape) - counts * np.log(shape))
-        log_weights[index] -= (shape + observed) @ np.log1p(expected / shape)
-    weights = np.exp(log_weights - log_weights.max())
-    return float(np.exp(np.average(np.log(shapes), weights=weights)))

@@ -12,6 +12,7 @@ from pipecare_gui.models.breaks.curve import Curve, log_age
 from pipecare_gui.models.breaks.design import curves_only
 from pipecare_gui.models.breaks.fit import Fit, Update
 from pipecare_gui.models.breaks.records import CountRecords, Network, PipeRecords, Records
+from pipecare_gui.models.breaks.sharing import share_by_cohort
 
 AGE_CLASS_YEARS = 10
 
@@ -62,6 +63,13 @@ class LognormalModel:
             year_weights=np.ones(1),
         ), updates
 
+    def counts(self, records: Records, band_years: int = 1) -> CountRecords:
+        """Breaks whose main is not certain are shared as the reference expects."""
+        if not isinstance(records, PipeRecords):
+            return records
+        shares = share_by_cohort(records, self.network, *np.array([curve.mean for curve in self.reference]).T)
+        return records.counts(self.network, band_years, shares)
+
     def observations(self, records: Records) -> Observations:
         """One point for each row with breaks.
 
@@ -69,7 +77,7 @@ class LognormalModel:
         with breaks that year, or else the oldest, or else waits for a later year. No point depends on later
         years, which keeps yearly updates equal to one update on everything.
         """
-        counts = records.counts(self.network, AGE_CLASS_YEARS) if isinstance(records, PipeRecords) else records
+        counts = self.counts(records, AGE_CLASS_YEARS)
         rows = len(counts.year)
         group = np.zeros(rows, dtype=np.int64)
         group[counts.cell_row] = counts.cell_group

@@ -1,4 +1,4 @@
-"""The default model: Poisson counts, pooled curves, and factors for each pipe, vintage, area and year."""
+"""The default model: Poisson counts, pooled curves, and factors for each main, route, vintage, area and year."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,18 +8,20 @@ import numpy as np
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.curve import Curve
 from pipecare_gui.models.breaks.design import Design, curves_only, with_pipe_terms
-from pipecare_gui.models.breaks.fit import USUAL_PIPE_SHAPE, Fit, Update
-from pipecare_gui.models.breaks.laplace import SPREADS, Posterior, Prior, find_mode, gamma_shape, spread_weights
+from pipecare_gui.models.breaks.factors import Factors, Shapes, gamma_shape, learn_shapes, usual_shapes
+from pipecare_gui.models.breaks.fit import Fit, Update
+from pipecare_gui.models.breaks.laplace import SPREADS, Posterior, Prior, find_mode, spread_weights
 from pipecare_gui.models.breaks.likelihoods import CountLikelihood, Likelihood, PipeLikelihood
 from pipecare_gui.models.breaks.records import Network, PipeRecords, Records
 
-# The share of the reference's variance that all groups have in common. It is what pools their curves.
-COMMON_SHARE = 0.5
-COVARIATE_SD = 0.5
+# The shares of the reference's variance, in the level and in b, that all groups have in common, that those of one
+# family do, and that is a group's own. They are what pools the curves.
+COMMON_SHARES, FAMILY_SHARES, OWN_SHARES = np.array([[0.5, 0.65], [0.3, 0.25], [0.2, 0.1]])
+# Of the powers of diameter and of length.
+COVARIATE_SDS = (0.5, 0.2)
 # Means of the exponential priors on the spread between classes (vintages, areas) and between years.
 CLASS_SCALE = 0.3
 YEAR_SCALE = 0.18
-SHAPE_LOG_SD = 1.2
 USUAL_AGE_CLASS_SHAPE = 30.0
 # A yearly total has its year's factor, and needs none of its own.
 NO_FACTOR = 1e8
@@ -30,15 +32,26 @@ MAX_ROUNDS = 25
 class _Spreads:
     classes: tuple[float, ...]
     years: float
-    shape: float
+    shapes: Shapes
 
     def logs(self) -> Array:
-        return np.log([*self.classes, self.years, self.shape])
+        return np.log([*self.classes, self.years, *self.shapes])
+
+
+def usual_year_weights() -> Array:
+    """The prior over SPREADS of the spread between years."""
+    weights = np.exp(-SPREADS / YEAR_SCALE)
+    return np.asarray(weights / weights.sum())
 
 
 class PoissonModel:
-    def __init__(self, network: Network, reference: Sequence[Curve], check: Check = lambda: None) -> None:
+    """`reference` has a curve for each group, and `families` a code from 0. With none, no two groups are related."""
+
+    def __init__(
+        self, network: Network, reference: Sequence[Curve], check: Check = lambda: None, families: Array | None = None
+    ) -> None:
         self.network, self.reference, self.check = network, reference, check
+        self.families = np.arange(len(reference)) if families is None else families
 
     def fit(self, records: Records) -> Fit:
         return self._fit(records)[0]
@@ -48,29 +61,29 @@ class PoissonModel:
         fit, spreads = self._fit(records)
         years = [int(year) for year in records.years]
         updates = [Update(year, fit.curves) for year in years[-1:]]
-        theta = fit.mean
+        theta, factors = fit.mean, fit.history and fit.history.factors
         for year in reversed(years[:-1]):
-            likelihood = self._likelihood(records.until(year), fit.design)
+            likelihood = self._likelihood(records.until(year), fit.design, factors)
             prior = self._prior(fit.design, likelihood.size, spreads)
-            posterior = find_mode(likelihood, prior, spreads.shape, theta[: likelihood.size], self.check)
+            posterior = find_mode(likelihood, prior, spreads.shapes, theta[: likelihood.size], self.check)
             updates.append(Update(year, self._curves(likelihood, posterior)))
-            theta = posterior.mean
+            theta, factors = posterior.mean, likelihood.factors if isinstance(likelihood, PipeLikelihood) else None
         return fit, updates[::-1]
 
     def _fit(self, records: Records) -> tuple[Fit, _Spreads]:
         if isinstance(records, PipeRecords):
-            design, usual_shape = with_pipe_terms(self.network, len(self.reference)), USUAL_PIPE_SHAPE
+            design, usual = with_pipe_terms(self.network, len(self.reference)), usual_shapes(self.network.routes)
         else:
             design = curves_only(self.network, len(self.reference))
-            usual_shape = NO_FACTOR if records.totals else USUAL_AGE_CLASS_SHAPE
+            usual = Shapes(NO_FACTOR if records.totals else USUAL_AGE_CLASS_SHAPE)
         likelihood = self._likelihood(records, design)
-        learnt = _Spreads((CLASS_SCALE,) * len(design.pooled), YEAR_SCALE, usual_shape)
-        theta = None
+        learnt = _Spreads((CLASS_SCALE,) * len(design.pooled), YEAR_SCALE, usual)
+        theta, history = None, None
         for _ in range(MAX_ROUNDS):
             spreads = learnt
             prior = self._prior(design, likelihood.size, spreads)
             start = prior.centre if theta is None else theta
-            posterior = find_mode(likelihood, prior, spreads.shape, start, self.check)
+            posterior = find_mode(likelihood, prior, spreads.shapes, start, self.check)
             theta = posterior.mean
             blocks = [(block, now, CLASS_SCALE) for block, now in zip(design.pooled, spreads.classes, strict=True)]
             blocks.append((slice(design.size, None), spreads.years, YEAR_SCALE))
@@ -80,42 +93,47 @@ class PoissonModel:
             ]
             *classes, years = (float(np.sqrt(each @ SPREADS**2)) for each in weights)
             self.check()
-            shape = usual_shape
-            if usual_shape != NO_FACTOR:
-                shape = gamma_shape(likelihood.observed, posterior.expected, usual_shape, SHAPE_LOG_SD)
-            learnt = _Spreads(tuple(classes), years, shape)
+            shapes = usual
+            if isinstance(likelihood, PipeLikelihood):
+                history = likelihood.history()
+                breaks = history.factors.breaks.sum()
+                shapes = learn_shapes(
+                    self.network.routes, posterior.expected, history.certain, history.on_route, breaks
+                )
+            elif usual.own != NO_FACTOR:
+                shapes = Shapes(gamma_shape(likelihood.observed, posterior.expected, usual.own))
+            learnt = _Spreads(tuple(classes), years, shapes)
             if np.abs(learnt.logs() - spreads.logs()).max() < 0.005:
                 break
 
-        history, pipe_shape = None, USUAL_PIPE_SHAPE
-        if isinstance(likelihood, PipeLikelihood):
-            history = likelihood.history(posterior.mean)
-            pipe_shape = spreads.shape
         curves = self._curves(likelihood, posterior)
         return Fit(
-            curves, design, posterior.mean, posterior.covariance, SPREADS, weights[-1], pipe_shape, history,
-            posterior.converged,
-        ), spreads  # fmt: skip
+            curves, design, posterior.mean, posterior.covariance, SPREADS, weights[-1], history, posterior.converged
+        ), spreads
 
-    def _likelihood(self, records: Records, design: Design) -> Likelihood:
+    def _likelihood(
+        self, records: Records, design: Design, start: Factors | None = None
+    ) -> PipeLikelihood | CountLikelihood:
         if isinstance(records, PipeRecords):
-            return PipeLikelihood(self.network, records, design)
+            return PipeLikelihood(self.network, records, design, start)
         return CountLikelihood(records, design)
 
     def _prior(self, design: Design, size: int, spreads: _Spreads) -> Prior:
         """Taken alone, each group's prior is exactly its reference."""
         centre, deviations = np.zeros(size), np.zeros(size)
-        deviations[design.fixed] = COVARIATE_SD
+        deviations[design.fixed] = COVARIATE_SDS[: design.fixed.stop - design.fixed.start]
         for block, spread in zip(design.pooled, spreads.classes, strict=True):
             deviations[block] = spread
         # A year's factor averages 1, so that the curve is the mean over years.
         centre[design.size :], deviations[design.size :] = -(spreads.years**2) / 2, spreads.years
-        root = np.zeros((2 * len(self.reference), 2 * len(self.reference) + 2))
+        groups = len(self.reference)
+        root = np.zeros((2 * groups, 2 * (groups + int(self.families.max()) + 2)))
         for group, curve in enumerate(self.reference):
             own = slice(2 * group, 2 * group + 2)
             centre[own] = curve.mean
-            root[own, own] = np.sqrt(1 - COMMON_SHARE) * curve.root
-            root[own, -2:] = np.sqrt(COMMON_SHARE) * curve.root
+            for at, shares in ((group, OWN_SHARES), (groups + 1 + self.families[group], FAMILY_SHARES)):
+                root[own, 2 * at : 2 * at + 2] = curve.root * np.sqrt(shares)
+            root[own, 2 * groups : 2 * groups + 2] = curve.root * np.sqrt(COMMON_SHARES)
         return Prior(centre, root, deviations[len(root) :])
 
     def _curves(self, likelihood: Likelihood, posterior: Posterior) -> tuple[Curve, ...]:

@@ -25,6 +25,11 @@ def recorded_span(years: Array) -> tuple[int, int]:
     return first + start, first + len(counts) - 1 - _stray_years(counts[start:][::-1])
 
 
+def usual(counts: Array) -> float:
+    """The mean of some years' counts, in which a disaster counts as no more than a hard year."""
+    return float(np.minimum(counts, 2 * np.median(counts) + 3).mean())
+
+
 def _stray_years(counts: Array) -> int:
     """How many years at the front are far emptier than the years that follow them."""
     best, best_chance = 0, UNLIKELY_YEAR
@@ -34,10 +39,10 @@ def _stray_years(counts: Array) -> int:
         strays = before[split - 1]
         # The near years must be sparse too, or a long empty stretch would hide real years at its end.
         near = counts[max(0, split - 2) : split]
-        if max(strays / split, near.mean()) > STRAY_RATIO * after.mean() or strays > before[-1] / 4:
+        if max(strays / split, near.mean()) > STRAY_RATIO * usual(after) or strays > before[-1] / 4:
             continue
         chance = bdtr(strays, strays + after.sum(), split / (split + len(after)))
-        if chance <= best_chance and counts[split] > STRAY_RATIO * after.mean() / 2:
+        if chance <= best_chance and counts[split] > STRAY_RATIO * usual(after) / 2:
             best, best_chance = int(split), chance
     return best
 
@@ -63,7 +68,7 @@ def empty_years(counts: Array) -> Array:
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
         sides = counts[max(0, start - NEIGHBOUR_YEARS) : start], counts[stop : stop + NEIGHBOUR_YEARS]
         near = np.concatenate(sides)
-        empty[start:stop] = len(near) > 0 and chance_of_none(near.mean() * (stop - start)) < UNLIKELY_YEAR / 10
+        empty[start:stop] = len(near) > 0 and chance_of_none(usual(near) * (stop - start)) < UNLIKELY_YEAR / 10
     return empty
 
 
@@ -73,4 +78,4 @@ def looks_short(count: float, earlier: Array) -> bool:
         return False
     earlier = earlier[-NEIGHBOUR_YEARS:]
     chance = bdtr(count, int(count + earlier.sum()), 1 / (1 + len(earlier)))
-    return bool(count < 0.4 * earlier.mean() and chance < UNLIKELY_YEAR)
+    return bool(count < 0.4 * usual(earlier) and chance < UNLIKELY_YEAR)

@@ -7,6 +7,7 @@ import pytest
 
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.design import with_pipe_terms
+from pipecare_gui.models.breaks.factors import Shapes
 from pipecare_gui.models.breaks.laplace import Prior
 from pipecare_gui.models.breaks.likelihoods import PipeLikelihood
 from pipecare_gui.models.breaks.records import NEVER
@@ -21,9 +22,10 @@ def test_the_expected_breaks_allow_for_removals_and_part_years():
     likelihood = PipeLikelihood(network, records, design)
     theta, ages = rng.normal(0, 0.3, likelihood.size), log_age(network.ages(records.years))
     logs = design.terms(theta).sum(axis=1)[:, None] + theta[2 * network.group + 1, None] * ages + theta[design.size :]
-    means, history = records.exposure_km(network) * np.exp(logs), likelihood.history(theta)
+    likelihood(theta, Shapes(1.0))
+    means, history = records.exposure_km(network) * np.exp(logs), likelihood.history()
     assert len(network.cohorts[0]) < len(network)
-    assert history.expected == pytest.approx(means.sum(axis=1))
+    assert history.factors.expected == pytest.approx(means.sum(axis=1))
     assert history.by_age == pytest.approx((means * ages).sum(axis=1))
 
 

@@ -7,6 +7,7 @@ from scipy.stats import nbinom
 from pipecare_gui.models.breaks import kernels
 from pipecare_gui.models.breaks.backtest import back_test, share_caught
 from pipecare_gui.models.breaks.design import curves_only, with_pipe_terms
+from pipecare_gui.models.breaks.factors import Shapes
 from pipecare_gui.models.breaks.forecast import Forecast
 from pipecare_gui.models.breaks.likelihoods import CountLikelihood, PipeLikelihood
 from pipecare_gui.models.breaks.poisson import PoissonModel
@@ -14,6 +15,7 @@ from pipecare_gui.models.breaks.records import CountRecords
 from tests.support.towns.mains import BROAD, LAST_YEAR, simulate, varied
 
 SHAPE = 1.7
+SHAPES = Shapes(SHAPE)
 
 
 @pytest.fixture(params=["compiled", "interpreted"])
@@ -55,11 +57,11 @@ def test_the_pipe_likelihood_equals_its_slow_twin():
     design = with_pipe_terms(town.network, 3)
     likelihood = PipeLikelihood(town.network, town.records, design)
     here, there = np.random.default_rng(0).normal(0, 0.3, (2, likelihood.size))
-    change = likelihood(here, SHAPE).loss - likelihood(there, SHAPE).loss
+    change = likelihood(here, SHAPES).loss - likelihood(there, SHAPES).loss
     assert change == pytest.approx(slow_pipe_loss(town, design, here) - slow_pipe_loss(town, design, there))
-    at = likelihood(here, SHAPE)
-    assert at.gradient == pytest.approx(slopes(lambda theta: likelihood(theta, SHAPE).loss, here), abs=1e-5)
-    assert at.information == pytest.approx(slopes(lambda theta: likelihood(theta, SHAPE).gradient, here), abs=1e-5)
+    at = likelihood(here, SHAPES)
+    assert at.gradient == pytest.approx(slopes(lambda theta: likelihood(theta, SHAPES).loss, here), abs=1e-5)
+    assert at.information == pytest.approx(slopes(lambda theta: likelihood(theta, SHAPES).gradient, here), abs=1e-5)
 
 
 @pytest.mark.usefixtures("either_way")
@@ -74,7 +76,7 @@ def test_the_count_likelihood_equals_its_slow_twin():
         return -nbinom.logpmf(counts.breaks, SHAPE, SHAPE / (SHAPE + means)).sum()
 
     here = np.random.default_rng(0).normal(0, 0.3, likelihood.size)
-    assert likelihood(here, SHAPE).gradient == pytest.approx(slopes(slow, here), abs=1e-5)
+    assert likelihood(here, SHAPES).gradient == pytest.approx(slopes(slow, here), abs=1e-5)
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +89,7 @@ def test_a_large_town_gives_back_its_truth(city):
     assert fit.converged
     assert [curve.b for curve in fit.curves] == pytest.approx([1.0, 2.0, 1.5], abs=0.25)
     assert np.exp([curve.mean[0] for curve in fit.curves]) == pytest.approx([0.3, 0.06, 0.15], rel=0.15)
-    assert fit.pipe_shape == pytest.approx(1.5, rel=0.3)
+    assert fit.history.factors.shapes.own == pytest.approx(1.5, rel=0.3)
     assert fit.mean[fit.design.fixed] == pytest.approx([-0.4, 0.0], abs=0.1)
     rate = forecast.pipes().rate
     assert 0.86 < np.mean((rate.low <= city.next_year_rates) & (city.next_year_rates <= rate.high)) < 0.94
