@@ -11,6 +11,7 @@ from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.formats.grid import Sheet, Source
 from pipecare_gui.tables.formats.sheets import read_bytes, read_source
+from pipecare_gui.tables.joins.evidence import vetted
 from pipecare_gui.tables.joins.linking import link
 from pipecare_gui.tables.joins.networks import NetworkName, ledgers_of
 from pipecare_gui.tables.joins.review import Review, count_materials, review
@@ -65,7 +66,7 @@ class Dataset:
 
     def settled(self, tables: Iterable[Table]) -> "Dataset":
         """With these tables. What the Data tab shows is worked out now, so that the window need not wait for it."""
-        dataset = replace(self, tables=without_replaced(list(tables)))
+        dataset = replace(self, tables=without_replaced(vetted([each.whole or each for each in tables], self.named)))
         _ = dataset.reviews, dataset.spellings
         return dataset
 
@@ -230,4 +231,4 @@ def load(paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progres
             )
         if role not in REPEATABLE and max(map(len, found)) > 1:
             raise UserError("error.one_column_only", header=header, role=role)
-    return replace(dataset, tables=link(dataset.tables, named))
+    return replace(dataset, tables=tuple(vetted(link(dataset.tables, named), named)))

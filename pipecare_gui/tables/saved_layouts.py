@@ -8,7 +8,8 @@ import numpy as np
 from pipecare_gui.tables.common.vocabulary import plain
 from pipecare_gui.tables.formats.grid import Sheet
 from pipecare_gui.tables.layout.headers import NamedColumns, headers_of, named_roles
-from pipecare_gui.tables.layout.recognise import Layout, Roles, recognise
+from pipecare_gui.tables.layout.recognise import Layout, recognise
+from pipecare_gui.tables.layout.roles import Roles
 from pipecare_gui.tables.layout.shapes import Added, view_of
 from pipecare_gui.tables.layout.wide import sheet_label
 from pipecare_gui.tables.schema import KINDS
@@ -81,4 +82,9 @@ def _fitted(saved_layout: SavedLayout, layout: Layout, headers: tuple[str, ...],
     if not saved_layout.chosen:
         return replace(layout, answers=saved_layout.answers)
     kind = KINDS[saved_layout.kind] if saved_layout.kind else None
-    return replace(layout, kind=kind, roles=saved_layout.roles, answers=saved_layout.answers, chosen=True)
+    taken = {column for columns in saved_layout.roles.values() for column in columns}
+    still = layout.doubted and kind is layout.kind and "pipe_id" not in saved_layout.roles
+    doubted = layout.doubted if still and layout.doubted and not taken & set(layout.doubted.columns) else None
+    return replace(
+        layout, kind=kind, roles=saved_layout.roles, answers=saved_layout.answers, chosen=True, doubted=doubted
+    )

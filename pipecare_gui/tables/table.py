@@ -1,6 +1,6 @@
 """A sheet read under a layout: its usable rows, typed, and what is wrong with the others."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,21 +10,25 @@ from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.checks.faults import Faults
+from pipecare_gui.tables.checks.passed_over import FILLED_FROM_A_SPARE, filled_from, passed_over, spare_column
 from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.common.lookup import factorize
-from pipecare_gui.tables.common.vocabulary import cell_text, plain
+from pipecare_gui.tables.common.vocabulary import cell_text, header_unit, plain
 from pipecare_gui.tables.formats.grid import Sheet, column_letters
 from pipecare_gui.tables.layout.headers import Header, rank
 from pipecare_gui.tables.layout.recognise import Layout
 from pipecare_gui.tables.layout.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
 from pipecare_gui.tables.layout.shapes import View, view_of
 from pipecare_gui.tables.problem import Problem
-from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, role_label
+from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, Kind, role_label
 from pipecare_gui.tables.values.ambiguities import Ambiguity
-from pipecare_gui.tables.values.columns import Manner, TypedColumn, read_column
+from pipecare_gui.tables.values.columns import BLANK, Manner, TypedColumn, read_column
 from pipecare_gui.tables.values.numbers import comma_is_decimal
+from pipecare_gui.tables.values.units import INCHES
 
 KEY_JOINER = "-"
+# By role and column.
+TypedColumns = dict[tuple[str, int], TypedColumn]
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,8 @@ class Table:
     notices: tuple[Text, ...] = ()  # to check
     remarks: tuple[Text, ...] = ()  # on how it was read
     ambiguities: tuple[tuple[int, Ambiguity], ...] = ()  # each with its column
+    passed_over: tuple[int, ...] = ()  # the columns with no role that look as if they matter
+    imperial: bool = False  # its diameters are in inches
     made: frozenset[int] = frozenset()  # the columns that are not the sheet's own
     derived: frozenset[int] = frozenset()  # of those, the ones whose cells are not the sheet's own either
     whole: "Table | None" = None  # as it was before newer records replaced some of its rows
@@ -87,7 +93,7 @@ class Table:
     def read(self, column: int, rows: NDArray[Any], cell_type: str) -> NDArray[Any]:
         """Any column, at these rows of the sheet."""
         every = (self.whole or self).record_rows
-        manner = _manner(self.sheet, self.layout, column)
+        manner = _manner(self.sheet, self.layout, column, self.imperial)
         typed = read_column(self.sheet.cells[every, column], cell_type, self.headers[column], manner)
         values = typed.of_records(np.ones(len(every), dtype=bool)).values[np.searchsorted(every, rows)]
         is_material = cell_type == "text" and column in self.layout.roles.get("material", ())
@@ -98,6 +104,16 @@ class Table:
         if column in self.made:
             return "*"
         return column_letters(self.sheet.place(len(self.sheet.cells) - 1, column)[1])
+
+    def column_name(self, column: int) -> Text:
+        return Text("remark.column", header=self.headers[column], letter=self.letters(column))
+
+    def km(self, rows: Collection[int] | None = None) -> float:
+        """The length of pipe on these rows of the sheet, or on all, as far as it is known."""
+        if "length_m" not in self.records:
+            return 0.0
+        metres = self.records["length_m"]
+        return float((metres if rows is None else metres[metres.index.isin(list(rows))]).sum()) / 1000
 
     def as_read(self, row: int, column: int) -> str:
         """A cell of the user's file, before any correction."""
@@ -114,13 +130,13 @@ class Table:
         return [role_label(role) for role in self.missing]
 
 
-def _manner(sheet: Sheet, layout: Layout, column: int) -> Manner:
+def _manner(sheet: Sheet, layout: Layout, column: int, imperial: bool = False) -> Manner:
     """In a text file that commas do not divide, the other columns may show which the decimal mark is."""
     comma: bool | None = False
     if sheet.delimiter not in ("", ","):
         comma, _ = comma_is_decimal(sheet.cells[layout.header_row + 1 :][:200, :50].flat)
         comma = False if comma is None and sheet.delimiter != ";" else comma
-    return Manner(comma, sheet.from_1904, layout.answers.get(column, {}))
+    return Manner(comma, sheet.from_1904, layout.answers.get(column, {}), imperial)
 
 
 def _merged(materials: NDArray[Any], groups: Mapping[str, str]) -> NDArray[Any]:
@@ -162,12 +178,8 @@ def read_table(
     if kind is None or table.missing:
         return table
 
-    typed = {}
-    for role in kind.roles:
-        for column in _in_key_order(view, layout, role) if role != "area" else ():
-            check()
-            manner = _manner(view.sheet, layout, column)
-            typed[role, column] = read_column(view.column(column), ROLE_TYPES[role], view.headers[column], manner)
+    typed, imperial = _read_columns(view, kind, layout, check)
+    spares, filled_in = _fill_from_spares(view, kind, layout, typed, imperial)
     check()
     why = other_rows(view, typed)
     is_record = why == ""
@@ -177,25 +189,85 @@ def read_table(
     check()
     faults = Faults(view, rows)
     faults.find(kind, layout, typed, values, edits.left_out)
+    asked, unsettled = faults.question(kind, layout, values)
+    check()
 
-    ambiguities = tuple((column, ambiguity) for (_, column), read in typed.items() for ambiguity in read.ambiguities)
-    unanswered = [
-        ambiguity.notice(sheet.title, view.headers[column])
-        for column, ambiguity in ambiguities
-        if not ambiguity.answered
-    ]
+    ambiguities = (*((column, each) for (_, column), read in typed.items() for each in read.ambiguities), *asked)
     records = pd.DataFrame({role: pd.Series(each, rows, each.dtype) for role, each in values.items()})
-    return replace(
+    weighty, others = passed_over(view, kind, {**layout.roles, "": spares})
+    table = replace(
         table,
         record_rows=rows,
         records=records,
         frame=records if faults.kept.all() else records[faults.kept],
         problems=faults.listed(),
         set_aside=_set_aside(view, flat, why),
-        notices=(*sheet.notices, *unanswered, *_assumptions(sheet, layout, view.headers)),
-        remarks=(*_remarks(layout, edits, view.headers), *shared),
         ambiguities=ambiguities,
+        passed_over=(*weighty, *others),
+        imperial=imperial,
     )
+    notices, remarks = _account(table, weighty, others)
+    return replace(
+        table,
+        notices=(*sheet.notices, *faults.notices, *notices, *_assumptions(sheet, layout, view.headers)),
+        remarks=(*_remarks(layout, edits, view.headers), *shared, *filled_in, *unsettled, *remarks),
+    )
+
+
+def _read_columns(view: View, kind: Kind, layout: Layout, check: Callable[[], None]) -> tuple[TypedColumns, bool]:
+    """Also whether the diameters are in inches, which bears on the lengths."""
+    typed, imperial = {}, False
+    for role in sorted(kind.roles, key=lambda role: role != "diameter_mm"):
+        for column in _in_key_order(view, layout, role) if role != "area" else ():
+            check()
+            manner, header = _manner(view.sheet, layout, column, imperial), view.headers[column]
+            typed[role, column] = read = read_column(view.column(column), ROLE_TYPES[role], header, manner)
+            imperial |= role == "diameter_mm" and (read.taken("unit") or header_unit(header)) in INCHES
+    return dict(sorted(typed.items(), key=lambda each: kind.roles.index(each[0][0]))), imperial
+
+
+def _fill_from_spares(
+    view: View, kind: Kind, layout: Layout, typed: TypedColumns, imperial: bool
+) -> tuple[tuple[int, ...], list[Text]]:
+    """The columns that filled blanks in `typed`, and a remark on each."""
+    spares, remarks = [], []
+    for (role, column), own in typed.items():
+        wanted = role in FILLED_FROM_A_SPARE.get(kind.name, ()) and (own.states == BLANK).any()
+        if wanted and (at := spare_column(view, layout.roles, role)) is not None:
+            manner = _manner(view.sheet, layout, at, imperial)
+            spare = read_column(view.column(at), ROLE_TYPES[role], view.headers[at], manner)
+            typed[role, column], count = filled_from(own, spare, role)
+            if count:
+                spares.append(at)
+                remarks.append(Text("remark.filled", header=view.headers[column], other=view.headers[at], count=count))
+    return tuple(spares), remarks
+
+
+def _account(table: Table, weighty: list[int], others: list[int]) -> tuple[list[Text], list[Text]]:
+    """The notices and the remarks on what was guessed, doubted or passed over."""
+    title, headers, layout = table.sheet.title, table.headers, table.layout
+    notices = [each.notice(title, headers[at]) for at, each in table.ambiguities if each.is_open]
+    remarks = [
+        outcome for at, each in table.ambiguities if not each.is_open and (outcome := each.outcome(title, headers[at]))
+    ]
+    if doubted := layout.doubted:
+        key = [headers[at] for at in doubted.columns]
+        why = Text(f"join.{doubted.reason}")
+        if "pipe_id" in layout.roles:
+            notices.append(Text("notice.joined_anyway", table=title, header=key, why=why))
+        elif doubted.reason == "own_number":
+            remarks.append(Text("remark.own_number", header=key))
+        else:
+            notices.append(Text("notice.not_joined", table=title, header=key, why=why))
+    for role in ("installed", "date", "material", "status") if not layout.chosen else ():
+        for at in layout.roles.get(role, ()):
+            if at not in table.made and rank(role, headers[at]) is None:
+                remarks.append(Text("remark.by_values", header=headers[at], role=role_label(role)))
+    if weighty:
+        notices.append(Text("notice.columns_unused", table=title, columns=[table.column_name(at) for at in weighty]))
+    if others:
+        remarks.append(Text("remark.columns_unused", columns=[table.column_name(at) for at in others]))
+    return notices, remarks
 
 
 def _in_key_order(view: View, layout: Layout, role: str) -> list[int]:

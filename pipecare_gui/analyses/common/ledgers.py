@@ -7,10 +7,11 @@ from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.joins.ledger import stack_ledger
 from pipecare_gui.tables.joins.networks import NetworkName
+from pipecare_gui.tables.joins.repairs import stack_breaks
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.values.statuses import mentioning, out_of_service
 
-__all__ = ["consequence_weights", "mentioning", "out_of_service", "read_ledger"]
+__all__ = ["consequence_weights", "mentioning", "out_of_service", "read_breaks", "read_ledger"]
 
 
 def read_ledger(dataset: Dataset, network: NetworkName, check: Check = lambda: None) -> Stack | None:
@@ -20,6 +21,12 @@ def read_ledger(dataset: Dataset, network: NetworkName, check: Check = lambda: N
     ledger = stack_ledger(tables, network, check)
     require_rows(ledger)
     return ledger
+
+
+def read_breaks(dataset: Dataset) -> Stack | None:
+    """The repair books as `stack_breaks` describes them, or None if there is none. It may have no rows."""
+    tables = dataset.filled("breaks") or dataset.of_kind("breaks")
+    return stack_breaks(tables) if tables else None
 
 
 def consequence_weights(given: Array, direction: str) -> Array | None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Column, Finding, Grid
@@ -10,10 +11,19 @@ from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.problem import Problem, once_each
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
+from pipecare_gui.tables.values.ambiguities import is_question
 
 _OUTCOMES = {True: Text("problem.left_out"), False: Text("problem.cell_ignored")}
 # Past this share of a table, the rows left out may change the answer.
 NOTABLE_SHARE = 0.05
+_RIGHTLY_LEFT_OUT = ("service_pipe", "not_a_main", "cancelled", "no_break")
+# The finding's code for each notice and remark that has one of its own, by the last part of its key.
+_CODES = {
+    "stand_in_stand_in": "placeholder_year", "too_early_stand_in": "placeholder_year",
+    "not_joined": "doubtful_join", "joined_anyway": "doubtful_join",
+    "status_in_service": "unknown_status", "more_statuses": "unknown_status", "break_statuses": "unknown_status",
+    "ids_rounded": "damaged_ids", "ids_dates": "damaged_ids", "columns_unused": "columns_unused",
+}  # fmt: skip
 
 
 def problem_grid(problems: Sequence[Problem]) -> Grid:
@@ -74,6 +84,29 @@ def _about(table: Table, remark: Text) -> Text:
     return Text("remark.of", table=table.sheet.title, remark=remark)
 
 
+def _code(text: Text, otherwise: str) -> str:
+    return _CODES.get(text.key.partition(".")[2], otherwise)
+
+
+def _finding(text: Text, otherwise: str, warn: bool = False) -> Finding:
+    section, _, key = text.key.partition(".")
+    return Phrases("data", section).say(_code(text, otherwise), key, warn=warn, **text.params)
+
+
+def _left_out(table: Table, firsts: Sequence[Problem]) -> Finding:
+    """`firsts` has one problem for each row of the table that was left out."""
+    km = table.km([each.row for each in firsts]) if table.kind == "pipes" else 0.0
+    facts = {"table": table.sheet.title, "count": len(firsts), "rows": table.rows, "causes": count_causes(firsts)}
+    # What is rightly left out, such as service pipes and cancelled orders, is no cause for concern.
+    lost = [each.row for each in firsts if each.cause.key.partition(".")[2] not in _RIGHTLY_LEFT_OUT]
+    notable = len(lost) > NOTABLE_SHARE * table.rows or (km > 0 and table.km(lost) > NOTABLE_SHARE * table.km())
+    if km:
+        return Phrases("data", "finding").say(
+            "rows_left_out", "km_left_out", warn=notable, **facts, km=km, of=table.km()
+        )
+    return Phrases("data", "finding").say("rows_left_out", warn=notable, **facts)
+
+
 def reading_findings(
     dataset: Dataset, used: Sequence[Table], problems: Sequence[Problem], kinds: Collection[str]
 ) -> list[Finding]:
@@ -82,18 +115,12 @@ def reading_findings(
     left_out = first_of_each_row(problems)
     for table in used:
         if own := [each for each in left_out if each.sheet is table.sheet]:
-            text = Text(
-                "finding.rows_left_out",
-                table=table.sheet.title,
-                count=len(own),
-                rows=table.rows,
-                causes=count_causes(own),
-            )
-            findings.append(
-                Finding("rows_left_out", "data", text, "warning" if len(own) > NOTABLE_SHARE * table.rows else "info")
-            )
-        findings += [Finding("reading", "data", notice, "warning") for notice in table.notices]
-        findings += [Finding("layout", "data", _about(table, remark)) for remark in table.remarks]
+            findings.append(_left_out(table, own))
+        findings += [_finding(notice, "reading", warn=True) for notice in table.notices]
+        findings += [
+            _finding(remark, "layout") if is_question(remark) else Finding(_code(remark, "layout"), "data", _about(table, remark))
+            for remark in table.remarks
+        ]  # fmt: skip
     updated = [each for each in dataset.tables if each.whole and each.kind in {table.kind for table in used}]
     for table in dict.fromkeys([*used, *updated]):
         if table.set_aside:

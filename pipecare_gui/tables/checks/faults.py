@@ -9,14 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
+from pipecare_gui.tables.checks.stand_ins import find_stand_ins
+from pipecare_gui.tables.checks.statuses import settle_statuses, unknown_outcomes
+from pipecare_gui.tables.common.vocabulary import cell_text
 from pipecare_gui.tables.formats.grid import cells_where
 from pipecare_gui.tables.layout.headers import rank
 from pipecare_gui.tables.layout.recognise import Layout
 from pipecare_gui.tables.layout.shapes import View
 from pipecare_gui.tables.problem import Problem
 from pipecare_gui.tables.schema import ROLE_TYPES, Kind, role_label
+from pipecare_gui.tables.values.ambiguities import Ambiguities, Ambiguity
 from pipecare_gui.tables.values.columns import BLANK, GOOD, UNREADABLE, TypedColumn, is_fault, is_formula
 from pipecare_gui.tables.values.grades import SEVERAL
+from pipecare_gui.tables.values.identifiers import is_rounded, made_into_dates
+from pipecare_gui.tables.values.units import DEGREES
 
 # A length this long, and this many times the table's median, is taken to be in millimetres.
 _LONGEST_METRES, _TIMES_THE_MEDIAN = 7500.0, 200.0
@@ -42,6 +48,7 @@ class Faults:
     def __init__(self, view: View, rows: NDArray[Any]) -> None:
         self.view, self.rows = view, rows
         self.kept = np.ones(len(rows), dtype=bool)
+        self.notices: list[Text] = []
         self._found: list[Problem] = []
 
     def note(self, marked: NDArray[Any], column: int, cause: Text, remedy: Text, left_out: bool) -> None:
@@ -83,7 +90,12 @@ class Faults:
                 renewed = values.get("renewed", np.zeros(len(rows))) > 0
                 self._unreadable(unreadable & ~renewed, role, column, True)
                 unreadable &= renewed
-            self._unreadable(unreadable, role, column, needed)
+            if read.taken("unit") == DEGREES:
+                self.note(unreadable, column, Text("cause.in_degrees"), Text("remedy.in_degrees"), needed)
+            else:
+                self._unreadable(unreadable, role, column, needed)
+            if ROLE_TYPES[role] == "id":
+                self._check_ids(read, column)
             if role in kind.needs or (role, kind.name) == ("pipe_id", "pipes"):
                 # Of a key in several columns, only the first and the number itself must be there.
                 is_extra = column != layout.roles[role][0] and rank(role, self.view.headers[column]) is None
@@ -103,10 +115,52 @@ class Faults:
             else:
                 self.leave_out(marked, layout.roles[role][0], why)
 
+    def question(
+        self, kind: Kind, layout: Layout, values: dict[str, NDArray[Any]]
+    ) -> tuple[list[tuple[int, Ambiguity]], list[Text]]:
+        """Asks about stand-in years and unknown statuses, and changes `values` to suit. Also returns remarks."""
+        asked: dict[int, Ambiguities] = {}
+        remarks: list[Text] = []
+
+        def about(role: str) -> tuple[int, Ambiguities]:
+            column = layout.roles[role][0]
+            return column, asked.setdefault(column, Ambiguities(layout.answers.get(column, {})))
+
+        if "installed" in values and kind.name != "breaks" and self.kept.any():
+            (column, ambiguities), unknown = about("installed"), np.zeros(len(self.rows), dtype=bool)
+            usable = {role: each[self.kept] for role, each in values.items()}
+            # The first day that a spreadsheet knows is read as a blank, and is as much a stand-in as 1900 alone.
+            blanks = np.flatnonzero(np.isnan(usable["installed"]))
+            cells = self.view.sheet.cells[self.rows[self.kept][blanks], column]
+            usable["installed"][blanks[[cell_text(cell)[:5] in ("1900-", "1900/") for cell in cells]]] = 1900_00_00
+            unknown[self.kept] = find_stand_ins(usable, ambiguities)
+            self.note(unknown, column, Text("cause.stand_in_year"), Text("remedy.stand_in_year"), False)
+            values["installed"] = np.where(unknown, np.nan, values["installed"])
+        if "status" in values and kind.name == "pipes":
+            column, ambiguities = about("status")
+            values["status"], remarks = settle_statuses(values, self.view.headers[column], ambiguities)
+        elif "status" in values:
+            remarks = unknown_outcomes(values["status"], self.view.headers[layout.roles["status"][0]])
+        return [(column, each) for column, own in asked.items() for each in own.raised], remarks
+
+    def _check_ids(self, ids: TypedColumn, column: int) -> None:
+        """Says so where Excel has damaged them."""
+        cells = self.view.sheet.cells[self.rows, column]
+        about = {"table": self.view.sheet.title, "header": self.view.headers[column]}
+        if rounded := [cell for cell in cells[ids.states == UNREADABLE] if is_rounded(cell)]:
+            self.notices.append(Text("notice.ids_rounded", **about, count=len(rounded), example=cell_text(rounded[0])))
+        if dated := made_into_dates(cells[ids.states == GOOD]):
+            self.notices.append(Text("notice.ids_dates", **about, count=len(dated), example=dated[0]))
+
     def _unreadable(self, marked: NDArray[Any], role: str, column: int, left_out: bool) -> None:
         if not marked.any():
             return
         label, cells = role_label(role), self.view.sheet.cells[self.rows[marked], column][:, None]
+        if ROLE_TYPES[role] == "id":
+            rounded = marked.copy()
+            rounded[marked] = passed = np.array([is_rounded(cell) for cell in cells[:, 0]], dtype=bool)
+            self.note(rounded, column, Text("cause.rounded_id"), Text("remedy.rounded_id"), left_out)
+            marked, cells = marked & ~rounded, cells[~passed]
         for cause, test, remedy in (
             ("formula", is_formula, "formula"),
             ("error_cell", is_fault, "error_cell"),

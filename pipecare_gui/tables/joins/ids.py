@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.lookup import factorize, places_in
 from pipecare_gui.tables.common.vocabulary import plain
+from pipecare_gui.tables.values.identifiers import as_typed
 
 _NUMBER = re.compile(r"0*(\d+)(?:\.0+)?")
+_GROUPED = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.0+)?")
 _ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 _DASHES = str.maketrans("‐‑–—―−ー", "-------")
 
@@ -26,14 +28,15 @@ def _narrow(text: str) -> str:
 
 
 def _loose(key: str) -> str:
-    found = _NUMBER.fullmatch(key)
-    return found[1] if found else _ZEROS.sub("", plain(key).translate(_DASHES).lstrip("'"))
+    found = _NUMBER.fullmatch(key.replace(",", "") if _GROUPED.fullmatch(key) else key)
+    return found[1] if found else as_typed(key) or _ZEROS.sub("", plain(key).translate(_DASHES).lstrip("'"))
 
 
 def match_places(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[np.intp]:
     """Where each key first comes in `known`, or -1.
 
     Excel drops leading zeros, so 7 finds 007, 3-7 finds 03-007, and m7 finds M7, if that is the one candidate.
+    So too 1,032 and 1032.0 find 1032, and 3月7日 finds 3-7.
     """
     places = np.where(keys == "", -1, places_in(keys, known))
     if (strays := (places < 0) & (keys != "")).any():

@@ -16,6 +16,7 @@ from pipecare_gui.tables.layout.shapes import Added
 from pipecare_gui.tables.layout.wide import sheet_label
 from pipecare_gui.tables.schema import BESIDE_A_KEY
 from pipecare_gui.tables.table import Table
+from pipecare_gui.tables.values.identifiers import counts_up
 
 _RECORDS = ("breaks", "inspections", "defect_list", "grade_pairs")
 GOOD_JOIN = 0.5
@@ -27,11 +28,11 @@ _SHEET = -1
 
 def link(tables: Sequence[Table], named: NamedColumns) -> tuple[Table, ...]:
     linked = _by_manholes(tables, named)
-    for family in _families(linked, "pipes") or _families(linked, "inspections"):
+    for family in families(linked, "pipes") or families(linked, "inspections"):
         _widen_key(linked, family, named)
-    ledgers, settled = _families(linked, "pipes"), set[Any]()
+    ledgers, settled = families(linked, "pipes"), set[Any]()
     for kind in _RECORDS:
-        for family in _families(linked, kind):
+        for family in families(linked, kind):
             settled |= _join(linked, family, ledgers, settled, named)
     return tuple(linked)
 
@@ -42,12 +43,12 @@ def _by_manholes(tables: Sequence[Table], named: NamedColumns) -> list[Table]:
     if not any(own and _key(table) == own and table.kind in _RECORDS for table, own in zip(tables, ends, strict=True)):
         return list(tables)
     return [
-        _rekeyed(table, own) if own and table.kind and _key(table) and not _is_fixed(table, named) else table
+        _rekeyed(table, own) if own and table.kind and _key(table) and not is_fixed(table, named) else table
         for table, own in zip(tables, ends, strict=True)
     ]
 
 
-def _families(tables: Sequence[Table], kind: str) -> list[tuple[int, ...]]:
+def families(tables: Sequence[Table], kind: str) -> list[tuple[int, ...]]:
     """The places of the tables of one kind that have the same headers, such as the files of twelve wards."""
     found: dict[tuple[str, ...], list[int]] = {}
     for at, table in enumerate(tables):
@@ -66,7 +67,8 @@ def _key(table: Table) -> tuple[int, ...]:
     return table.layout.roles.get("pipe_id", ())
 
 
-def _is_fixed(table: Table, named: NamedColumns) -> bool:
+def is_fixed(table: Table, named: NamedColumns) -> bool:
+    """Whether the user has had the last word on its key."""
     return table.layout.chosen or "pipe_id" in dict(named_roles(table.headers, named))
 
 
@@ -98,13 +100,13 @@ def _rekeyed(table: Table, key: tuple[int, ...], linked_to: str = "") -> Table:
         for role, own in layout.roles.items()
     }
     roles = {role: own for role, own in {**roles, "pipe_id": key}.items() if own}
-    return table.read_again(replace(layout, roles=roles, linked_to=linked_to))
+    return table.read_again(replace(layout, roles=roles, linked_to=linked_to, doubted=None))
 
 
 def _widen_key(tables: list[Table], family: tuple[int, ...], named: NamedColumns) -> None:
     """Numbers that start again in each district need the district to make a key."""
     own = [tables[at] for at in family]
-    if any(_is_fixed(each, named) or not each.kind or _key(each) in ((), manholes(each.headers)) for each in own):
+    if any(is_fixed(each, named) or not each.kind or _key(each) in ((), manholes(each.headers)) for each in own):
         return
     if wide := next((table for table in own if len(_key(table)) > 1), None):
         key = tuple(_SHEET if _is_keyed_by_sheet(wide) and at == len(wide.headers) - 1 else at for at in _key(wide))
@@ -120,7 +122,7 @@ def _widen_key(tables: list[Table], family: tuple[int, ...], named: NamedColumns
         if share_joined(_texts([table], _key(table)[0]), numbers) < GOOD_JOIN:
             continue
         columns = (each for each in _qualifiers(table) if _is_among(_texts([table], each), districts))
-        if _is_fixed(table, named) or (column := next(columns, None)) is None:
+        if is_fixed(table, named) or (column := next(columns, None)) is None:
             # Its rows could not be told apart, and the repeated ids will be reported.
             return
         changes[at] = (column, *_key(table)) if qualifier == key[0] else (*_key(table), column)
@@ -200,6 +202,7 @@ def _join(
         for column in _candidates(records, named, False)
         if not _counts_rows(first, column)
         for values in [_texts(records, column)]
+        if not (first.kind == "breaks" and _is_serial(values))
         for (ledger, key), known_ids in keys.items()
     ]
     share, ledger, key, column = max(pairs, key=lambda pair: pair[0], default=(0.0, (), 0, 0))
@@ -214,6 +217,11 @@ def _join(
     return {ledger}
 
 
+def _is_serial(values: NDArray[Any]) -> bool:
+    """Such as a receipt number, which would be found among the numbers of any ledger that counts from 1."""
+    return len(values) >= 10 and all(map(str.isdigit, values[:50])) and counts_up(values[:2000])
+
+
 def _counts_rows(table: Table, column: int) -> bool:
     """Such a column numbers its own table's rows, so two tables share its values by accident."""
     return header_key(table.headers[column]) in words("row_counters")
@@ -221,7 +229,7 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 def _candidates(family: Sequence[Table], named: NamedColumns, settled: bool) -> list[int]:
     first = family[0]
-    if settled or any(_is_fixed(table, named) for table in family):
+    if settled or any(is_fixed(table, named) for table in family):
         return list(_key(first))
     like = [at for at, header in enumerate(first.headers) if is_like_an_id(header)]
     return list(dict.fromkeys([*_key(first), *(at for at in like if not _counts_rows(first, at))]))

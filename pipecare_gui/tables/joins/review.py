@@ -12,6 +12,7 @@ from pipecare_gui.tables.common.lookup import factorize, places_in
 from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.joins.ledger import stack_ledger
 from pipecare_gui.tables.joins.networks import RECORDS, NetworkName
+from pipecare_gui.tables.joins.repairs import stack_breaks
 from pipecare_gui.tables.problem import Problem, once_each
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
@@ -23,12 +24,17 @@ class Review:
     problems: Sequence[Problem]  # the table's own and those found here, by row
     usable: int
     joined: int | None = None  # of its readable rows, those whose id is in a ledger; None with no ledger to join
+    usable_km: float = 0.0  # of pipe, where the table gives lengths
+    left_out_km: float = 0.0
 
 
 def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table]]) -> dict[Table, Review]:
     found: dict[Table, list[Problem]] = {table: list(table.problems) for table in tables}
     joined: dict[Table, int] = {}
     has_defect_list = any(table.kind == "defect_list" and table.rows for table in tables)
+    books = (
+        stack_breaks(filled) if (filled := [each for each in tables if each.kind == "breaks" and each.rows]) else None
+    )
     for network, own in ledgers.items():
         ledger = stack_ledger(own, network) if own else None
         for table in own:
@@ -38,8 +44,12 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
         for table in tables:
             if table.kind in RECORDS[network] and table.rows:
                 rows = Stack(table.kind, [table])
+                if books is not None and table.kind == "breaks":
+                    rows.problems = [each for each in books.problems if each.sheet is table.sheet]
                 if ledger is not None and rows.has("pipe_id"):
                     joined[table] = _join(rows, ledger)
+                if table.kind == "breaks":
+                    rows.drop(np.isin(rows["row"], [each.row for each in rows.problems if each.left_out]))
                 if table.kind == "inspections":
                     _check_inspections(rows, has_defect_list)
                 elif table.kind == "breaks" and table in joined:
@@ -62,7 +72,8 @@ def _summed_up(table: Table, problems: list[Problem], joined: int | None) -> Rev
     problems = sorted(once_each(problems), key=lambda each: each.row)
     lost = {each.row for each in problems if each.left_out}
     problems = [replace(each, left_out=True) if each.row in lost and not each.left_out else each for each in problems]
-    return Review(problems, table.rows - len(lost) if table.kind else 0, joined)
+    lost_km = table.km(lost)
+    return Review(problems, table.rows - len(lost) if table.kind else 0, joined, table.km() - lost_km, lost_km)
 
 
 def _join(rows: Stack, ledger: Stack) -> int:

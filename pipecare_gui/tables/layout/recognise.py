@@ -10,19 +10,25 @@ from pipecare_gui.tables.layout.headers import (
     depth_above,
     find_header,
     is_like_an_id,
-    manholes,
     named_roles,
     rank,
 )
+from pipecare_gui.tables.layout.roles import Roles, roles_as, with_guesses
 from pipecare_gui.tables.layout.shapes import Shape, View, view_of
 from pipecare_gui.tables.layout.wide import find_shape, titles
-from pipecare_gui.tables.schema import KINDS, SEPARATE, Kind
+from pipecare_gui.tables.schema import KINDS, Kind
 from pipecare_gui.tables.values.identifiers import counts_up
 
-MAX_AREAS = 3
-MAX_AREA_NAMES = 500
+# Why a table's ids are not to be joined to a ledger. Project files keep these names.
+DOUBTS = ("own_number", "running", "chance", "no_evidence", "few_match", "no_ledger_ids")
 
-Roles = dict[str, tuple[int, ...]]
+
+@dataclass(frozen=True)
+class DoubtedKey:
+    """Columns that look like a pipe's id, and are not trusted as one. They have the role only if the user insists."""
+
+    columns: tuple[int, ...]
+    reason: str  # one of DOUBTS
 
 
 @dataclass(frozen=True)
@@ -34,14 +40,21 @@ class Layout:
     shape: Shape = field(default_factory=Shape)
     answers: Mapping[int, Mapping[str, str]] = field(default_factory=dict)  # by column, then by topic of doubt
     linked_to: str = ""  # the ledger's header, where the ids were found by their values
+    doubted: DoubtedKey | None = None
+
+    def doubting(self, key: tuple[int, ...], reason: str, insisted: bool = False) -> "Layout":
+        """With these columns as its key, unless there is a reason to doubt them."""
+        roles = {role: columns for role, columns in self.roles.items() if role != "pipe_id"}
+        roles = {**self.roles, "pipe_id": key} if insisted or not reason else roles
+        return replace(self, roles=roles, doubted=DoubtedKey(key, reason) if reason else None)
 
     def with_role(self, column: int, role: str | None, repeatable: bool) -> "Layout":
         roles = {name: tuple(at for at in columns if at != column) for name, columns in self.roles.items()}
         if role:
             roles[role] = tuple(sorted((*roles.get(role, ()), column))) if repeatable else (column,)
-        return replace(
-            self, roles={name: columns for name, columns in roles.items() if columns}, chosen=True, linked_to=""
-        )
+        settles_it = role == "pipe_id" or (self.doubted is not None and column in self.doubted.columns)
+        roles = {name: columns for name, columns in roles.items() if columns}
+        return replace(self, roles=roles, chosen=True, linked_to="", doubted=None if settles_it else self.doubted)
 
     def with_answer(self, column: int, topic: str, option: str) -> "Layout":
         return replace(self, answers={**self.answers, column: {**self.answers.get(column, {}), topic: option}})
@@ -63,14 +76,24 @@ def recognise(sheet: Sheet, named: NamedColumns, header_row: int | None = None, 
         not _is_complete(layout) or not view.made & {at for own in layout.roles.values() for at in own}
     ):
         unshaped = _choose_kind(flat, Shape(depth), named)
-        return unshaped if _is_complete(unshaped) else layout
-    return layout
+        if _is_complete(unshaped):
+            layout, view = unshaped, flat
+    if layout.kind is not None:
+        layout = replace(layout, roles=with_guesses(view, layout.kind, layout.roles))
+    return layout if "pipe_id" in dict(given) else _without_row_numbers(view, layout)
 
 
 def as_kind(sheet: Sheet, layout: Layout, kind: Kind | None) -> Layout:
     """The user's choice of kind, with the roles that the headers then suggest."""
-    roles = roles_as(view_of(sheet, layout.header_row, layout.shape), kind, {}) if kind else {}
-    return replace(layout, kind=kind, roles=roles, chosen=True, linked_to="")
+    view = view_of(sheet, layout.header_row, layout.shape)
+    roles = roles_as(view, kind, {}) if kind else {}
+    return _without_row_numbers(view, replace(layout, kind=kind, roles=roles, chosen=True, linked_to="", doubted=None))
+
+
+def _without_row_numbers(view: View, layout: Layout) -> Layout:
+    if layout.kind is KINDS["breaks"] and "pipe_id" in layout.roles and not _has_own_ids(view, layout.roles):
+        return layout.doubting(layout.roles["pipe_id"], "own_number")
+    return layout
 
 
 def _is_complete(layout: Layout) -> bool:
@@ -120,53 +143,8 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
     return layouts[nearest] if nearest and nearness(nearest)[0] else Layout(view.header_row, None, {}, shape=shape)
 
 
-def roles_as(view: View, kind: Kind, named: NamedColumns) -> Roles:
-    given = named_roles(view.headers, named)
-    roles: Roles = {}
-    for role, columns in given:
-        if role in kind.roles:
-            roles[role] = (*roles.get(role, ()), *columns) if role in SEPARATE else roles.get(role, columns)
-    taken = {column for role, columns in given if role in roles for column in columns} | view.used_up
-    # A break list's only year is its date, so its optional year chooses last. A column made for a role chooses first.
-    matches = [
-        (role == "year" and role in kind.may_have, found, column not in view.made, column, role)
-        for role in kind.roles
-        if role not in roles
-        for column, header in enumerate(view.headers)
-        if (found := rank(role, header)) is not None
-    ]
-    for *_, column, role in sorted(matches):
-        if role == "area":
-            wanted = len(roles.get(role, ())) < MAX_AREAS and _names_areas(view, column)
-        else:
-            wanted = role in SEPARATE or role not in roles
-        if wanted and column not in taken:
-            roles[role] = (*roles.get(role, ()), column)
-            taken.add(column)
-    if kind.name == "inspections" and "grade" in roles and not roles.keys() & {"inspected", "age"}:
-        # Beside a grade, a bare 年度 or date is when the survey was made.
-        vague = [at for at, header in enumerate(view.headers) if plain(header) in words("vague_dates")]
-        if vague and roles.get("installed") == (vague[0],) and "length_m" not in roles:
-            roles["inspected"] = roles.pop("installed")
-        elif vague and vague[0] not in taken:
-            roles["inspected"] = (vague[0],)
-    # A span with no number of its own is known by its two manholes.
-    unnumbered = all(header_key(view.headers[at]) in words("row_counters") for at in roles.get("pipe_id", ()))
-    if unnumbered and "pipe_id" in kind.roles and "pipe_id" not in dict(given) and (ends := manholes(view.headers)):
-        roles["pipe_id"] = ends
-    if "defect_column" in roles:
-        roles["defect_column"] = tuple(sorted(roles["defect_column"]))
-    return roles
-
-
 def _body(view: View, column: int) -> list[object]:
     return [cell for cell in view.column(column) if cell != ""]
-
-
-def _names_areas(view: View, column: int) -> bool:
-    """Tells a district from a surface in m², which has a different value on almost every row."""
-    cells = [cell for cell in view.sample([column], 20_000).flat if cell != ""]
-    return len(set(cells)) <= min(MAX_AREA_NAMES, max(len(cells) / 3, 10))
 
 
 def _is_vague(view: View, roles: Roles, role: str) -> bool:

@@ -1,7 +1,7 @@
 """A sheet as ordinary rows, one for each record, in which every cell still knows where it came from."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,8 @@ class View:
     made: frozenset[int] = frozenset()  # columns that are not the sheet's own
     implied: frozenset[int] = frozenset()  # of those, the ones that are filled whatever the row holds
     used_up: frozenset[int] = frozenset()  # columns that another was made from
+    # What layout/contents.py has found out about its columns.
+    known: dict[tuple[int, str], Any] = field(default_factory=dict, init=False)
 
     def column(self, column: int) -> NDArray[Any]:
         return self.sheet.cells[self.rows, column]

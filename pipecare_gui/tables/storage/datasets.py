@@ -12,11 +12,12 @@ from pipecare_gui.tables.dataset import READING, Dataset
 from pipecare_gui.tables.formats.grid import Sheet, Source
 from pipecare_gui.tables.formats.sheets import read_source
 from pipecare_gui.tables.layout.parts import cut
-from pipecare_gui.tables.layout.recognise import Layout, Roles
+from pipecare_gui.tables.layout.recognise import DOUBTS, DoubtedKey, Layout
+from pipecare_gui.tables.layout.roles import Roles
 from pipecare_gui.tables.layout.shapes import Added, Fold, Shape
 from pipecare_gui.tables.schema import KINDS, REPEATABLE, ROLE_TYPES
 from pipecare_gui.tables.table import Edits, Table, read_table
-from pipecare_gui.tables.values.ambiguities import OPTIONS
+from pipecare_gui.tables.values.ambiguities import options_of
 
 FORMAT = 1
 # For each way of adding a column: whether it is made from others, and whether each of those has a label.
@@ -60,6 +61,7 @@ def _pack_table(table: Table) -> dict[str, Any]:
         "chosen": layout.chosen,
         "linked_to": str(layout.linked_to),
         "answers": pack_answers(layout.answers),
+        "doubted": layout.doubted and [list(layout.doubted.columns), layout.doubted.reason],
         "corrections": [[row, column, text] for (row, column), text in sorted(edits.cells.items())],
         "left_out": sorted(edits.left_out),
     }
@@ -151,7 +153,7 @@ def unpack_roles(entry: Any, kind: str | None, width: int) -> Roles:
 def unpack_answers(entry: Any, width: int) -> dict[int, dict[str, str]]:
     answers: dict[int, dict[str, str]] = {}
     for column, topic, option in of_type(list, entry):
-        _require(option in OPTIONS[topic])
+        _require(option in options_of(topic))
         answers.setdefault(_whole(column, width), {})[topic] = option
     return answers
 
@@ -188,6 +190,11 @@ def _layout(entry: Any, part: Sheet) -> Layout:
             _require(bool(column.columns) == has_columns and len(column.labels) == has_labels * len(column.columns))
         added.append(column)
         width += 1
+    doubted = None
+    if (own := entry.get("doubted")) is not None:
+        columns, reason = of_type(list, own)
+        _require(reason in DOUBTS and bool(columns))
+        doubted = DoubtedKey(_columns(columns, width), reason)
     return Layout(
         header_row,
         None if entry["kind"] is None else KINDS[entry["kind"]],
@@ -196,6 +203,7 @@ def _layout(entry: Any, part: Sheet) -> Layout:
         Shape(_whole(entry["header_rows"], header_row + 2, 1), fold, tuple(added)),
         unpack_answers(entry["answers"], width),
         of_type(str, entry["linked_to"]),
+        doubted,
     )
 
 

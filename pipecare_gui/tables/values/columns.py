@@ -16,13 +16,11 @@ from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.common.vocabulary import cell_text, header_unit, plain, words
 from pipecare_gui.tables.formats.grid import UnsavedFormula
 from pipecare_gui.tables.schema import TEXT_TYPES
-from pipecare_gui.tables.values import dates, grades, numbers
+from pipecare_gui.tables.values import dates, grades, numbers, units
 from pipecare_gui.tables.values.ambiguities import Ambiguities, Ambiguity
+from pipecare_gui.tables.values.identifiers import is_rounded
 
 _UNITS = {"metres": "m", "kilometres": "km", "millimetres": "mm"}
-# A median outside the first two figures suggests another unit, and one outside the last two is taken to be in it.
-_USUAL_SIZES = {"m": (1.0, 3000.0, 0.9, 8000.0), "km": (0.0, 150.0, 0.0, 150.0), "mm": (5.0, np.inf, 5.0, np.inf)}
-_LIKELY_UNITS = {"m": ("km", "mm"), "km": ("km", "m"), "mm": ("m", "mm")}
 _MAX_NAMES = 1000
 _NUMBER_READERS = {
     "count": numbers.parse_count,
@@ -51,6 +49,7 @@ class Manner:
     decimal_comma: bool | None = False  # None where the file could have either
     from_1904: bool = False
     answers: Mapping[str, str] = field(default_factory=dict)
+    imperial: bool = False  # the table's diameters are in inches
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,10 @@ class TypedColumn:
     values: NDArray[Any]  # text with "" or numbers with NaN where the state is not GOOD
     states: NDArray[Any]
     ambiguities: tuple[Ambiguity, ...] = ()
+
+    def taken(self, topic: str) -> str:
+        """The option in force for a topic, or "" if the matter never arose."""
+        return next((each.taken for each in self.ambiguities if each.topic == topic), "")
 
     def of_records(self, records: NDArray[Any]) -> "TypedColumn":
         """Only the marked cells, with each ditto mark standing for the marked cell above it."""
@@ -132,12 +135,23 @@ def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDA
             states[index] = UNREADABLE
         elif key in words("total") or (not key.isascii() and says_total(key)):
             states[index] = TOTAL
+    if cell_type == "id":
+        states[_rounded(cells)] = UNREADABLE
     if cell_type == "text" and len(cells) < _MAX_NAMES:
         # Among names, 0 is how office systems say "not entered".
         figures = [at for at in np.flatnonzero(states == GOOD) if plain(cell_text(cells[at])).isdigit()]
         if len(figures) < (states == GOOD).sum() and all(plain(cell_text(cells[at])) == "0" for at in figures):
             states[figures] = BLANK
     return cells, states
+
+
+def _rounded(ids: NDArray[Any]) -> NDArray[np.bool_]:
+    """Marks the ids that Excel has rounded. Among long numbers, a round one here and there is a number like any other."""
+    rounded = np.fromiter(map(is_rounded, ids.tolist()), bool, len(ids))
+    if rounded.any():
+        long = np.array([isinstance(cell, float) and 1e11 <= abs(cell) < 1e15 for cell in ids], dtype=bool)
+        rounded &= ~long | (rounded[long].sum() > 0.9 * long.sum())
+    return rounded
 
 
 def _each(cells: NDArray[Any], parse: Callable[[Any], Any]) -> list[Any]:
@@ -180,6 +194,8 @@ def _date_parser(
     if days and all(1880 <= dates.serial_of(day, manner.from_1904) <= dates.LAST_YEAR for day in days):
         # A year in a cell that is formatted as a date: 1985 shows as 7 June 1905.
         return lambda cell: dates.parse_date(dates.serial_of(cell, manner.from_1904) if cell in days else cell)
+    if epoch_unit := dates.find_epoch_unit(cells[:: len(cells) // 200 + 1]):
+        return partial(dates.parse_date, epoch_unit=epoch_unit)
     day_first, guessed = dates.day_comes_first(cells)
     if guessed and (stated := re.search(r"(dd?|日)[./-](mm?|月)|(mm?|月)[./-](dd?|日)[./-][y年]", plain(header))):
         day_first = bool(stated[1])
@@ -231,13 +247,13 @@ def _sizes(
     if not known.any():
         return read
     sizes = np.repeat(np.array(read, dtype=object)[known].astype(float), counts[known])
-    median, (least, most, surely_less, surely_more) = float(np.median(sizes)), _USUAL_SIZES[wanted]
-    if least <= median <= most or (stated == "km" == wanted and median < 1000) or stated in ("in", "ft", "mi"):
+    # A cell that names its own unit needs no guess.
+    bare = known & np.array([numbers.is_bare(cell) for cell in cells], dtype=bool)
+    if 2 * counts[bare].sum() < counts[known].sum():
         return read
-    guess = stated or (wanted if surely_less <= median <= surely_more else _LIKELY_UNITS[wanted][median > most])
-    typical = median * numbers.METRES[wanted] / numbers.METRES[stated or wanted]
-    options = tuple(dict.fromkeys(("mm", "cm", "m", "km", guess)))
-    unit = ambiguities.ask("unit", guess, f"{typical:,.6g}", options) if guess in options[:4] else guess
+    unit = units.find_unit(sizes, wanted, header, manner.imperial, ambiguities)
+    if unit == units.DEGREES:
+        return [ValueError if isinstance(each, float) else each for each in read]
     return read if unit == (stated or wanted) else _each(cells, partial(parse, column_unit=unit))
 
 

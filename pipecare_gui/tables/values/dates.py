@@ -41,6 +41,11 @@ _SHORT = re.compile(r"(\d{1,2})(?:年度?|[./年-](\d{1,2})[./月-](\d{1,2})日?
 _PLACEHOLDER = re.compile(
     r"0+|9{4,}|(9999|0000)\D.*|1899\D12\D3[01]|1900\D0?1\D0?0|00:00:00|\D{0,2}00?(\D0+\D0+日?|年度?)"
 )
+_SINCE_EPOCH = re.compile(r"(?:/date\()?(-?\d{1,13}(?:\.\d+)?(?:e\+?\d\d)?)(?:\)/)?")
+_PACKED_MINUTE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])[0-2]\d[0-5]\d")
+_SPAN_OF_YEARS = re.compile(r"(\D{0,2}\d{1,4}(?:年度?)?)(?:[-~〜/]|から|to)(\D{0,2})(\d{1,4})(?:年度?)?")
+_DECADE = re.compile(r"(\D{0,2}\d{0,3}0)(?:'?s|年代)(前半|後半)?")
+_MAX_SPAN = 10
 _EPOCHS = {False: date(1899, 12, 30), True: date(1904, 1, 1)}
 YEAR_IN_TEXT = re.compile(
     r"(?:(?:令和|平成|昭和|[令平昭]|(?<![A-Z])[RHS])\.? ?(?:\d{1,2}|元)|(?:FY)?(?<![\dφ])(?:19|20)\d\d)"
@@ -93,14 +98,30 @@ def has_short_year(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_SHORT.fullmatch(text := _bare(cell))) and not _PLACEHOLDER.fullmatch(text)
 
 
-def parse_date(cell: Any, day_first: bool = True, from_1904: bool = False, short_years: str = "") -> int | None:
+def find_epoch_unit(cells: Iterable[Any]) -> float:
+    """0.001 for a column of milliseconds since 1970, as web maps export dates; 1 for seconds; else 0."""
+    texts = [found[1] for cell in cells if (found := _SINCE_EPOCH.fullmatch(cell_text(cell).casefold()))]
+    # 201203131200 is a date with its time.
+    sizes = np.array([abs(float(text)) for text in texts if not _PACKED_MINUTE.fullmatch(text.ljust(12, "0"))])
+    for unit, least, most in ((0.001, 1e10, 1e13), (1.0, 1e8, 4e9)):
+        if 2 * ((sizes >= least) & (sizes < most)).sum() > len(texts):
+            return unit
+    return 0.0
+
+
+def parse_date(
+    cell: Any, day_first: bool = True, from_1904: bool = False, short_years: str = "", epoch_unit: float = 0.0
+) -> int | None:
     """None for a placeholder such as 0 or 9999. Raises ValueError for what is not a date.
 
     `short_years` says how to read a year of two digits: an era's name, year_first, day_first or month_first.
+    With an `epoch_unit`, in seconds, a number counts such units since 1970.
     """
     if isinstance(cell, date) and cell.year > 1900:
         return _stamp(cell.year, cell.month, cell.day)
     text = _bare(cell)
+    if epoch_unit and (found := _SINCE_EPOCH.fullmatch(plain(cell_text(cell)))) and abs(float(found[1])) > LAST_YEAR:
+        return _from_epoch(float(found[1]) * epoch_unit)
     if _PLACEHOLDER.fullmatch(text):
         return None
     if short_years and (found := _SHORT.fullmatch(text)):
@@ -109,6 +130,8 @@ def parse_date(cell: Any, day_first: bool = True, from_1904: bool = False, short
         return _from_era(found)
     if (isinstance(cell, float) or not _WESTERN.fullmatch(text)) and re.fullmatch(r"\d{1,14}(\.\d+)?", text):
         return _from_number(int(text.partition(".")[0]), from_1904)
+    if middle := _middle_year(text):
+        return _stamp(middle, 0, 0)
     if found := _WESTERN.fullmatch(text):
         return _stamp(int(found[1]), int(found[2] or 0), int(found[3] or 0))
     if found := _ERA.fullmatch(text):
@@ -125,6 +148,29 @@ def parse_date(cell: Any, day_first: bool = True, from_1904: bool = False, short
     if found := _NAMED_SHORT.fullmatch(text):
         return _stamp(_with_century(int(found[3])), _MONTH_NAMES.index(found[2]) + 1, int(found[1]))
     raise ValueError(text)
+
+
+def _middle_year(text: str) -> int | None:
+    """Of a few years or a decade: 1974-1976, 1974/75, S49〜51, 1970s, 昭和40年代. 2003-04 is a month."""
+    if (found := _DECADE.fullmatch(text)) and (first := date_or_none(found[1])):
+        return first // 10_000 + {"前半": 2, None: 5, "後半": 7}[found[2]]
+    if not (found := _SPAN_OF_YEARS.fullmatch(text)) or not (first := date_or_none(found[1])) or first % 10_000:
+        return None
+    start, era, end = first // 10_000, found[2] or found[1].rstrip("0123456789年度"), found[3]
+    if not found[2] and len(end) <= 2 and 1 <= int(end) <= 12 and not re.search("[~〜]|から|to", text):
+        return None
+    last = (date_or_none(end if len(end) == 4 else f"{era or start // 100}{end}") or 0) // 10_000
+    return (start + last) // 2 if 0 <= last - start <= _MAX_SPAN else None
+
+
+def _from_epoch(seconds: float) -> int:
+    """Midnight in any zone east of Greenwich falls on the day before in UTC, so the nearest midnight is taken."""
+    is_local_midnight = seconds % 1800 == 0 and seconds % 86_400 >= 10 * 3600
+    try:
+        day = date(1970, 1, 1) + timedelta(days=seconds // 86_400 + is_local_midnight)
+    except OverflowError:
+        raise ValueError(seconds) from None
+    return _stamp(day.year, day.month, day.day)
 
 
 def serial_of(day: date, from_1904: bool) -> float:
@@ -155,8 +201,9 @@ def _with_century(year: int) -> int:
 
 
 def _from_number(number: int, from_1904: bool) -> int:
-    if number >= 10**13:
-        number //= 10**6
+    if number >= 10**9:
+        # With the time of day after it.
+        number //= 10 ** (len(str(number)) - 8)
     if number >= 10_000_000:
         return _stamp(number // 10_000, number // 100 % 100, number % 100)
     if number >= 100_000:

@@ -5,12 +5,43 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.vocabulary import cell_text, plain
 
 _LAST_NUMBER = re.compile(r"(\d{1,15})(?:\.0+)?\D*$")
 # Of the steps from one row to the next, the share that a running number takes in order. Rows get deleted or moved.
 _IN_ORDER = 0.8
+_ROUNDED = re.compile(r"\d(?:[.,]\d{1,10})?E\+\d\d", re.IGNORECASE)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = "|".join(_MONTHS)
+_AS_A_DATE = re.compile(
+    rf"(?:(?:19|20)\d\d[-/])(\d\d?)[-/](\d\d?)|(\d\d?)月(\d\d?)日|(\d\d?)-({_MONTH})|({_MONTH})-(\d\d)", re.IGNORECASE
+)
+
+_SHOWN = re.compile(r"\d\d?月|\d\d?-[A-Z][a-z]{2}$|[A-Z][a-z]{2}-\d\d$|\d{4}/\d\d?/").match
+
+
+def is_rounded(cell: Any) -> bool:
+    """Whether Excel has cut the digits off a long id: 1.23463E+11, or more than the 15 that a number keeps."""
+    if isinstance(cell, float):
+        return abs(cell) >= 1e15 or (abs(cell) >= 1e11 and float(f"{cell:.5e}") == cell)
+    return isinstance(cell, str) and "+" in cell and bool(_ROUNDED.fullmatch(cell.strip()))
+
+
+def as_typed(text: str) -> str | None:
+    """What was most likely typed, if the id is a date that Excel made of it: 3-12 for 3月12日, 12-Mar or 2024-03-12."""
+    if not (found := _AS_A_DATE.fullmatch(text)):
+        return None
+    first, second = (part.lower() for part in found.groups() if part)
+    first, second = (second, first) if second in _MONTHS else (first, second)
+    return f"{_MONTHS.index(first) + 1 if first in _MONTHS else int(first)}-{int(second)}"
+
+
+def made_into_dates(cells: NDArray[Any]) -> list[str]:
+    """The ids that Excel has turned into dates. As text, 2019-3-12 is an id like any other."""
+    found = [cell for cell in cells.tolist() if not isinstance(cell, float) and (type(cell) is not str or _SHOWN(cell))]
+    return [text for cell in found if as_typed(text := cell_text(cell))]
 
 
 def counts_up(cells: Iterable[Any]) -> bool:

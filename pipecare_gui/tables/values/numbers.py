@@ -59,6 +59,11 @@ def parse_number(cell: Any, decimal_comma: bool = False) -> tuple[float, str]:
     return value, unit
 
 
+def is_bare(cell: Any) -> bool:
+    """Whether a number has no unit after it."""
+    return not isinstance(cell, str) or cell.rstrip()[-1:].isdigit()
+
+
 def parse_size(cell: Any, decimal_comma: bool, column_unit: str, wanted_unit: str) -> float | None:
     """A length or a diameter. 0 is how ledgers say "not entered"."""
     value, unit = parse_number(cell, decimal_comma)

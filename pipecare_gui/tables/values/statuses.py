@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.lookup import factorize
-from pipecare_gui.tables.common.vocabulary import mentions, parts, plain
+from pipecare_gui.tables.common.vocabulary import mentions, parts, plain, words
 
 _PHRASE_END = re.compile(r"[、。,;/()（）\n]")
 _DATE = re.compile(r"(?:[shr]|昭和|平成|令和|in|on|since)?[\d元][\d./-]*(?:年度?|月|日)?に?")
@@ -29,12 +29,19 @@ def out_of_service(statuses: NDArray[Any]) -> NDArray[np.bool_]:
     return _marked(statuses, lambda text: mentions(text, "out_of_service") and not mentions(text, "still_in_service"))
 
 
+def is_known_status(text: str) -> bool:
+    """Whether a ledger's status says that the pipe is in service, or that it is not."""
+    denied = mentions(text, "denial") and not mentions(text, "out_of_service")
+    named = any(mentions(text, each) for each in ("out_of_service", "in_service"))
+    return plain(text) in words("in_service") or (named and not denied)
+
+
 def abandoned(remarks: NDArray[Any]) -> NDArray[np.bool_]:
     """Marks the remarks that say that the pipe itself is gone: "H28廃止", but not "廃止予定" or "消火栓撤去"."""
 
     def says_so(phrase: str) -> bool:
-        bare, words = _DATE.sub("", plain(phrase)).strip(".:-").removesuffix("み"), tuple(parts("abandoned"))
-        return (bare.endswith(words) or (bare.isascii() and bare.startswith(words))) and not mentions(
+        bare, ends = _DATE.sub("", plain(phrase)).strip(".:-").removesuffix("み"), tuple(parts("abandoned"))
+        return (bare.endswith(ends) or (bare.isascii() and bare.startswith(ends))) and not mentions(
             bare, "not_this_pipe"
         )
 

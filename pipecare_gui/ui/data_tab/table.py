@@ -17,7 +17,7 @@ from pipecare_gui.tables.layout.recognise import Layout, as_kind, recognise
 from pipecare_gui.tables.schema import KINDS, REPEATABLE
 from pipecare_gui.tables.storage import layouts
 from pipecare_gui.tables.table import Edits, Table
-from pipecare_gui.tables.values.ambiguities import Ambiguity
+from pipecare_gui.tables.values.ambiguities import Ambiguity, is_question
 from pipecare_gui.ui.data_tab.preview import Preview
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.runtime.stages import Later
@@ -121,7 +121,7 @@ class TablePanel(QWidget):
     def _show_notes(self) -> None:
         table, word, say = self.table, self.workspace.word, self.workspace.say
         notes: list[QWidget | QLayout] = [self._question(column, ambiguity) for column, ambiguity in table.ambiguities]
-        notes += [label(say(notice), "warning") for notice in table.notices if notice.key != "notice.doubt"]
+        notes += [label(say(notice), "warning") for notice in table.notices if not is_question(notice)]
         if table.missing:
             notes.insert(0, label(word("data.choose_missing", roles=table.missing_labels()), "warning"))
         if remarks := table_remarks(self.workspace.dataset, table):
