@@ -9,9 +9,11 @@ from pathlib import Path
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
+from pipecare_gui.tables.formats.gis.shapefile import main_file
 from pipecare_gui.tables.formats.grid import Sheet, Source
 from pipecare_gui.tables.formats.sheets import read_bytes, read_source
 from pipecare_gui.tables.joins.evidence import vetted
+from pipecare_gui.tables.joins.lending import lend, sort_layers
 from pipecare_gui.tables.joins.linking import link
 from pipecare_gui.tables.joins.networks import NetworkName, ledgers_of
 from pipecare_gui.tables.joins.review import Review, count_materials, review
@@ -32,6 +34,7 @@ class Dataset:
     tables: tuple[Table, ...] = ()
     named: NamedColumns = field(default_factory=dict)
     materials: Mapping[str, str] = field(default_factory=dict)  # the user's merges, as in Edits
+    crs: str = ""  # the coordinate system of files that are opened and state none
 
     @property
     def paths(self) -> list[Path]:
@@ -66,7 +69,8 @@ class Dataset:
 
     def settled(self, tables: Iterable[Table]) -> "Dataset":
         """With these tables. What the Data tab shows is worked out now, so that the window need not wait for it."""
-        dataset = replace(self, tables=without_replaced(vetted([each.whole or each for each in tables], self.named)))
+        whole = lend([each.whole or each for each in tables])
+        dataset = replace(self, tables=without_replaced(vetted(whole, self.named)))
         _ = dataset.reviews, dataset.spellings
         return dataset
 
@@ -101,12 +105,12 @@ class Dataset:
     def with_update(self, paths: Sequence[Path], progress: Progress = silent) -> "Dataset":
         """With a later year's files, whose rows replace the same records in the files that are there."""
         dataset, update = replace(self, tables=tuple(self._whole)), self._update + 1
-        for path in dict.fromkeys(paths):
+        for path in dict.fromkeys(map(main_file, paths)):
             content = read_bytes(path)
             if any(table.sheet.source.content == content for table in dataset.tables):
                 continue
             editions = [each.sheet.source.edition for each in dataset.tables if each.sheet.path.name == path.name]
-            source = Source(content, update=update, edition=max(editions, default=0) + 1)
+            source = Source(content, update=update, edition=max(editions, default=0) + 1, crs=self.crs)
             dataset = replace(
                 dataset, tables=(*dataset.tables, *dataset._read(path, source, progress, (), self._whole))
             )
@@ -174,12 +178,12 @@ class Dataset:
         return max((table.sheet.source.update for table in self.tables), default=0)
 
     def _linked(self, tables: Sequence[Table]) -> "Dataset":
-        return self.settled(link(tables, self.named))
+        return self.settled(_joined(tables, self.named))
 
     def _with_file(self, path: Path, progress: Progress, saved_layouts: Sequence[SavedLayout]) -> list[Table]:
-        content = read_bytes(path)
+        content = read_bytes(path := main_file(path))
         copies = [each.sheet.source for each in self.tables if each.sheet.path.resolve() == path.resolve()]
-        source = replace(copies[-1], content=content) if copies else Source(content, update=self._update)
+        source = replace(copies[-1], content=content) if copies else Source(content, update=self._update, crs=self.crs)
         old = [table for table in self._whole if table.sheet.source in copies[-1:]]
         return [
             *(each for each in self._whole if each not in old),
@@ -213,15 +217,24 @@ class Dataset:
         return tables
 
 
-def load(paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progress: Progress = silent) -> Dataset:
+def _joined(tables: Sequence[Table], named: NamedColumns) -> tuple[Table, ...]:
+    """With their id columns chosen, and with the lines that layers lend by those ids."""
+    linked = link(tables, named)
+    lent = lend(sort_layers(linked))
+    return linked if lent == list(linked) else tuple(lend(link(lent, named)))
+
+
+def load(
+    paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progress: Progress = silent, crs: str = ""
+) -> Dataset:
     """`columns` pairs a role with a header, for any table that has that header."""
     named: dict[str, list[str]] = {}
     for role, header in columns:
         if role not in ROLE_TYPES:
             raise UserError("error.unknown_role", role=role, roles=list(ROLE_TYPES))
         named.setdefault(role, []).append(header)
-    dataset = Dataset(named=named)
-    for path in paths:
+    dataset = Dataset(named=named, crs=crs)
+    for path in dict.fromkeys(map(main_file, paths)):
         dataset = replace(dataset, tables=tuple(dataset._with_file(path, progress, ())))
     for role, header in columns:
         found = [find_columns(table.headers, header) for table in dataset.tables]
@@ -231,4 +244,4 @@ def load(paths: Iterable[Path], columns: Sequence[tuple[str, str]] = (), progres
             )
         if role not in REPEATABLE and max(map(len, found)) > 1:
             raise UserError("error.one_column_only", header=header, role=role)
-    return replace(dataset, tables=tuple(vetted(link(dataset.tables, named), named)))
+    return replace(dataset, tables=tuple(vetted(_joined(dataset.tables, named), named)))

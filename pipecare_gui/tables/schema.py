@@ -56,8 +56,9 @@ ROLE_TYPES = {
     "upstream": "text",
     "downstream": "text",
     "cause": "text",
-    "x": "quantity",
-    "y": "quantity",
+    "x": "coordinate",
+    "y": "coordinate",
+    "geometry": "shape",
     "remarks": "text",
 }
 TEXT_TYPES = ("id", "text", "grade")
@@ -72,11 +73,11 @@ _OF_A_SPAN = (
 )  # fmt: skip
 _OF_A_LEDGER = (
     "removed", "status", "pipe_count", "address", "joint", "trunk", "use", "renewed", "lined", "works_year",
-    "last_break", "break_count", "remarks",
+    "last_break", "break_count", "remarks", "geometry",
 )  # fmt: skip
 _OF_A_BREAK = (
     "what_broke", "status", "year", "breaks", "route", "area", "address", "material", "diameter_mm", "installed",
-    "cause", "x", "y", "remarks",
+    "cause", "x", "y", "remarks", "geometry",
 )  # fmt: skip
 
 
@@ -95,6 +96,8 @@ class Kind:
         return tuple(sorted(roles, key=lambda role: role != "pipe_id"))
 
     def missing(self, roles: Collection[str]) -> tuple[str, ...]:
+        """A pipe's line stands in for its length."""
+        roles = {*roles, "length_m"} if "geometry" in roles else roles
         return tuple(need.split("|")[0] for need in self.needs if not any(role in roles for role in need.split("|")))
 
     def needs_cell(self, role: str) -> bool:
@@ -132,6 +135,7 @@ KINDS = {
                 "renewed",
                 "lined",
                 "pipe_count",
+                "geometry",
                 *_OF_A_SPAN,
             ),
         ),
@@ -144,8 +148,13 @@ KINDS = {
         Kind("break_counts", ("age", "length_km", "breaks"), ("year", "material")),
         Kind("yearly_totals", ("year", "breaks"), ("material",)),
         Kind("breaks", ("date",), ("pipe_id", *_OF_A_BREAK)),
+        # Layers that are only drawn: the lines of a ledger's pipes, service or disused pipes, and roads and the like.
+        Kind("pipe_lines", ("pipe_id", "geometry"), ()),
+        Kind("other_pipes", ("geometry",), ("pipe_id",)),
+        Kind("backdrop", ("geometry",), ()),
     )
 }
+DRAWN_KINDS = ("pipe_lines", "other_pipes", "backdrop")
 
 
 def role_label(role: str) -> Text:

@@ -34,6 +34,8 @@ class Stack:
             columns[role] = np.concatenate(parts)
         self._columns = columns
         self._ledger: Stack | None = None
+        # For each row that was added to another of its table: the table, its row, and that other row.
+        self.absorbed = np.empty((0, 3), dtype=np.int64)
 
     def __len__(self) -> int:
         return len(self["row"])
@@ -52,7 +54,7 @@ class Stack:
         return [table.sheet.title for table in self.tables]
 
     def has(self, role: str) -> bool:
-        own = any(role in table.layout.roles for table in self.tables)
+        own = any(role in table.layout.roles or role in table.records for table in self.tables)
         return own or (self._ledger is not None and self._ledger.has(role))
 
     def join(self, ledger: "Stack", places: NDArray[Any]) -> None:

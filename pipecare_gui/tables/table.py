@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
+from pipecare_gui.geo.layer import Layer
+from pipecare_gui.tables.checks.drawing import Loan, drawing_of
 from pipecare_gui.tables.checks.faults import Faults
 from pipecare_gui.tables.checks.passed_over import FILLED_FROM_A_SPARE, filled_from, passed_over, spare_column
 from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.common.vocabulary import cell_text, header_unit, plain
 from pipecare_gui.tables.formats.grid import Sheet, column_letters
+from pipecare_gui.tables.layout.drawings import SHAPES_OF
 from pipecare_gui.tables.layout.headers import Header, rank
 from pipecare_gui.tables.layout.recognise import Layout
 from pipecare_gui.tables.layout.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
@@ -23,6 +26,7 @@ from pipecare_gui.tables.problem import Problem
 from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, Kind, role_label
 from pipecare_gui.tables.values.ambiguities import Ambiguity
 from pipecare_gui.tables.values.columns import BLANK, Manner, TypedColumn, read_column
+from pipecare_gui.tables.values.geometries import read_shapes
 from pipecare_gui.tables.values.numbers import comma_is_decimal
 from pipecare_gui.tables.values.units import INCHES
 
@@ -66,6 +70,8 @@ class Table:
     made: frozenset[int] = frozenset()  # the columns that are not the sheet's own
     derived: frozenset[int] = frozenset()  # of those, the ones whose cells are not the sheet's own either
     whole: "Table | None" = None  # as it was before newer records replaced some of its rows
+    layer: Layer | None = None  # the lines or points of its records, by row of `sheet`
+    loan: Loan | None = None  # where those lines come from another table
 
     @property
     def rows(self) -> int:
@@ -73,7 +79,8 @@ class Table:
 
     @property
     def missing(self) -> tuple[str, ...]:
-        return self.layout.kind.missing(self.layout.roles) if self.layout.kind else ()
+        roles = [*self.layout.roles, *(["geometry"] if self.loan else [])]
+        return self.layout.kind.missing(roles) if self.layout.kind else ()
 
     @property
     def kind(self) -> str | None:
@@ -124,7 +131,10 @@ class Table:
         return column not in self.derived and not (self.whole and row not in self.records.index)
 
     def read_again(self, layout: Layout | None = None, edits: Edits | None = None) -> "Table":
-        return read_table(self.source, layout or self.layout, edits=edits or self.edits)
+        layout = layout or self.layout
+        same_rows = (layout.header_row, layout.shape.fold) == (self.layout.header_row, self.layout.shape.fold)
+        loan = self.loan if same_rows and layout.kind == self.layout.kind and "pipe_id" in layout.roles else None
+        return read_table(self.source, layout, edits=edits or self.edits, loan=loan)
 
     def missing_labels(self) -> list[Text]:
         return [role_label(role) for role in self.missing]
@@ -157,7 +167,11 @@ def _corrected(sheet: Sheet, edits: Edits) -> Sheet:
 
 
 def read_table(
-    sheet: Sheet, layout: Layout, check: Callable[[], None] = lambda: None, edits: Edits | None = None
+    sheet: Sheet,
+    layout: Layout,
+    check: Callable[[], None] = lambda: None,
+    edits: Edits | None = None,
+    loan: Loan | None = None,
 ) -> Table:
     edits = edits or Edits()
     flat = _corrected(sheet, edits)
@@ -173,22 +187,28 @@ def read_table(
         notices=sheet.notices,
         made=view.made,
         derived=derived,
+        loan=loan,
     )
     kind = layout.kind
     if kind is None or table.missing:
         return table
 
     typed, imperial = _read_columns(view, kind, layout, check)
+    shapes = None
+    for column in layout.roles.get("geometry", ()):
+        shapes, typed["geometry", column] = read_shapes(view.sheet, view.rows, column, SHAPES_OF[kind.name])
     spares, filled_in = _fill_from_spares(view, kind, layout, typed, imperial)
     check()
-    why = other_rows(view, typed)
+    why = other_rows(view, typed) if sheet.layer is None else np.full(len(view.rows), "", dtype=object)
     is_record = why == ""
     rows = view.rows[is_record]
     typed = {key: column.of_records(is_record) for key, column in typed.items() if key[0] not in SEPARATE}
+    drawing = drawing_of(view, layout, rows, typed, shapes and shapes.take(np.flatnonzero(is_record)), loan)
+    typed = drawing.typed
     values, shared = _values(view, rows, typed, edits)
     check()
     faults = Faults(view, rows)
-    faults.find(kind, layout, typed, values, edits.left_out)
+    faults.find(kind, drawing.layout, typed, values, edits.left_out)
     asked, unsettled = faults.question(kind, layout, values)
     check()
 
@@ -205,12 +225,13 @@ def read_table(
         ambiguities=ambiguities,
         passed_over=(*weighty, *others),
         imperial=imperial,
+        layer=drawing.layer,
     )
     notices, remarks = _account(table, weighty, others)
     return replace(
         table,
         notices=(*sheet.notices, *faults.notices, *notices, *_assumptions(sheet, layout, view.headers)),
-        remarks=(*_remarks(layout, edits, view.headers), *shared, *filled_in, *unsettled, *remarks),
+        remarks=(*_remarks(layout, edits, view.headers), *shared, *drawing.remarks, *filled_in, *unsettled, *remarks),
     )
 
 
@@ -218,7 +239,7 @@ def _read_columns(view: View, kind: Kind, layout: Layout, check: Callable[[], No
     """Also whether the diameters are in inches, which bears on the lengths."""
     typed, imperial = {}, False
     for role in sorted(kind.roles, key=lambda role: role != "diameter_mm"):
-        for column in _in_key_order(view, layout, role) if role != "area" else ():
+        for column in _in_key_order(view, layout, role) if role not in ("area", "geometry") else ():
             check()
             manner, header = _manner(view.sheet, layout, column, imperial), view.headers[column]
             typed[role, column] = read = read_column(view.column(column), ROLE_TYPES[role], header, manner)
@@ -233,6 +254,8 @@ def _fill_from_spares(
     spares, remarks = [], []
     for (role, column), own in typed.items():
         wanted = role in FILLED_FROM_A_SPARE.get(kind.name, ()) and (own.states == BLANK).any()
+        # A line is a better spare than a column that was worked out from it.
+        wanted &= role != "length_m" or "geometry" not in layout.roles
         if wanted and (at := spare_column(view, layout.roles, role)) is not None:
             manner = _manner(view.sheet, layout, at, imperial)
             spare = read_column(view.column(at), ROLE_TYPES[role], view.headers[at], manner)

@@ -331,7 +331,7 @@ def test_a_sheet_for_each_well(tmp_path):
 def test_a_ledger_of_mains_with_a_condition_is_still_a_ledger(tmp_path):
     rows = [["令和5年度 配水管台帳"], [*LEDGER[0], "健全度"], *([*row, 3] for row in LEDGER[1:])]
     table = table_of(write_csv(tmp_path / "配水管.csv", rows))
-    assert (table.kind, table.notices, table.remarks) == ("pipes", (), ())
+    assert (table.kind, table.notices, [table.headers[at] for at in table.passed_over]) == ("pipes", (), ["健全度"])
 
 
 @pytest.mark.parametrize("wide", [False, True])

@@ -73,7 +73,7 @@ def test_dates(stamp, cells):
 
 
 @pytest.mark.parametrize(
-    "cell", ["S80", "H24.13.1", "2013/2/29", "55", 55.0, "198", "昭和", "1980-1985", "1980年代", -5.0]
+    "cell", ["S80", "H24.13.1", "2013/2/29", "55", 55.0, "198", "昭和", "1950-1985", "1985-1980", -5.0]
 )
 def test_what_is_not_a_date(cell):
     with pytest.raises(ValueError):

@@ -93,6 +93,12 @@ def _finding(text: Text, otherwise: str, warn: bool = False) -> Finding:
     return Phrases("data", section).say(_code(text, otherwise), key, warn=warn, **text.params)
 
 
+def _remarked(table: Table, remark: Text) -> Finding:
+    if is_question(remark):
+        return _finding(remark, "layout")
+    return Finding(_code(remark, "layout"), "data", _about(table, remark))
+
+
 def _left_out(table: Table, firsts: Sequence[Problem]) -> Finding:
     """`firsts` has one problem for each row of the table that was left out."""
     km = table.km([each.row for each in firsts]) if table.kind == "pipes" else 0.0
@@ -117,10 +123,7 @@ def reading_findings(
         if own := [each for each in left_out if each.sheet is table.sheet]:
             findings.append(_left_out(table, own))
         findings += [_finding(notice, "reading", warn=True) for notice in table.notices]
-        findings += [
-            _finding(remark, "layout") if is_question(remark) else Finding(_code(remark, "layout"), "data", _about(table, remark))
-            for remark in table.remarks
-        ]  # fmt: skip
+        findings += [_remarked(table, remark) for remark in table.remarks]
     updated = [each for each in dataset.tables if each.whole and each.kind in {table.kind for table in used}]
     for table in dict.fromkeys([*used, *updated]):
         if table.set_aside:

@@ -84,7 +84,9 @@ def _settle_repeated_ids(ledger: Stack, network: NetworkName) -> None:
         known = np.bincount(first, ~np.isnan(ledger[role]), len(ledger)) > 0
         ledger[role] = np.where(known, total, ledger[role]).astype(ledger[role].dtype)
     np.fmax.at(ledger["last_break"], first, ledger["last_break"].copy())
-    ledger.drop(first != np.arange(len(ledger)))
+    is_part = first != np.arange(len(ledger))
+    ledger.absorbed = np.column_stack([ledger["table"], ledger["row"], ledger["row"][first]])[is_part]
+    ledger.drop(is_part)
 
     if network == "water":
         ledger.note(repeated(*pipe()), "pipe_id", "shared_id")

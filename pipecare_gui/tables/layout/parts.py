@@ -38,6 +38,8 @@ def cut(sheet: Sheet, top: int, left: int, bottom: int, right: int) -> Sheet:
 
 
 def parts_of(sheet: Sheet) -> list[Sheet]:
+    if sheet.layer is not None:
+        return [sheet]
     parts = [part for band in _one_under_another(sheet) for part in _side_by_side(band)]
     return parts if 1 < len(parts) <= MAX_PARTS else [sheet]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pipecare_gui.tables.common.vocabulary import LAST_RESORT, header_key, mentions, plain, words
 from pipecare_gui.tables.formats.grid import Sheet
+from pipecare_gui.tables.layout.drawings import drawn_only
 from pipecare_gui.tables.layout.headers import (
     NamedColumns,
     depth_above,
@@ -16,7 +17,7 @@ from pipecare_gui.tables.layout.headers import (
 from pipecare_gui.tables.layout.roles import Roles, roles_as, with_guesses
 from pipecare_gui.tables.layout.shapes import Shape, View, view_of
 from pipecare_gui.tables.layout.wide import find_shape, titles
-from pipecare_gui.tables.schema import KINDS, Kind
+from pipecare_gui.tables.schema import DRAWN_KINDS, KINDS, Kind
 from pipecare_gui.tables.values.identifiers import counts_up
 
 # Why a table's ids are not to be joined to a ledger. Project files keep these names.
@@ -63,7 +64,7 @@ class Layout:
 def recognise(sheet: Sheet, named: NamedColumns, header_row: int | None = None, depth: int | None = None) -> Layout:
     """With no `header_row`, a hidden sheet and one that only shows how to fill in the others are left unused."""
     if header_row is None:
-        row, depth = find_header(sheet, named)
+        row, depth = find_header(sheet, named) if sheet.layer is None else (0, 1)
         if sheet.hidden or mentions(sheet.name, "example_sheet"):
             return Layout(row, None, {}, shape=Shape(depth))
     else:
@@ -104,7 +105,11 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
     layouts = {
         name: Layout(view.header_row, kind, roles_as(view, kind, named), shape=shape) for name, kind in KINDS.items()
     }
-    complete = [name for name, layout in layouts.items() if _is_complete(layout)]
+    if drawn := drawn_only(view, layouts["pipes"].roles):
+        return layouts[drawn]
+    complete = [name for name, layout in layouts.items() if _is_complete(layout) and name not in DRAWN_KINDS]
+    if "geometry" in layouts["pipes"].roles and not {"pipes", "inspections", "grade_pairs"} & set(complete):
+        return layouts["pipes"]
     if "breaks" in complete and "date" not in named and not _is_a_repair_book(view, layouts):
         complete.remove("breaks")
     if "pipes" in complete and not _is_a_ledger(view, layouts, complete):
@@ -170,7 +175,7 @@ def _is_a_repair_book(view: View, layouts: Mapping[str, Layout]) -> bool:
     header = view.headers[roles["date"][0]]
     says_so = mentions(" ".join([view.sheet.name or view.sheet.path.name, *titles(view), *view.headers]), "break_list")
     of_a_pipe = bool(roles.keys() & {"material", "diameter_mm"})
-    placed = bool(roles.keys() & {"address", "route", "area", "x", "cause"})
+    placed = bool(roles.keys() & {"address", "route", "area", "x", "geometry", "cause"})
     if _is_vague(view, roles, "date"):
         return says_so and (of_a_pipe or placed)
     used = {at for own in roles.values() for at in own}
@@ -182,6 +187,8 @@ def _is_a_ledger(view: View, layouts: Mapping[str, Layout], complete: Sequence[s
     """Whether a table with years and lengths lists pipes. With no ids, it may be a survey, or counts, or works."""
     roles, survey = layouts["pipes"].roles, layouts["inspections"].roles
     if "pipe_id" in roles and (_has_own_ids(view, roles) or not _is_vague(view, roles, "installed")):
+        return True
+    if "geometry" in roles and not survey.keys() & {"grade", "defect_column"}:
         return True
     if "break_counts" in complete or (
         survey.keys() & {"grade", "defect_column"} and not _is_a_ledger_of_mains(view, survey)

@@ -12,6 +12,7 @@ from pipecare_gui.tables.common.vocabulary import (
     words,
 )
 from pipecare_gui.tables.layout import contents
+from pipecare_gui.tables.layout.drawings import SHAPES_OF, shape_column
 from pipecare_gui.tables.layout.headers import NamedColumns, is_like_an_id, manholes, named_roles, rank, ranks
 from pipecare_gui.tables.layout.shapes import View
 from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, TEXT_TYPES, Kind
@@ -34,11 +35,14 @@ def roles_as(view: View, kind: Kind, named: NamedColumns) -> Roles:
         if role in kind.roles:
             roles[role] = (*roles.get(role, ()), *columns) if role in SEPARATE else roles.get(role, columns)
     taken = {column for role, columns in given if role in roles for column in columns} | view.used_up
+    if kind.name in SHAPES_OF and "geometry" not in roles and (drawn := shape_column(view)):
+        roles |= {"geometry": drawn[:1]} if drawn[1] in SHAPES_OF[kind.name] else {}
+        taken |= {drawn[0]}
     # A break list's only year is its date, so its optional year chooses last. A column made for a role chooses first.
     matches = [
         (role == "year" and role in kind.may_have, is_poor, found, column not in view.made, column, role)
         for role in kind.roles
-        if role not in roles
+        if role not in roles and role != "geometry"
         for is_poor, found, column in _candidates(view, kind, role)
     ]
     for *_, column, role in sorted(matches):
@@ -71,7 +75,7 @@ def _candidates(view: View, kind: Kind, role: str) -> list[tuple[bool, int, int]
     cell_type = ROLE_TYPES[role]
     is_needed = any(role in need.split("|") for need in kind.needs)
     doubtful = cell_type not in TEXT_TYPES and not is_needed and any(own >= SAME_WORDS for own in found.values())
-    if role in SEPARATE or cell_type == "geometry" or not (len(found) > 1 or doubtful):
+    if role in SEPARATE or not (len(found) > 1 or doubtful):
         return [(False, own, at) for at, own in found.items()]
     shares = {at: contents.readable(view, at, cell_type) for at in found}
     if doubtful:
@@ -102,7 +106,7 @@ def unused_columns(view: View, roles: Roles) -> Iterator[int]:
 def with_guesses(view: View, kind: Kind, roles: Roles) -> Roles:
     """With the roles that no header names, where the values of just one column could be nothing else."""
     tests: dict[str, Callable[[View, int], bool]] = {}
-    if kind.name == "pipes" and "length_m" in roles:
+    if kind.name == "pipes" and roles.keys() & {"length_m", "geometry"}:
         described = len(roles.keys() & {"pipe_id", "material", "diameter_mm"}) >= 2
         tests |= {"installed": _is_year_laid} if described else {}
         tests |= {"material": contents.holds_materials, "status": contents.holds_statuses}

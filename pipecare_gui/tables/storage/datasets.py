@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text
+from pipecare_gui.geo.crs import named as system_named
 from pipecare_gui.tables.dataset import READING, Dataset
 from pipecare_gui.tables.formats.grid import Sheet, Source
 from pipecare_gui.tables.formats.sheets import read_source
@@ -39,6 +40,7 @@ def pack(dataset: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
                 "pasted": source.pasted,
                 "update": source.update,
                 "edition": source.edition,
+                **({"crs": source.crs} if source.crs else {}),
                 "tables": [_pack_table(table) for table in tables],
             }
         )
@@ -103,6 +105,7 @@ def _unpack(description: Any, blobs: Mapping[str, bytes], progress: Progress) ->
             of_type(bool, file["pasted"]),
             _whole(file["update"]),
             _whole(file["edition"]),
+            system_named(of_type(str, file.get("crs", ""))),
         )
 
         def report(share: float, step: Text, done: int = index) -> None:

@@ -13,6 +13,7 @@ OPTIONS = {
     "unit": ("mm", "cm", "m", "km", "in", "ft", "degrees"),
     "feet": ("ft", "m"),
     "dash": ("unknown", "sound"),
+    "length": ("from_column", "from_lines"),
     "stand_in": ("stand_in", "real"),
     "too_early": ("stand_in", "real"),
     "status": ("in_service", "gone"),

@@ -18,6 +18,7 @@ from pipecare_gui.tables.formats.grid import UnsavedFormula
 from pipecare_gui.tables.schema import TEXT_TYPES
 from pipecare_gui.tables.values import dates, grades, numbers, units
 from pipecare_gui.tables.values.ambiguities import Ambiguities, Ambiguity
+from pipecare_gui.tables.values.coordinates import parse_coordinate
 from pipecare_gui.tables.values.identifiers import is_rounded
 
 _UNITS = {"metres": "m", "kilometres": "km", "millimetres": "mm"}
@@ -27,6 +28,7 @@ _NUMBER_READERS = {
     "age": numbers.parse_age,
     "weight": numbers.parse_weight,
     "quantity": numbers.parse_quantity,
+    "coordinate": parse_coordinate,
 }
 _ERROR = re.compile(r"#[A-Z/0_]{3,12}[!?]?|#{3,}|Err:\d+")
 _CODE_OR_FIGURE = re.compile(r"[A-Za-z_-]*\d[\w./:, -]*", re.ASCII).fullmatch
@@ -146,7 +148,7 @@ def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDA
 
 
 def _rounded(ids: NDArray[Any]) -> NDArray[np.bool_]:
-    """Marks the ids that Excel has rounded. Among long numbers, a round one here and there is a number like any other."""
+    """Marks the ids that Excel has rounded. Among long numbers, a round one here and there is like any other."""
     rounded = np.fromiter(map(is_rounded, ids.tolist()), bool, len(ids))
     if rounded.any():
         long = np.array([isinstance(cell, float) and 1e11 <= abs(cell) < 1e15 for cell in ids], dtype=bool)
