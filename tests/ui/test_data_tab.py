@@ -133,6 +133,7 @@ def test_pasting(driver):
     driver.click("paste")
     assert listed(driver) == ["Pasted cells 1\nSewer inspections: 60 of 60 rows usable"]
     driver.click("close_file")
+    driver.click("project.close")
     assert driver.workspace.dataset.tables == ()
 
 

@@ -1,6 +1,7 @@
 """A Dataset as plain data, for the project file. docs/reading.md describes the format, which is kept for ever."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -83,39 +84,49 @@ def pack_answers(answers: Mapping[int, Mapping[str, str]]) -> list[list[Any]]:
     return [[column, *answer] for column, own in sorted(answers.items()) for answer in sorted(own.items())]
 
 
-def unpack(description: Any, blobs: Mapping[str, bytes], progress: Progress = silent) -> Dataset:
-    """Raises ValueError, or UserError for a file that cannot be read, if either is damaged."""
+class DamagedDescription(ValueError):
+    pass
+
+
+@contextmanager
+def _checking() -> Iterator[None]:
+    """Only round the reading of the description, so that a fault of our own in reading the tables shows as one."""
     try:
-        return _unpack(description, blobs, progress)
-    except (KeyError, TypeError, AttributeError) as error:
-        raise ValueError(f"damaged description: {error!r}") from None
+        yield
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        raise DamagedDescription(repr(error)) from None
 
 
-def _unpack(description: Any, blobs: Mapping[str, bytes], progress: Progress) -> Dataset:
-    _require(of_type(int, description["format"]) == FORMAT)
-    named = {role: list(texts(headers)) for role, headers in description["named"].items()}
-    _require(named.keys() <= ROLE_TYPES.keys())
-    materials = unpack_materials(description["materials"])
-    tables, files = [], of_type(list, description["files"])
+def unpack(description: Any, blobs: Mapping[str, bytes], progress: Progress = silent) -> Dataset:
+    """Raises DamagedDescription, or UserError for a file that cannot be read, if either is damaged."""
+    with _checking():
+        _require(of_type(int, description["format"]) == FORMAT)
+        named = {role: list(texts(headers)) for role, headers in description["named"].items()}
+        _require(named.keys() <= ROLE_TYPES.keys())
+        materials = unpack_materials(description["materials"])
+        tables, files = [], of_type(list, description["files"])
     for index, file in enumerate(files):
-        _require("\0" not in of_type(str, file["path"]))
-        path = Path(file["path"])
-        source = Source(
-            of_type(bytes, blobs[file["content"]]),
-            of_type(bool, file["pasted"]),
-            _whole(file["update"]),
-            _whole(file["edition"]),
-            system_named(of_type(str, file.get("crs", ""))),
-        )
+        with _checking():
+            _require("\0" not in of_type(str, file["path"]))
+            path, entries = Path(file["path"]), of_type(list, file["tables"])
+            source = Source(
+                of_type(bytes, blobs[file["content"]]),
+                of_type(bool, file["pasted"]),
+                _whole(file["update"]),
+                _whole(file["edition"]),
+                system_named(of_type(str, file.get("crs", ""))),
+            )
 
         def report(share: float, step: Text, done: int = index) -> None:
             progress((done + READING * share) / len(files), step)
 
         sheets = {sheet.name: sheet for sheet in read_source(path, source, report)}
         check = partial(report, 1.0, Text("step.checking", file=path.name))
-        for entry in of_type(list, file["tables"]):
-            part = _part(sheets[entry["sheet"]], entry)
-            tables.append(read_table(part, _layout(entry, part), check, _edits(entry, part, materials)))
+        for entry in entries:
+            with _checking():
+                part = _part(sheets[entry["sheet"]], entry)
+                layout, edits = _layout(entry, part), _edits(entry, part, materials)
+            tables.append(read_table(part, layout, check, edits))
     return Dataset(named=named, materials=materials).settled(tables)
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.core.paths import RESOURCES, user_folder
+from pipecare_gui.core.paths import user_folder
 from pipecare_gui.core.progress import Progress, silent
+from pipecare_gui.core.samples import is_sample, is_sample_file
 from pipecare_gui.core.saving import save_file
 from pipecare_gui.tables.common.vocabulary import plain
 from pipecare_gui.tables.dataset import Dataset
@@ -65,13 +66,9 @@ def _keep(saved_layouts: Sequence[SavedLayout], materials: Mapping[str, str]) ->
         save_file(_file(), json.dumps({"layouts": layouts, "materials": dict(materials)}).encode())
 
 
-def _is_sample(path: Path) -> bool:
-    return path.parent == RESOURCES / "samples"
-
-
 def remember(before: Table, after: Table) -> None:
     """The choices for `after`, in place of any for its headers and for those that it had `before`."""
-    if _is_sample(after.sheet.path):
+    if is_sample(after.sheet.source.content):
         return
     saved_layouts, materials = _recall()
     saved_layout = saved_layout_of(after)
@@ -83,14 +80,14 @@ def remember(before: Table, after: Table) -> None:
 
 
 def remember_materials(dataset: Dataset) -> None:
-    if not any(map(_is_sample, dataset.paths)):
+    if not any(is_sample(table.sheet.source.content) for table in dataset.tables):
         saved_layouts, materials = _recall()
         seen = {plain(name) for counts in dataset.spellings.values() for name in counts}
         _keep(saved_layouts, {**{key: name for key, name in materials.items() if key not in seen}, **dataset.materials})
 
 
 def open_file(dataset: Dataset, path: Path, progress: Progress = silent) -> Dataset:
-    if _is_sample(path):
+    if is_sample_file(path):
         return dataset.with_file(path, progress)
     saved_layouts, materials = _recall()
     return _with_merges(dataset, dataset.with_file(path, progress, saved_layouts), materials)

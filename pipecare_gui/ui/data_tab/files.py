@@ -13,6 +13,7 @@ from pipecare_gui.core.text import Text, Words
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.formats.grid import Sheet
 from pipecare_gui.ui.actions.commands import Commands
+from pipecare_gui.ui.actions.data_files import DataFiles
 from pipecare_gui.ui.data_tab.materials import MaterialsDialog
 from pipecare_gui.ui.data_tab.table import TablePanel
 from pipecare_gui.ui.widgets import box, button, label, page
@@ -45,7 +46,7 @@ class FilesPage(QWidget):
             self.tables,
             box(
                 "row",
-                button(word("data.add_files"), "add_files", commands.open_files),
+                button(word("data.add_files"), "add_files", DataFiles(commands.projects).add),
                 button(word("data_tab.paste"), "paste", paste),
             ),
             box("row", self._materials, button(word("data.close_file"), "close_file", self._close_file)),
@@ -99,8 +100,7 @@ class FilesPage(QWidget):
 
     def _close_file(self) -> None:
         if self.panel.source is not None:
-            source = self.panel.source.source
-            self.workspace.edit(lambda dataset: dataset.without_source(source))
+            DataFiles(self.commands.projects).close(self.panel.source.source)
 
 
 def _write_problems(dataset: Dataset, path: Path, language: str, progress: Progress) -> None:
