@@ -3,7 +3,8 @@
 import numpy as np
 
 from pipecare_gui.analyses.wells.anomalies import some_names
-from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.analyses.wells.opening import opening_work
+from pipecare_gui.analyses.wells.study import RULES, Study, Well, total_cost
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.wells.control import plan_year
 from pipecare_gui.models.wells.plan import WORTH_HAVING, Plan, cheapest
@@ -31,26 +32,25 @@ def present_advice(study: Study, well: Well, plan: Plan) -> Text | None:
         return Text(f"wells_answer.{key}", health=well.health_now, limit=study.terms.limit)
     if not plan.amount_now:
         return None
-    say = study.prices.say
     return Text(
-        "wells_answer.clean_now", to=well.level(well.health_now + plan.amount_now), cost=say(plan.cost_now),
-        saving=say(plan.saving_now), prices=study.prices.caveat,
+        "wells_answer.clean_now", to=well.level(well.health_now + plan.amount_now), prices=study.prices.caveat,
+        cost=study.prices.say_exactly(plan.cost_now), saving=study.prices.say(plan.saving_now),
     )  # fmt: skip
 
 
 def _budget(study: Study) -> Text:
-    say, years, total = study.prices.say, study.terms.horizon, study.by_year("best", "total")
+    say, total, yearly = study.prices.say, study.by_year("best", "total"), study.yearly_cost.estimate()
     peak: Words = ""
-    if total[0]:
-        peak = Text("wells_answer.at_once", amount=say(total[0]))
-    elif study.terms.inspections and study.terms.interval > 1:
+    if work := opening_work(study):
+        amount = study.prices.say_exactly(sum(each.cost for each in work))
+        key = "first_year" if study.terms.from_year_zero else "at_once"
+        peak = Text(f"wells_answer.{key}", year=study.year_name(0), amount=amount)
+    elif study.terms.budgeted and study.terms.interval > 1:
         year = int(plan_year(study.after_years(1)))
-        when = Text("common.year", year=study.start + year) if study.start else Text("wells_say.plan_year", year=year)
-        peak = Text("wells_answer.inspection_year", year=when, amount=say(total[year]))
-    slow, fast = (say(study.by_year(pace, "total").sum() / years) for pace in ("slow", "fast"))
+        peak = Text("wells_answer.inspection_year", year=study.year_name(year), amount=say(total[year]))
     return Text(
-        "wells_answer.spending", count=len(study.wells), years=years, total=say(total.sum() / years),
-        prices=study.prices.caveat, slow=slow, fast=fast, peak=peak,
+        "wells_answer.yearly", count=len(study.wells), years=study.terms.years, prices=study.prices.caveat, peak=peak,
+        **{name: say(amount) for name, amount in yearly.items()},
     )  # fmt: skip
 
 
@@ -88,16 +88,22 @@ def _of_plan(study: Study, well: Well, plan: Plan) -> dict[str, Text]:
         said["rule"] = _instruction(study, well, plan)
     if not plan.has_failed:
         said["fail_chance"] = _risk(study, well, plan)
-    costs = {name: outcome.cost for name, outcome in plan.outcomes.items()}
-    return said | _of_money(study, costs, plan.cost_by_inspections)
+    return said | _of_money(study, [plan], plan.cost_by_inspections)
 
 
-def _of_money(study: Study, costs: dict[str, float], by_count: dict[int, float]) -> dict[str, Text]:
+def _of_money(study: Study, plans: list[Plan], by_count: dict[int, float]) -> dict[str, Text]:
     say, terms, prices = study.prices.say, study.terms, study.prices.caveat
-    key = "wells_answer.cost_discounted" if terms.discount else "wells_answer.cost"
-    said = {"cost": Text(key, years=terms.horizon, prices=prices, **{name: say(cost) for name, cost in costs.items()})}
+    costs = total_cost(plans).estimate()
+    extra = {rule: sum(plan.outcomes[rule].extra for plan in plans) for rule in RULES[1:]}
+    total = Text(
+        "wells_answer.total", years=terms.years, prices=prices,
+        worth=Text("wells_answer.present_value") if terms.discount else "",
+        after=Text("wells_answer.counting_after") if terms.ongoing else "",
+        **{name: say(cost) for name, cost in (costs | extra).items()},
+    )  # fmt: skip
+    said = {"cost": total}
     best = cheapest(by_count)
-    if (saving := costs["best"] - by_count[best]) > WORTH_HAVING * costs["best"]:
+    if (saving := costs["value"] - by_count[best]) > WORTH_HAVING * costs["value"]:
         said["inspections"] = Text(
             "wells_answer.other_count" if best else "wells_answer.no_inspections",
             best=best, every=round(terms.horizon / (best + 1), 1), planned=terms.inspections, saving=say(saving),
@@ -119,7 +125,7 @@ def _of_all(study: Study) -> dict[str, Text]:
     if early := [(well, plan) for well, plan in study.planned if plan.amount_now]:
         said["clean_now"] = Text(
             "wells_answer.some_now", count=len(early), wells=some_names([well.name for well, _ in early]),
-            cost=prices.say(sum(plan.cost_now for _, plan in early)),
+            cost=prices.say_exactly(sum(prices.printed(plan.cost_now) for _, plan in early)),
             saving=prices.say(sum(plan.saving_now for _, plan in early)), prices=prices.caveat,
         )  # fmt: skip
     if sound := [(well, plan) for well, plan in study.planned if not plan.has_failed]:
@@ -129,8 +135,7 @@ def _of_all(study: Study) -> dict[str, Text]:
             action = Text("wells_answer.do_not_wait", to=well.level(well.health_now + plan.amount_now))
         key = "wells_answer.first_of_rest" if failed else "wells_answer.first"
         said["first_well"] = Text(key, well=well.name, risk=_risk(study, well, plan), action=action)
-    costs = {name: study.total_cost(name) for name in study.planned[0][1].outcomes}
-    return said | _of_money(study, costs, study.cost_by_inspections())
+    return said | _of_money(study, study.plans, study.cost_by_inspections())
 
 
 def _outlook(study: Study, well: Well) -> Text:

@@ -72,6 +72,8 @@ def _now(study: Study, well: Well, plan: Plan) -> _Row:
     if plan.amount_now:
         return _say("now"), reading, _say("clean_now", to=well.level(well.health_now + plan.amount_now)), plan.cost_now
     cost = study.terms.costs.failure if plan.has_failed else np.nan
+    if well.is_due and not plan.has_failed and not np.isnan(below := plan.advice[0].below):
+        return study.year_name(0), reading, _say("test_now", level=well.level(below)), study.terms.costs.inspection
     return _say("now"), reading, present_advice(study, well, plan) or _say("wait"), cost
 
 

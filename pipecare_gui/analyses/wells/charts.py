@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipecare_gui.analyses.wells.study import RULES, Study, Well
+from pipecare_gui.analyses.wells.study import RULES, Study, Well, by_pace, rule_costs
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.wells.control import amounts
@@ -22,7 +22,7 @@ def all_charts(study: Study, check: Check) -> list[Chart]:
         everything = Text("wells_say.all_wells")
         charts += [
             _spending(study),
-            _rules(study, everything, [study.total_cost(rule) for rule in RULES]),
+            _rules(study, everything, rule_costs(study.plans)),
             _inspections(study, everything, study.cost_by_inspections()),
         ]
     for rank, well in enumerate(study.ranked):
@@ -31,7 +31,7 @@ def all_charts(study: Study, check: Check) -> list[Chart]:
         if plan := well.plan:
             own += _by_health(study, well, plan) if plan.advice else []
             own.append(_inspections(study, well.name, plan.cost_by_inspections))
-            own.append(_rules(study, well.name, [plan.outcomes[rule].cost for rule in RULES]))
+            own.append(_rules(study, well.name, rule_costs([plan])))
         charts += [
             replace(chart, subject=study.subject(well), in_workbook=rank < (WELLS_IN_FULL if at else HISTORIES))
             for at, chart in enumerate(own)
@@ -73,9 +73,9 @@ def _history(study: Study, well: Well) -> Chart:
 
 def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
     """The paper's two figures. With many inspections, the last two are kept, since only they differ much."""
-    count, ladder = study.terms.inspections, plan.ladder
+    count, ladder, rule = study.terms.inspections, plan.ladder, plan.finite.rule
     shown = np.unique([*np.linspace(1, max(count - 2, 1), MAX_LINES - 2).round(), max(count - 1, 1), count]).astype(int)
-    cleaned = plan.rule.targets[shown] < np.arange(ladder.rungs)
+    cleaned = rule.targets[shown] < np.arange(ladder.rungs)
     # A few rungs will do, with those on each side of where cleaning starts.
     edges = np.flatnonzero(np.diff(cleaned).any(axis=0))
     evenly = np.linspace(ladder.new, ladder.rungs - 1, POINTS_A_LINE).round().astype(int)
@@ -85,12 +85,12 @@ def _by_health(study: Study, well: Well, plan: Plan) -> list[Chart]:
         x = 100 * ladder.health[rungs]
         return [Series(study.inspection_name(at), x, values[at, rungs], *look(nth)) for nth, at in enumerate(shown)]
 
-    found, won = _say("found"), 100 * amounts(ladder, plan.rule.targets)
+    found, won = _say("found"), 100 * amounts(ladder, rule.targets)
     return [
         Chart(_say("amount", well=well.name), found, _say("won"), lines(won), note=_say("amount_note")),
         Chart(
             _say("to_go", well=well.name), found, _say("cost", unit=study.prices.unit),
-            lines(plan.rule.to_go / study.prices.scale), note=_say("to_go_note"),
+            lines(rule.to_go / study.prices.scale), note=_say("to_go_note"),
         ),
     ]  # fmt: skip
 
@@ -111,7 +111,8 @@ def _rules(study: Study, name: Words, costs: list[float]) -> Chart:
     bars = Series(_say("expected_cost"), np.arange(len(RULES)), np.array(costs) / study.prices.scale, "bar", "blue")
     return Chart(
         _say("rules", well=name), _say("rule"), _say("cost", unit=study.prices.unit), [bars],
-        note=_say("rules_note", years=study.terms.horizon), categories=[Text(f"wells_rule.{rule}") for rule in RULES],
+        note=_say("rules_note_ongoing" if study.terms.ongoing else "rules_note", years=study.terms.years),
+        categories=[Text(f"wells_rule.{rule}") for rule in RULES],
     )  # fmt: skip
 
 
@@ -122,6 +123,26 @@ def _spending(study: Study) -> Chart:
         Series(_say("routine"), years, total - emergencies, "bar", "blue"),
         Series(_say("emergencies"), years, emergencies, "bar", "amber"),
     ]
-    x_label, y_label = _say("year" if study.start else "plan_year"), _say("spent", unit=study.prices.unit)
-    note = Text("wells_say.two", one=study.first_year_note(), other=_say("spending_note"))
-    return Chart(_say("spending"), x_label, y_label, series, note=note, x_is_year=True)
+    x_label, y_label = _say("fiscal_year" if study.start else "plan_year"), _say("spent", unit=study.prices.unit)
+    note = Text(
+        "wells_say.two",
+        one=study.first_year_note(),
+        other=_say("reserve_note" if study.terms.ongoing else "spending_note"),
+    )
+    return Chart(_say("spending"), x_label, y_label, series, note=note, x_is_year=True, x_is_fiscal=bool(study.start))
+
+
+def outlook_chart(study: Study) -> Chart:
+    """How often a well will have fallen below its limit by each year, with the plan and with no cleaning."""
+    years, shown = study.plan_years()
+
+    def so_far(outcome: str) -> Array:
+        return np.cumsum(study.by_year(outcome, "failures"))[shown]
+
+    value, low, high = by_pace(so_far)
+    series = [
+        Series(Text("wells_rule.best"), years, value, "line", "blue", low, high),
+        Series(Text("wells_rule.none"), years, so_far("none"), "dash", "orange"),
+    ]
+    x_label = _say("fiscal_year" if study.start else "plan_year")
+    return Chart(_say("outlook"), x_label, _say("failures"), series, x_is_year=True, x_is_fiscal=bool(study.start))

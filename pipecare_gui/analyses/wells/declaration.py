@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 TABLES = ("well_log",)
 MAX_MONEY = 1e12
+_PRICE = number(None, most=MAX_MONEY, section="costs", is_money=True, in_request="prices")
 
 
 class WellsSettings(Settings, scope="wells"):
@@ -27,17 +28,16 @@ class WellsSettings(Settings, scope="wells"):
     limit = share(0.4, least=0.01, most=0.99, section="shown")
     horizon = number(20.0, least=1, most=100, section="shown")
     inspections = whole(None, least=0, most=200, section="shown")
-    cost_failure = number(None, most=MAX_MONEY, section="costs", is_money=True)
-    cost_inspection = number(None, most=MAX_MONEY, section="costs", is_money=True)
-    cost_light = number(None, most=MAX_MONEY, section="costs", is_money=True)
+    cost_failure = cost_inspection = cost_light = _PRICE
     restores_light = share(None, least=0.01, most=1, section="costs")
-    cost_thorough = number(None, most=MAX_MONEY, section="costs", is_money=True)
+    cost_thorough = _PRICE
     restores_thorough = share(None, least=0.01, most=1, section="costs")
     currency = text(None, section="costs")
     first_capacity = number(None, least=1e-6, most=1e9, section="well")
     capacity_unit = text(None, section="well")
     start = whole(None, least=1900, most=2200, section="plan")
     discount = share(0.0, most=0.5, section="plan")
+    ending = choice("ongoing", choices=("ongoing", "finite"), section="plan")
     plan = choice("yes", choices=("yes", "no"), section="plan")
     decline = number(None, most=3, section="model")
     recovery = share(None, most=1, section="model")
@@ -69,4 +69,5 @@ ANALYSIS = Analysis(
     tab="wells",
     has_risk_page=False,
     needs_files=False,
+    in_request=True,
 )

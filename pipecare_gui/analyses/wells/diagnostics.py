@@ -1,6 +1,8 @@
 """How far to trust the plan, and what it rests on."""
 
 import math
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 from scipy.special import bdtr
@@ -11,6 +13,7 @@ from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.analyses.wells.fitting import FittedLog
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text
+from pipecare_gui.core.years import fiscal_year
 from pipecare_gui.models.wells.logs import MAX_TESTS_A_CYCLE
 from pipecare_gui.models.wells.plan import Plan
 from pipecare_gui.report.model import Finding
@@ -31,7 +34,8 @@ def _priced(keys: list[str]) -> list[Text]:
 
 
 def diagnostic_findings(study: Study, settings: WellsSettings) -> list[Finding]:
-    findings = _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
+    findings = _of_start(study, settings)
+    findings += _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
     if study.planned:
         findings += _of_prices(study, settings)
     for well in study.ranked:
@@ -46,6 +50,13 @@ def diagnostic_findings(study: Study, settings: WellsSettings) -> list[Finding]:
             text = study.named(well, _sensitivity(study, well, well.plan))
             findings.append(Finding("sensitivity", "trust", text, place="detail", subject=study.subject(well)))
     return findings
+
+
+def _of_start(study: Study, settings: WellsSettings) -> list[Finding]:
+    today = fiscal_year(date.today())
+    if study.start is None or settings.given("start") or study.start + 1 >= today:
+        return []
+    return [replace(_DIAGNOSTICS.warn("start_past", start=study.start, today=today), setting="start")]
 
 
 def _sensitivity(study: Study, well: Well, plan: Plan) -> Text:
@@ -77,7 +88,7 @@ def _of_log(study: Study, evidence: FittedLog, settings: WellsSettings) -> list[
     used = Text("wells_basis.log", wells=len(logs), tests=tests, cleanings=sum(len(log.cleaned) for log in logs))
     findings = [Finding("basis", "data", used)]
     if study.planned:
-        findings.append(_ASSUMPTIONS.say("start", "start" if study.start else "undated", year=study.start))
+        findings.append(_ASSUMPTIONS.say("start", "start_fiscal" if study.start else "undated", year=study.start))
     if thinned := tests - len(fit.cycles.years):
         findings.append(_ASSUMPTIONS.detail("thinned", count=thinned, most=MAX_TESTS_A_CYCLE))
     if unused := [key for key in TYPED_WELL if settings.given(key)]:
@@ -111,7 +122,8 @@ def _of_log(study: Study, evidence: FittedLog, settings: WellsSettings) -> list[
 def _of_prices(study: Study, settings: WellsSettings) -> list[Finding]:
     prices, terms, findings = study.prices, study.terms, []
     if prices.examples:
-        findings.append(_DIAGNOSTICS.warn("costs_assumed", "example_costs", work=_priced(prices.examples)))
+        warning = _DIAGNOSTICS.warn("costs_assumed", "example_costs", work=_priced(prices.examples))
+        findings.append(replace(warning, setting=prices.examples[0]))
     if prices.from_log:
         findings.append(_ASSUMPTIONS.say("costs_from_log", work=_priced(prices.from_log)))
     if settings.cost_light is not None:
@@ -123,7 +135,8 @@ def _of_prices(study: Study, settings: WellsSettings) -> list[Finding]:
         findings.append(_DIAGNOSTICS.warn("beyond_recovery", most=100 * most))
     say, costs = prices.say, terms.costs
     text = Text(
-        "wells_basis.terms", count=terms.inspections, years=terms.horizon, every=round(terms.interval, 1),
+        "wells_basis.terms_ongoing" if terms.ongoing else "wells_basis.terms",
+        count=terms.inspections, years=terms.horizon, every=round(terms.interval, 1),
         limit=terms.limit, inspection=say(costs.inspection), cleaning=say(float(costs.cleaning(0.1))),
         failure=say(costs.failure),
     )  # fmt: skip

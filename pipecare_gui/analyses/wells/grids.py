@@ -56,7 +56,10 @@ def _wells(study: Study, anomalies: Anomalies) -> Grid:
         _numbers("health_now", (well.health_now for well in wells)),
     ]
     if plans:
-        actions = ["restore" if plan.has_failed else "clean" if plan.amount_now else "wait" for plan in plans]
+        actions = [
+            "restore" if plan.has_failed else "clean" if plan.amount_now else "test" if well.is_due else "wait"
+            for well, plan in study.planned
+        ]
         columns += [
             Column("", Text("wells_column.action"), [Text(f"wells_action.{each}") for each in actions], width=16),
             _numbers("clean_below", (plan.advice[0].below if plan.advice else np.nan for plan in plans)),
@@ -85,24 +88,26 @@ def _spending(study: Study) -> Grid:
         *(_money(study, f"total_{pace}", study.by_year(pace, "total")[shown]) for pace in ("slow", "fast")),
         *(_numbers(part, study.by_year("best", part)[shown], 2) for part in ("cleanings", "failures")),
     ]
-    year = Column("", Text("wells_chart.year" if study.start else "wells_chart.plan_year"), years, "year")
+    year = Column("", Text("wells_chart.fiscal_year" if study.start else "wells_chart.plan_year"), years, "year")
     return _grid("spending", [year, *map(_summed, amounts)], first=study.first_year_note(), prices=study.prices.caveat)
 
 
 def _rules(study: Study) -> Grid:
-    rows = [(well, rule, plan.outcomes[rule], plan.cost) for well, plan in study.planned for rule in RULES]
-    wells, rules, outcomes, least = zip(*rows, strict=True)
+    rows = [(well, rule, plan.outcomes[rule]) for well, plan in study.planned for rule in RULES]
+    wells, rules, outcomes = zip(*rows, strict=True)
     columns = [
         _names(wells),
         Column("", Text("wells_chart.rule"), [Text(f"wells_rule.{rule}") for rule in rules], width=24),
         _money(study, "cost", (outcome.cost for outcome in outcomes)),
-        _money(study, "extra", (max(outcome.cost - best, 0.0) for outcome, best in zip(outcomes, least, strict=True))),
+        _money(study, "extra", (outcome.extra for outcome in outcomes)),
         *(
             _numbers(part, (getattr(outcome.spending, part).sum() for outcome in outcomes), 2)
             for part in ("cleanings", "failures")
         ),
     ]
-    return _grid("rules", columns, years=study.terms.horizon)
+    grid = _grid("rules", columns, years=study.terms.years)
+    after = Text("wells_grid.extra_ongoing") if study.terms.ongoing else ""
+    return replace(grid, note=Text("wells_say.two", one=grid.note, other=after))
 
 
 def _what_if(study: Study) -> Grid:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pipecare_gui.analyses.wells.study import Study, Well
+from pipecare_gui.analyses.wells.study import Study, Well, total_cost
 from pipecare_gui.models.arrays import Check
 from pipecare_gui.models.wells.plan import Plan, amount_at, cheapest
 
@@ -29,6 +29,8 @@ def figures(study: Study, check: Check) -> dict[str, Any]:
         ]
     return {
         "start": study.start,
+        "used": _used(study, study.wells),
+        "total_cost": total_cost(study.plans).estimate() if study.planned else None,
         "wells": wells,
         "spending": spending,
         "back_test": test and {
@@ -36,6 +38,11 @@ def figures(study: Study, check: Check) -> dict[str, Any]:
             "common_rate_error": test.common_rate_error,
         },
     }  # fmt: skip
+
+
+def _used(study: Study, wells: list[Well]) -> dict[str, int]:
+    logs = [well.history.log for well in wells if study.evidence]
+    return {"tests": sum(len(log.years) for log in logs), "cleanings": sum(len(log.cleaned) for log in logs)}
 
 
 def _well_figures(study: Study, well: Well) -> dict[str, Any]:
@@ -46,7 +53,7 @@ def _well_figures(study: Study, well: Well) -> dict[str, Any]:
         "cost_no_cleaning": "none",
         "cost_trade_rule": "trade",
     }
-    outcomes = plan.outcomes | {"best": plan.waiting} if plan else {}
+    outcomes = plan.finite.outcomes if plan else {}
     now = plan and plan.amount_now and {"amount": plan.amount_now, "cost": plan.cost_now, "saving": plan.saving_now}
     return {
         "well_id": well.name if study.evidence else TYPED_WELL_ID,
@@ -59,12 +66,15 @@ def _well_figures(study: Study, well: Well) -> dict[str, Any]:
         "recovery": float(well.recovery.value),
         "recovery_range": well.recovery.estimate(),
         "forecast": [well.forecast.estimate(years) for years in range(len(well.forecast.value))],
+        "used": _used(study, [well]),
         "clean_now": now or None,
+        "clean_below": plan.advice[0].below if plan and plan.advice else None,
+        "total_cost": plan and total_cost([plan]).estimate(),
         **{key: plan and outcomes[rule].cost for key, rule in costs.items()},
         "failures": plan and {rule: float(outcomes[rule].spending.failures.sum()) for rule in costs.values()},
         "fail_chance": plan and dict(zip(("value", "low", "high"), plan.fail_chance, strict=True)),
-        "best_inspections": plan and cheapest(plan.waiting_by_inspections),
-        "cost_by_inspections": [list(pair) for pair in plan.waiting_by_inspections.items()] if plan else [],
+        "best_inspections": plan and cheapest(plan.finite.cost_by_inspections),
+        "cost_by_inspections": [list(pair) for pair in plan.finite.cost_by_inspections.items()] if plan else [],
         "rule": _rule(study, well, plan) if plan else [],
     }
 
@@ -72,7 +82,7 @@ def _well_figures(study: Study, well: Well) -> dict[str, Any]:
 def _rule(study: Study, well: Well, plan: Plan) -> list[dict[str, Any]]:
     limit, steps = study.terms.limit, np.arange(1, 101) / 100
     health = np.array([limit, *steps[steps > limit + 1e-9]])
-    amounts = amount_at(plan.ladder, plan.rule.targets, health, float(well.recovery.value)).round(5)
+    amounts = amount_at(plan.ladder, plan.finite.rule.targets, health, float(well.recovery.value)).round(5)
     # Hundreds of wells make so many pairs that, as lists, they would slow every pass of the garbage collector.
     healths = health.tolist()
     return [
@@ -82,5 +92,5 @@ def _rule(study: Study, well: Well, plan: Plan) -> list[dict[str, Any]]:
             "clean_below": advice.below,
             "amounts": list(zip(healths, amounts[number].tolist(), strict=True)),
         }
-        for number, advice in enumerate(plan.advice, 1)
+        for number, advice in enumerate(plan.finite.advice, 1)
     ]

@@ -58,9 +58,19 @@ class Prices:
 
     def say(self, amount: float) -> Words:
         """To three significant digits."""
-        rounded = float(f"{amount:.3g}")
+        return self._say(float(f"{amount:.3g}"))
+
+    def printed(self, amount: float) -> float:
+        """As a budget request rounds it."""
+        return round(amount / self.scale, self.decimals) * self.scale
+
+    def say_exactly(self, amount: float) -> Words:
+        """For work that a budget request lists."""
+        return self._say(self.printed(amount))
+
+    def _say(self, rounded: float) -> Words:
         if self.currency is None:
-            return Text("money.in_thousands", thousands=rounded / 1000, usual=Money().say(rounded))
+            return Text("wells_money.yen", thousands=rounded / 1000, yen=rounded)
         return f"{rounded:,.12g} {self.currency}".strip()
 
 

@@ -12,7 +12,7 @@ from pipecare_gui.analyses.wells.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.wells.fitting import fit_log
 from pipecare_gui.analyses.wells.grids import all_grids
 from pipecare_gui.analyses.wells.json_output import figures
-from pipecare_gui.analyses.wells.key_figures import key_figures
+from pipecare_gui.analyses.wells.key_figures import headlines, key_figures
 from pipecare_gui.analyses.wells.spending import spending
 from pipecare_gui.analyses.wells.study import Study, make_study
 from pipecare_gui.core.errors import UserError
@@ -50,6 +50,7 @@ def run(dataset: Dataset, settings: WellsSettings, progress: Progress) -> Report
         sources=source_lines(used) or [Text("wells_basis.form")],
         source_paths=dataset.paths,
         figures=figures(study, check),
+        headlines=headlines(study),
         key_figures=list(key_figures(study)),
         is_plan=True,
         spending=spending(study, settings),

@@ -1,7 +1,8 @@
 """Each well's forecast and plan, under the settings."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -40,6 +41,8 @@ class Well:
     untested_years: float  # from the last test to the start of the plan
     health_now: float
     plan: Plan | None
+    is_due: bool  # for a test in the year that the plan starts
+    range_now: Band  # `health_now`, with the range of a test made then
 
     @property
     def name(self) -> Words:
@@ -90,18 +93,32 @@ class Study:
     def when(self, inspection: int) -> Text:
         if self.start is None:
             return Text("wells_say.in_years", years=round(self.after_years(inspection), 1))
-        return Text("wells_say.in_year", year=self.year(inspection))
+        return Text("wells_say.in_fiscal_year", year=self.year(inspection))
 
     def inspection_name(self, number: int) -> Text:
-        key = "inspection_in_years" if self.start is None else "inspection_in_year"
+        key = "inspection_in_years" if self.start is None else "inspection_in_fiscal_year"
         return Text(f"wells_say.{key}", number=number, year=round(self.year(number), 1))
 
     def named(self, well: Well, text: Text) -> Text:
         """A well that was typed in has no name of its own."""
         return Text("wells_say.named", well=well.name, text=text) if self.evidence else text
 
-    def total_cost(self, outcome: str) -> float:
-        return sum(plan.outcomes[outcome].cost for _, plan in self.planned)
+    def year_name(self, plan_year: int) -> Text:
+        if self.start is None:
+            return Text("wells_say.plan_year", year=plan_year) if plan_year else Text("budget.now")
+        return Text("common.fiscal_year", year=self.start + plan_year)
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [plan for _, plan in self.planned]
+
+    def total(self, part: str) -> Band:
+        """A part of Spending for all the wells, over all the years, not discounted."""
+        return by_pace(lambda outcome: self.by_year(outcome, part).sum())
+
+    @property
+    def yearly_cost(self) -> Band:
+        return Band(*(each / self.terms.years for each in self.total("total")))
 
     def cost_by_inspections(self) -> dict[int, float]:
         """For all the wells, at the counts that were tried for each."""
@@ -110,19 +127,34 @@ class Study:
         return {count: sum(table[count] for table in tables) for count in shared}
 
     def plan_years(self) -> tuple[Array, slice]:
-        """The years of the spending, and which of them to show: year 0 only if something is due at once."""
+        """The years of the spending, and which of them to show: year 0 if it is a whole year's, or has work."""
         total = self.by_year("best", "total")
-        shown = slice(0 if total[0] else 1, None)
+        shown = slice(0 if total[0] or self.terms.from_year_zero else 1, None)
         return (np.arange(len(total)) + (self.start or 0))[shown], shown
 
     def first_year_note(self) -> Words:
-        if not self.by_year("best", "total")[0]:
+        if not self.by_year("best", "total")[0] or self.terms.from_year_zero:
             return ""
-        return Text("wells_say.at_once_in" if self.start else "wells_say.at_once_in_zero", year=self.start)
+        return Text("wells_say.at_once_in_fiscal" if self.start else "wells_say.at_once_in_zero", year=self.start)
 
     def by_year(self, outcome: str, part: str) -> Array:
         """A part of Spending, for all the wells."""
         return np.asarray(np.sum([getattr(plan.outcomes[outcome].spending, part) for _, plan in self.planned], axis=0))
+
+
+def by_pace(value_of: Callable[[str], Array | float]) -> Band:
+    """A figure under the best rule, with the span of the same figure if clogging is slow, as expected, and fast."""
+    values = np.array([value_of(outcome) for outcome in ("best", "slow", "fast")])
+    return Band(values[0], values.min(axis=0), values.max(axis=0))
+
+
+def total_cost(plans: Sequence[Plan]) -> Band:
+    return by_pace(lambda outcome: sum(plan.outcomes[outcome].cost for plan in plans))
+
+
+def rule_costs(plans: Sequence[Plan]) -> list[float]:
+    """For each of RULES: the best rule's cost, and what the other adds to it, then or later."""
+    return [sum(plan.cost + plan.outcomes[rule].extra for plan in plans) for rule in RULES]
 
 
 def make_study(evidence: FittedLog | None, settings: WellsSettings, progress: Progress) -> Study:
@@ -131,7 +163,6 @@ def make_study(evidence: FittedLog | None, settings: WellsSettings, progress: Pr
     count = settings.inspections
     count = max(round(settings.horizon / USUAL_INTERVAL) - 1, 1) if count is None else count
     is_small = evidence is None or len(evidence.histories) <= MANY_WELLS
-    terms = Terms(settings.limit, settings.horizon, count, settings.discount, prices.costs, is_small)
     if evidence:
         histories, recovery = evidence.histories, evidence.recovery
         outlooks = [evidence.fit.outlook(at) for at in range(len(histories))]
@@ -143,12 +174,20 @@ def make_study(evidence: FittedLog | None, settings: WellsSettings, progress: Pr
         raise UserError("error.jumps_exceed_decline", jumps=stated.by_jumps, decline=fastest)
 
     start, now = _start(histories, settings.start)
+    recorded = max((math.floor(each.log.latest) for each in histories if each.is_dated), default=0)
+    is_later, ongoing = start is not None and start > recorded, settings.ending == "ongoing" and count > 0
+    terms = Terms(
+        settings.limit, settings.horizon, count, settings.discount, prices.costs, is_small, ongoing,
+        from_year_zero=ongoing and is_later,
+    )  # fmt: skip
     wells, step = [], Text("step.planning_wells")
     for at, (history, outlook) in enumerate(zip(histories, outlooks, strict=True)):
         tick = partial(progress, TESTED + (0.95 - TESTED) * at / len(histories), step)
         tick()
         won = Band(*(np.array(each[at] if settings.recovery is None else settings.recovery) for each in recovery))
-        wells.append(_well(history, outlook, stated, won, now, terms if settings.plan == "yes" else None, tick))
+        is_due = bool(evidence and is_later and count)
+        planned = terms if settings.plan == "yes" else None
+        wells.append(_well(history, outlook, stated, won, now, is_due, planned, tick))
     return Study(evidence, wells, stated, terms, prices, start)
 
 
@@ -164,14 +203,15 @@ def _start(histories: list[History], typed: int | None) -> tuple[int | None, flo
     if not dated:
         return typed, math.nan
     year = math.floor(max(dated))
-    if typed is not None and typed < year:
+    # A record from January to March belongs to the 年度 before.
+    if typed is not None and typed < math.floor(max(dated) - 0.25):
         raise UserError("error.start_before_log", start=typed, year=year)
-    return typed or year, max(dated) + (typed or year) - year
+    return typed or year, max(dated) + max((typed or year) - year, 0)
 
 
 def _well(
-    history: History, outlook: DeclineDraws, stated: Stated, recovery: Band, now: float, terms: Terms | None,
-    tick: Check,
+    history: History, outlook: DeclineDraws, stated: Stated, recovery: Band, now: float, is_due: bool,
+    terms: Terms | None, tick: Check,
 ) -> Well:  # fmt: skip
     log = history.log
     fitted = np.quantile(outlook.decline, [0.5, TAIL, 1 - TAIL])
@@ -191,7 +231,12 @@ def _well(
     value, low, high = map(float, recovery)
     if low == high:
         low, high = max(value - STATED_RECOVERY_STEP, 0.0), min(value + STATED_RECOVERY_STEP, 1.0)
-    plan = make_plan(prospect(outlook, stated, health, (value, low, high)), terms, tick) if terms else None
+    seen = replace(prospect(outlook, stated, health, (value, low, high)), is_due=is_due)
+    plan = make_plan(seen, terms, tick) if terms else None
+    then = forecast(outlook, stated, np.array([gap]), cleaning)
+    range_now = Band(np.array(health), np.minimum(then.low[0], health), np.maximum(then.high[0], health))
     ahead = forecast(outlook, stated, np.arange(span + 1.0), cleaning)
     paths = sample_paths(outlook, stated, span, cleaning)
-    return Well(history, Band(*wear.decline), Band(*fitted), wear, recovery, ahead, paths, gap, health, plan)
+    return Well(
+        history, Band(*wear.decline), Band(*fitted), wear, recovery, ahead, paths, gap, health, plan, is_due, range_now
+    )

@@ -1,7 +1,7 @@
 """The cleaning rule with the least expected cost, by backward induction, and what any rule leads to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +9,9 @@ import numpy as np
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.jit import kernel
 from pipecare_gui.models.wells.passage import Ladder, Passage
+
+# How far past its own end an ongoing plan looks, in years, and in inspections.
+LOOK_AHEAD, _MAX_AHEAD = 30, 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Problem:
     costs: Costs
     discount: float
     health: float  # at the start. Below the limit, the well fails at once
+    after: Array | None = None  # by rung, the cost still to come when the plan ends; None for the paper's 0
 
     @property
     def has_failed(self) -> bool:
@@ -91,19 +95,25 @@ class Spending:
     def total(self) -> Array:
         return np.asarray(self.inspections + self.cleaning + self.emergencies)
 
+    def until(self, last_year: int) -> "Spending":
+        return Spending(*(each[: last_year + 1] for each in vars(self).values()))
+
 
 @kernel
 def induct(
     arrival: Array, failure_cost: Array, factor: float, health: Array, step: float, fullest: Array, prices: Array,
-    targets: Array, choosing: bool,
+    targets: Array, choosing: bool, after: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     """V_i(x) = inspection + min over a of [cleaning(a) + W_i(x + a)], W_i = failure_cost + factor x E V_(i+1).
 
-    Gives V, and W at the start. The best targets are written if `choosing`; else those given are followed.
+    Gives V, and W at the start. The best targets are written if `choosing`; else those given are followed. `after` is
+    V at the end.
     """
     inspection, fixed, linear, square = prices[0], prices[1], prices[2], prices[3]
     rungs = len(health)
     to_go, onward = np.zeros((len(targets) + 1, rungs)), np.zeros(rungs)
+    for rung in range(rungs):
+        to_go[len(targets), rung] = after[rung]
     for at in range(len(targets) - 1, -1, -1):
         for rung in range(rungs):
             onward[rung] = failure_cost[rung]
@@ -142,9 +152,17 @@ def solve(problem: Problem, targets: Array | None = None) -> Rule:
         passage.arrival, costs.failure * worth @ (passage.failures[1:] - passage.failures[:-1]),
         (1.0 + problem.discount) ** -passage.years, ladder.health, ladder.step, problem.fullest,
         np.array([costs.inspection, costs.fixed, costs.linear, costs.square], dtype=float), chosen, targets is None,
+        np.zeros(ladder.rungs) if problem.after is None else problem.after,
     )  # fmt: skip
     start, at_once = problem.start, costs.failure * problem.has_failed
     return Rule(chosen, to_go[:-1], float(at_once + start @ onward), float(at_once + start @ to_go[0]))
+
+
+def cost_after(problem: Problem) -> Array:
+    """By rung: how much more a well found there costs than a new one, under the best rule over LOOK_AHEAD years."""
+    inspections = min(math.ceil(LOOK_AHEAD / problem.passage.years), _MAX_AHEAD)
+    to_go = solve(replace(problem, inspections=inspections, after=None)).to_go[1]
+    return np.asarray(to_go - to_go[problem.ladder.new])
 
 
 def amounts(ladder: Ladder, targets: Array) -> Array:

@@ -1,5 +1,6 @@
 """One well's plan: its best rule, the rules that it beats, and how far it moves if the inputs are off."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -7,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Check
-from pipecare_gui.models.wells.control import Costs, Problem, Rule, Spending, amounts, solve, spending
+from pipecare_gui.models.wells.control import Costs, Problem, Rule, Spending, amounts, cost_after, solve, spending
 from pipecare_gui.models.wells.fit import DeclineDraws
 from pipecare_gui.models.wells.passage import Ladder, fail_chance, passage
 from pipecare_gui.models.wells.wear import Stated, Wear, coming_declines
@@ -24,6 +25,8 @@ _CASES = np.array([0.15, 0.35, 0.3, 0.15, 0.05])
 # Other numbers of inspections are tried on a shorter ladder, and scaled to agree with the plan at its own.
 _ROUGH_RUNGS = 48
 _ONE = np.ones(1)
+# The rules that the best is compared with clean to the fullest below these healths.
+_THRESHOLDS = {"full": 1.0, "trade": TRADE_THRESHOLD, "none": 0.0}
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,28 @@ class Terms:
     discount: float
     costs: Costs
     exact_count: bool = True  # whether to find the very best number of inspections, or the best of a few
+    ongoing: bool = False  # the wells are kept after the horizon; in the paper, nothing after it counts
+    from_year_zero: bool = False  # an ongoing budget's years count from the start's own, and not from the next
 
     @property
     def interval(self) -> float:
         return self.horizon / (self.inspections + 1)
+
+    @property
+    def years(self) -> float:
+        """The length of the budget."""
+        return math.ceil(self.horizon) if self.ongoing else self.horizon
+
+    @property
+    def last_year(self) -> int:
+        return math.ceil(self.horizon) - (self.ongoing and self.from_year_zero)
+
+    @property
+    def budgeted(self) -> int:
+        """How many inspections the budget holds after the start. An ongoing one may have one as the horizon ends."""
+        if not self.ongoing:
+            return self.inspections
+        return math.floor(self.last_year / self.interval + 1e-6)
 
 
 @dataclass(frozen=True)
@@ -52,6 +73,7 @@ class Prospect:
     slow: Wear
     fast: Wear
     recovery: tuple[float, float, float]  # with its low and its high
+    is_due: bool = False  # for a test as the plan starts
 
 
 def prospect(outlook: DeclineDraws, stated: Stated, health: float, recovery: tuple[float, float, float]) -> Prospect:
@@ -62,7 +84,7 @@ def prospect(outlook: DeclineDraws, stated: Stated, health: float, recovery: tup
         return Prospect(health, wear, _ONE, slow, fast, recovery)
     draws = np.sort(coming_declines(outlook))
     cases = np.array([part.mean() for part in np.split(draws, (np.cumsum(_CASES)[:-1] * len(draws)).astype(int))])
-    slow, fast = (stated.wear(np.quantile(outlook.decline, [end]), share, size) for end in (TAIL, 1 - TAIL))
+    slow, fast = (stated.wear(np.quantile(draws, [end]), share, size) for end in (TAIL, 1 - TAIL))
     return Prospect(health, stated.wear(cases, share, size), _CASES, slow, fast, recovery)
 
 
@@ -77,8 +99,9 @@ class Advice:
 
 @dataclass(frozen=True)
 class Outcome:
-    cost: float
+    cost: float  # within the budget's years
     spending: Spending
+    extra: float = 0.0  # above the best rule, counting the state in which each leaves the well
 
 
 @dataclass(frozen=True)
@@ -89,20 +112,30 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
+class FinitePlan:
+    """The paper's own terms: nothing is done before the first inspection, and nothing counts after the horizon."""
+
+    rule: Rule
+    advice: list[Advice]  # for each inspection
+    outcomes: dict[str, Outcome]  # "best", "full", "trade" and "none"
+    cost_by_inspections: dict[int, float]
+
+
+@dataclass(frozen=True)
 class Plan:
-    """The outcomes of the best rule count a cleaning at once, where there is one."""
+    """What is advised and budgeted. The outcomes count the work of the start's own year."""
 
     ladder: Ladder
     rule: Rule
     advice: list[Advice]  # for each inspection
     has_failed: bool
     amount_now: float  # to win back at once; 0 where it is as well to wait
+    saving_now: float  # by not waiting
     fail_chance: tuple[float, float, float]  # before the first inspection; then if the decline is slow, and fast
     outcomes: dict[str, Outcome]  # "best", "full", "trade" and "none"; and the best rule if "slow" and "fast"
-    waiting: Outcome  # of the best rule with no cleaning at once
     what_if: dict[str, WhatIf]
     cost_by_inspections: dict[int, float]
-    waiting_by_inspections: dict[int, float]  # the same with no cleaning at once
+    finite: FinitePlan
 
     @property
     def cost(self) -> float:
@@ -111,10 +144,6 @@ class Plan:
     @property
     def cost_now(self) -> float:
         return float(self.outcomes["best"].spending.cleaning[0])
-
-    @property
-    def saving_now(self) -> float:
-        return self.waiting.cost - self.cost
 
     @property
     def best_inspections(self) -> int:
@@ -164,34 +193,29 @@ def _search_inspections(cost_of: Callable[[int], float], terms: Terms) -> dict[i
     return costs
 
 
-def _pays_now(problem: Problem, rule: Rule) -> bool:
+def _pays_now(problem: Problem, rule: Rule, is_due: bool) -> bool:
+    """A well that is tested at the start follows the rule. Any other is cleaned only for a saving worth having."""
     # The start lies between two rungs. If only one of them is cleaned, the well is at its threshold and can wait.
     cleaned = rule.targets[0] < np.arange(problem.ladder.rungs)
-    saves = rule.cost - rule.cost_if_cleaned_now > WORTH_HAVING * rule.cost
+    saves = is_due or rule.cost - rule.cost_if_cleaned_now > WORTH_HAVING * rule.cost
     return bool(saves and not problem.has_failed and cleaned[problem.start > 0].all())
 
 
-def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
-    health, costs = min(well.health, HIGHEST_HEALTH), terms.costs
-    ladder = Ladder.between(terms.limit, health)
+def _problem(well: Prospect, terms: Terms, ladder: Ladder, wear: Wear, chances: Array, inspections: int) -> Problem:
+    between = passage(ladder, wear, chances, terms.horizon / (inspections + 1))
+    return Problem(ladder, between, inspections, well.recovery[0], terms.costs, terms.discount, well.health)
 
-    def problem_of(wear: Wear, chances: Array, inspections: int, ladder: Ladder = ladder) -> Problem:
-        tick()
-        between = passage(ladder, wear, chances, terms.horizon / (inspections + 1))
-        return Problem(ladder, between, inspections, well.recovery[0], costs, terms.discount, health)
 
-    def outcome(problem: Problem, followed: Rule, cleans_now: bool = False) -> Outcome:
-        return Outcome(followed.total(cleans_now), spending(problem, followed.targets, cleans_now))
+def _cases(problem: Problem, well: Prospect, terms: Terms) -> dict[str, Problem]:
+    """The same problem with one input off."""
+    costs = terms.costs
 
     def dearer_cleaning(factor: float) -> Costs:
         return replace(costs, fixed=costs.fixed * factor, linear=costs.linear * factor, square=costs.square * factor)
 
-    problem = problem_of(well.wear, well.chances, terms.inspections)
-    rule = solve(problem)
-    now = _pays_now(problem, rule)
-    others = {
-        "slow": problem_of(well.slow, _ONE, terms.inspections),
-        "fast": problem_of(well.fast, _ONE, terms.inspections),
+    return {
+        "slow": replace(problem, passage=passage(problem.ladder, well.slow, _ONE, terms.interval)),
+        "fast": replace(problem, passage=passage(problem.ladder, well.fast, _ONE, terms.interval)),
         "recovery_low": replace(problem, recovery=well.recovery[1]),
         "recovery_high": replace(problem, recovery=well.recovery[2]),
         "cleaning_half": replace(problem, costs=dearer_cleaning(0.5)),
@@ -199,45 +223,79 @@ def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
         "failure_half": replace(problem, costs=replace(costs, failure=costs.failure / 2)),
         "failure_double": replace(problem, costs=replace(costs, failure=costs.failure * 2)),
     }
-    first = min(1, terms.inspections)
-    what_if = {"planned": WhatIf(_advice(problem, rule.targets[first]), rule.total(now), rule.total(now))}
-    kept = {name: solve(other, rule.targets) for name, other in others.items()}
-    for name, other in others.items():
-        best = solve(other)
-        what_if[name] = WhatIf(_advice(other, best.targets[first]), best.total(now), kept[name].total(now))
-    outcomes = {
-        "best": outcome(problem, rule, now),
-        **{
-            name: outcome(problem, solve(problem, problem.cleaning_below(health)))
-            for name, health in (("full", 1.0), ("trade", TRADE_THRESHOLD), ("none", 0.0))
-        },
-        **{name: outcome(others[name], kept[name], now) for name in ("slow", "fast")},
-    }
-    likely, slow, fast = (
-        1.0 if problem.has_failed else fail_chance(ladder, wear, chances, terms.interval, health)
-        for wear, chances in ((well.wear, well.chances), (well.slow, _ONE), (well.fast, _ONE))
-    )
-    rough = Ladder.between(terms.limit, health, _ROUGH_RUNGS)
+
+
+def _cost_by_inspections(well: Prospect, terms: Terms, tick: Check) -> Callable[[Rule, bool], dict[int, float]]:
+    """For the finite plan. The result takes its rule, and whether to clean at once."""
+    rough = Ladder.between(terms.limit, well.health, _ROUGH_RUNGS)
 
     @cache
     def rough_rule(count: int) -> Rule:
-        return solve(problem_of(well.wear, well.chances, count, rough))
+        tick()
+        return solve(_problem(well, terms, rough, well.wear, well.chances, count))
 
-    def by_inspections(cleans_now: bool) -> dict[int, float]:
+    def by_inspections(rule: Rule, cleans_now: bool) -> dict[int, float]:
         costs = _search_inspections(lambda count: rough_rule(count).total(cleans_now), terms)
         refinement = rule.total(cleans_now) / costs[terms.inspections] if costs[terms.inspections] else 1.0
         return {count: cost * refinement for count, cost in costs.items()}
 
+    return by_inspections
+
+
+def _finite_plan(problem: Problem, rule: Rule, cost_by_inspections: dict[int, float]) -> FinitePlan:
+    rules = {"best": rule} | {name: solve(problem, problem.cleaning_below(each)) for name, each in _THRESHOLDS.items()}
+    outcomes = {name: Outcome(each.cost, spending(problem, each.targets)) for name, each in rules.items()}
+    return FinitePlan(rule, [_advice(problem, each) for each in rule.targets[1:]], outcomes, cost_by_inspections)
+
+
+def make_plan(well: Prospect, terms: Terms, tick: Check = lambda: None) -> Plan:
+    well = replace(well, health=min(well.health, HIGHEST_HEALTH))
+    ladder, first_test = Ladder.between(terms.limit, well.health), terms.costs.inspection * well.is_due
+    problem = _problem(well, terms, ladder, well.wear, well.chances, terms.inspections)
+    rule, by_inspections = solve(problem), _cost_by_inspections(well, terms, tick)
+    finite = _finite_plan(problem, rule, by_inspections(rule, False))
+    if terms.ongoing:
+        problem = replace(problem, inspections=max(terms.budgeted, 1), after=cost_after(problem))
+        rule = solve(problem)
+    now = _pays_now(problem, rule, well.is_due)
+
+    def outcome(case: Problem, followed: Rule, cleans_now: bool = now) -> Outcome:
+        spent = spending(case, followed.targets, cleans_now).until(terms.last_year)
+        spent.inspections[0] = first_test
+        worth = (1.0 + terms.discount) ** -np.arange(len(spent.total))
+        cost = float(spent.total @ worth) if terms.ongoing else followed.total(cleans_now) + first_test
+        return Outcome(cost, spent, max(followed.total(cleans_now) - rule.total(now), 0.0))
+
+    outcomes = {"best": outcome(problem, rule)}
+    for name, below in _THRESHOLDS.items():
+        outcomes[name] = outcome(problem, solve(problem, problem.cleaning_below(below)), well.is_due)
+    first, cost = min(1, terms.inspections), outcomes["best"].cost
+    what_if = {"planned": WhatIf(_advice(problem, rule.targets[first]), cost, cost)}
+    for name, case in _cases(problem, well, terms).items():
+        tick()
+        # Among very many wells, the cases share the plan's own view of the years after it.
+        case = replace(case, after=cost_after(case)) if terms.ongoing and terms.exact_count else case
+        best, kept = solve(case), solve(case, rule.targets)
+        least = outcome(case, best).cost
+        what_if[name] = WhatIf(_advice(case, best.targets[first]), least, least + kept.total(now) - best.total(now))
+        if name in ("slow", "fast"):
+            outcomes[name] = outcome(case, kept)
+    likely, slow, fast = (
+        1.0 if problem.has_failed else fail_chance(ladder, wear, chances, terms.interval, well.health)
+        for wear, chances in ((well.wear, well.chances), (well.slow, _ONE), (well.fast, _ONE))
+    )
+    # The counts are compared over the horizon alone, and moved as one to agree with the plan at its own.
+    counts = by_inspections(finite.rule, now)
     return Plan(
         ladder,
         rule,
         [_advice(problem, targets) for targets in rule.targets[1:]],
         problem.has_failed,
-        float(amount_at(ladder, rule.targets[0], np.array([health]), problem.recovery)[0]) if now else 0.0,
+        float(amount_at(ladder, rule.targets[0], np.array([well.health]), problem.recovery)[0]) if now else 0.0,
+        rule.cost - rule.total(now),
         (likely, min(slow, likely), max(fast, likely)),
         outcomes,
-        outcome(problem, rule) if now else outcomes["best"],
         what_if,
-        by_inspections(now),
-        by_inspections(False),
+        {count: max(each + cost - counts[terms.inspections], 0.0) for count, each in counts.items()},
+        finite,
     )

@@ -38,7 +38,8 @@ def test_the_reference_case_through_the_command():
     assert (well["health"], well["recovery"], well["decline"]) == (1, 1, {"value": 0.06, "low": 0.06, "high": 0.06})
     assert [each["year"] for each in well["rule"]] == list(range(4, 40, 4))
     assert [each["value"] for each in well["forecast"]] == pytest.approx(np.exp(-0.06 * np.arange(11)))
-    assert sum(each["total"] for each in found["spending"]) == pytest.approx(well["expected_cost"])
+    assert sum(each["total"] for each in found["spending"]) == pytest.approx(found["total_cost"]["value"])
+    assert result("wells", **REFERENCE, ending="finite")["total_cost"]["value"] == pytest.approx(well["expected_cost"])
     assert not [each for each in found["findings"] if each["level"] == "warning"]
 
     def printed_rule(number, health):
@@ -56,7 +57,7 @@ def test_the_form_alone_gives_a_rule_in_the_wells_own_units():
         restores_thorough="30%", cost_failure=200_000,
     )  # fmt: skip
     (well,) = found["wells"]
-    below = f"{200 * well['rule'][0]['clean_below']:.3g}"
+    below = f"{200 * well['clean_below']:.3g}"
     assert findings(found, "rule")[0].startswith(
         f"At the 2032 inspection, if specific capacity is below {below} L/min/m"
     )
@@ -131,7 +132,7 @@ def test_the_sample_town():
     assert "2017" in findings(found, "unrecorded_cleaning")[0]
     assert [each["year"] for each in found["spending"]] == list(range(2026, 2046))
     assert sum(each["total"] for each in found["spending"]) == pytest.approx(
-        sum(well["expected_cost"] for well in wells.values())
+        sum(well["total_cost"]["value"] for well in wells.values())
     )
     assert found["spending"][1]["inspections"] == pytest.approx(5 * 120_000)
     assert not found["left_out"]
@@ -212,7 +213,7 @@ def test_the_workbook_has_a_page_of_card_for_each_well(tmp_path, language):
     changes = [at + 3 for at in range(1, len(names)) if names[at] != names[at - 1]]
     assert [each.id for each in card.row_breaks.brk] == changes
     assert len(changes) == 4
-    assert "2027" in card["B5"].value
+    assert {"en": "2027", "ja": "令和9年度"}[language] in card["B5"].value
     assert {"en": "m³/day/m", "ja": "m³/日/m"}[language] in card["C5"].value
 
 
@@ -227,7 +228,7 @@ def test_the_card_looks_up_the_next_inspection_by_its_reading():
 
 
 def test_a_cleaning_that_cannot_wait_is_in_the_budget():
-    found = result("wells", **REFERENCE | {"health": 0.5, "start": 2030})
+    found = result("wells", **REFERENCE | {"health": 0.5, "start": 2030, "ending": "finite"})
     (well,), first = found["wells"], found["spending"][0]
     now, total = well["clean_now"], sum(each["total"] for each in found["spending"])
     assert (first["year"], first["inspections"], first["total"]) == (2030, 0, now["cost"])

@@ -70,7 +70,7 @@ def test_a_simulation_of_the_rule_agrees(changes):
     )
     for simulated, solved in (
         (cost, plan.rule.cost),
-        (failures, plan.waiting.spending.failures.sum()),
+        (failures, plan.finite.outcomes["best"].spending.failures.sum()),
         (failed_early, plan.fail_chance[0]),
     ):
         assert simulated.mean() == pytest.approx(
@@ -120,7 +120,7 @@ def test_no_rule_beats_the_best_and_the_years_add_up(share, **case):
     for name in ("best", "full", "trade", "none"):
         outcome = plan.outcomes[name]
         assert plan.cost <= outcome.cost * (1 + 1e-6) + 1e-9
-        assert name == "best" or plan.cost <= plan.waiting.cost <= outcome.cost * (1 + 1e-6) + 1e-9
+        assert name == "best" or plan.cost <= plan.finite.outcomes["best"].cost <= outcome.cost * (1 + 1e-6) + 1e-9
         assert outcome.spending.total.sum() == pytest.approx(outcome.cost, rel=1e-6, abs=1e-6)
     won = control.amounts(plan.ladder, plan.rule.targets)
     assert (won >= 0).all()
