@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
@@ -16,7 +16,7 @@ from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.samples import is_sample, is_sample_file
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.project.model import Baseline, Project, Result
-from pipecare_gui.report.model import Report
+from pipecare_gui.report.model import Grid, Report
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.storage.layouts import open_file
 from pipecare_gui.ui.runtime.stages import Stages
@@ -24,6 +24,9 @@ from pipecare_gui.ui.runtime.worker import Worker
 
 # Makes the next dataset from the present one, and lists what it could not do.
 Change = Callable[[Dataset, Progress], tuple[Dataset, list[Text]]]
+
+# The keys of the columns that say where a row is, the most exact first.
+PLACE_KEYS = ("pipe_id", "route", "area")
 
 _readiness: WeakKeyDictionary[Dataset, dict[str, tuple[bool, Text]]] = WeakKeyDictionary()
 
@@ -35,6 +38,14 @@ def readiness_of(dataset: Dataset) -> dict[str, tuple[bool, Text]]:
     return _readiness[dataset]
 
 
+class Located(NamedTuple):
+    """Rows of a list, for the map to find."""
+
+    analysis: str
+    grid: Grid
+    rows: Sequence[int]
+
+
 class Workspace(QObject):
     data_changed = Signal()
     files_opened = Signal()
@@ -42,6 +53,8 @@ class Workspace(QObject):
     settings_changed = Signal()
     setting_replaced = Signal()  # from outside its form
     result_changed = Signal()
+    located_changed = Signal()
+    map_wanted = Signal()
     refused = Signal(object)  # a Text for a dialog
     announced = Signal(object)  # a Text for the status bar
 
@@ -52,6 +65,7 @@ class Workspace(QObject):
         self.typed = _editable(Project.new())
         self.results: dict[str, Result] = {}
         self.baselines: dict[str, Baseline] = {}
+        self.located: Located | None = None  # until the map has found it
         self.worker = Worker()
         self.worker.failed.connect(self._failed)
         self.stages = Stages(self)
@@ -90,7 +104,7 @@ class Workspace(QObject):
 
     def adopt(self, project: Project) -> None:
         self.dataset, self.results, self.baselines = project.dataset, dict(project.results), dict(project.baselines)
-        self.typed = _editable(project)
+        self.typed, self.located = _editable(project), None
         self.is_own = self.has_own_files or (not project.dataset.tables and _holds_work(project))
         self.data_changed.emit()
         self.result_changed.emit()
@@ -230,6 +244,22 @@ class Workspace(QObject):
 
     def is_out_of_date(self, analysis: Analysis) -> bool:
         return self.project.is_out_of_date(analysis)
+
+    def can_locate(self, report: Report, grid: Grid) -> bool:
+        """Whether the rows of a list are things on the map: pipes, routes or jobs."""
+        if report.map is None or not len(grid):
+            return False
+        texts = [each for each in grid.columns if each.format is None]
+        jobs = {self.say(job.name) for job in report.map.jobs}
+        return any(each.key in PLACE_KEYS or each.shown(0, self.language) in jobs for each in texts)
+
+    def locate(self, report: Report, grid: Grid, rows: Sequence[int], show: bool = False) -> None:
+        """Has the map find these rows of a list: when it is next in view, or at once with `show`."""
+        if rows and self.can_locate(report, grid):
+            self.located = Located(report.analysis, grid, rows)
+            self.located_changed.emit()
+            if show:
+                self.map_wanted.emit()
 
     def save(self, path: Path, write: Callable[[Progress], None], then: Callable[[], object] = lambda: None) -> None:
         def done(_: None) -> None:

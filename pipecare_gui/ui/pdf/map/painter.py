@@ -246,7 +246,12 @@ def draw_map(pen: Pen, map: Map, box: QRectF, layers: Layers | None = None, roun
 
 
 def map_picture(
-    scene: Scene, language: str, layers: Layers | None = None, bounds: NDArray[Any] | None = None, tall: float = 0.7
+    scene: Scene,
+    language: str,
+    layers: Layers | None = None,
+    bounds: NDArray[Any] | None = None,
+    tall: float = 0.7,
+    selected: Sequence[int] = (),
 ) -> QImage:
     """A picture fit for a document, 1,800 pixels wide and `tall` times as high, of `bounds` or else round the jobs."""
     image = QImage(1800, round(1800 * tall), QImage.Format.Format_RGB32)
@@ -254,5 +259,7 @@ def map_picture(
     with QPainter(image) as canvas:
         canvas.scale(4, 4)
         painter = MapPainter(Pen(canvas, language), scene, QRectF(6, 6, 438, 450 * tall - 12), layers or Layers())
-        painter.draw(painter.round_jobs() if bounds is None else Viewport.fitting(bounds, painter.frame, 0.0, 1.0))
+        painter.draw(
+            painter.round_jobs() if bounds is None else Viewport.fitting(bounds, painter.frame, 0.0, 1.0), selected
+        )
     return image
