@@ -79,6 +79,10 @@ def complete_request(project: Project, asked: Analysis) -> tuple[Project, Reques
     if not year:
         project = run_due(project)
         year = max((_first_year(project.results[each.name].report) for each in analyses), default=0)
+    # A plan may be reckoned from an earlier year than it asks for, as the wells' is from the end of their log.
+    starts = [each.value for each in project.results[asked.name].report.settings if each.key == "start"]
+    if year and asked in analyses and not typed.get("start") and starts and starts != [str(year)]:
+        project = project.with_settings(asked, {"start": str(year)})
     project = run_due(for_the_others(project, "start", str(year)) if year else project)
     if (request := request_of(project, analyses)) is None:
         raise UserError("request.no_plan")
