@@ -74,7 +74,7 @@ def _joined(columns: Iterable[NDArray[Any]]) -> list[str]:
     return [" / ".join(parts) for parts in zip(*columns, strict=True)]
 
 
-def _name(spellings: Sequence[str]) -> str:
+def group_name(spellings: Sequence[str]) -> str:
     """The commonest, with half-width kana written in full, and without the padding of 陶　管."""
     name = _NARROW_KANA.sub(lambda found: unicodedata.normalize("NFKC", found[0]), spellings[0])
     return closed if (closed := "".join(name.split())) in spellings else name
@@ -107,6 +107,9 @@ def split(
     for stack, own in zip(stacks, np.split(places, np.cumsum([len(each) for each in stacks])[:-1]), strict=True):
         stack["group"] = own
     return [
-        Group(key, _name(spellings[key]), _name(spellings[key]), tuple(spellings[key])) if key else UNKNOWN
+        Group(key, group_name(spellings[key]), group_name(spellings[key]), tuple(spellings[key])) if key else UNKNOWN
         for key in order
     ]
+
+
+_name = group_name
