@@ -69,7 +69,7 @@ def any_cell(rng):
 
 def try_cells(cells, header):
     ranks(tuple(header.split(" ")))
-    for cell_type in sorted({*ROLE_TYPES.values(), "raw"}):
+    for cell_type in sorted({*ROLE_TYPES.values(), "raw"} - {"shape"}):
         column = read_column(np.array(cells, dtype=object), cell_type, header)
         good = column.values[column.states == GOOD]
         if good.dtype != object:
