@@ -128,6 +128,14 @@ class Shapes:
         lengths[self.present] = self._along[last] - self._along[first]
         return np.where(self.kinds == LINE, lengths, np.nan)
 
+    def reaching(self, low: Array, high: Array) -> Array:
+        """Marks the features whose bounds overlap the box between these corners."""
+        firsts, reaching = self._first_and_last()[0], np.zeros(len(self), dtype=bool)
+        if len(firsts):
+            least, most = np.minimum.reduceat(self.xy, firsts), np.maximum.reduceat(self.xy, firsts)
+            reaching[self.present] = ((least <= high) & (most >= low)).all(axis=1)
+        return reaching
+
     def fingerprints(self) -> Array:
         """A number for each feature, which is the same for equal ones and hardly ever for others."""
         vertex_owners = np.repeat(self.owners, np.diff(self.starts))

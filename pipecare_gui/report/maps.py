@@ -45,6 +45,7 @@ class Leaks:
     pipe: NDArray[Any]  # its likeliest main, as a place in `Map.pipe_ids`; -1 if it was set aside
     exact: NDArray[Any]  # False where the record has no position, so that it is drawn halfway along its main
     notes: Sequence[Words]  # why it was set aside, or that it is shared; else empty
+    pipe_ids: Sequence[str] = ()  # of the pipe that it is on, also where that is a service pipe or a disused one
 
 
 @stored("MapJob")
