@@ -68,7 +68,7 @@ _made: WeakKeyDictionary[Stack, tuple[Array, Geometry | None]] = WeakKeyDictiona
 
 
 def geometry_of(stack: Stack) -> Geometry | None:
-    """None if no row has a line. A row with none of its own has that of its place in the ledger that it is joined to."""
+    """None if no row has a line. A row that is joined to a ledger has the line of its place there."""
     if stack not in _made or _made[stack][0] is not stack["row"]:
         own, ledger = _own_geometry(stack), stack.stacks()[-1]
         if ledger is not stack and (theirs := geometry_of(ledger)) is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def _age_theme(laid: Array, year: int) -> Theme:
     classes = np.where(np.isnan(laid), -1, np.searchsorted(-np.array(_AGES), -np.nan_to_num(year - laid), "right"))
     labels = [
         Text("gis.older", age=_AGES[0] + 1),
-        *(Text("gis.aged", least=least + 1, most=most) for most, least in zip(_AGES, _AGES[1:], strict=False)),
+        *(Text("gis.aged", least=least + 1, most=most) for most, least in pairwise(_AGES)),
         Text("gis.younger", age=_AGES[-1]),
     ]
     return _theme("age", Text("gis.age", year=year), classes, labels, Text("gis.unknown"))

@@ -1,0 +1,1 @@
+"""Results on their geometry, for a mapping system."""
