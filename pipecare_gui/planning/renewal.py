@@ -1,4 +1,4 @@
-"""Which pipes each rule renews, year by year, and the harm that is left."""
+"""Which sections each rule renews, year by year, and the harm that is left."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,20 +7,20 @@ import numpy as np
 
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.planning.greedy_fill import fill
-from pipecare_gui.planning.stock import Stock
+from pipecare_gui.planning.lots import Lots
+from pipecare_gui.planning.stock import FREE, Stock
 
 Rule = Literal["none", "standard_life", "oldest", "risk"]
 # However large the budget, a pipe that the plan has laid is left alone for this long.
 YOUNGEST_AGE = 10
-# A pipe that costs more than a year's budget is renewed in equal stages, but not in more than these.
-MAX_STAGES = 10
-# What is left of a year's budget goes to smaller pipes, from no further down the list than this many budgets.
+# What is left of a year's budget goes to smaller sections, from no further down the list than this many budgets.
 REACH = 3.0
+_NEVER = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The works are in the order in which they were chosen."""
+    """A work is the renewal of one pipe. The works are in the order in which their sections were chosen."""
 
     pipe: Array
     time: Array  # from 0, the first year
@@ -31,25 +31,29 @@ class Plan:
     harm: Array  # expected, by year
 
 
-def stages(cost: Array, budget: float) -> Array:
-    """1 also where the most stages would not be enough, so that the pipe is never afforded."""
-    needed = np.ceil(cost / budget) if budget > 0 else np.ones(len(cost))
-    return np.where(needed > MAX_STAGES, 1, np.maximum(needed, 1)).astype(np.int64)
-
-
 def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, check: Check = lambda: None) -> Plan:
-    """`budget` is for each year, and what is not spent is not carried over. `life` is for the standard life."""
-    parts = stages(stock.cost, budget if rule in ("oldest", "risk") else 0.0)
-    pipe = np.repeat(np.arange(len(stock)), parts)
-    share = 1 / parts[pipe]
-    cost = stock.cost[pipe] / parts[pipe]
-    laid, renewed_at = stock.installed[pipe].astype(np.int64), np.full(len(pipe), -1)
-    allowed = stock.renewable[pipe] & ((cost <= budget) | (rule == "standard_life"))
+    """`budget` is for each year, and what is not spent is not carried over. `life` is for the standard life.
+
+    The two rules with a budget do the year's fixed sections first, whatever they cost. By risk, the urgent ones come
+    next, and while any of those waits nothing else is done.
+    """
+    has_budget = rule in ("oldest", "risk")
+    lots = Lots.of(stock, budget if has_budget else 0.0)
+    pipe, share, cost, first = lots.pipe, lots.share, lots.cost, stock.first[lots.section]
+    laid, renewed_at = stock.section_laid[lots.section], np.full(len(pipe), -1)
     old, new = stock.old.of(pipe), stock.new.of(pipe)
-    worth, replaced = stock.weight[pipe] / stock.cost[pipe], new.at(1)
-    # Under the risk rule, the pipe that is there now may go at any age.
-    free_from = laid + (1 if rule == "risk" else life if rule == "standard_life" else YOUNGEST_AGE)
-    free_from[~allowed | (rule == "none")] = np.iinfo(np.int64).max
+    weight, replaced = stock.weight[pipe], new.at(1)
+    charged = stock.charged[lots.section]
+    fixed = np.where(stock.renewable[first] & has_budget, stock.fixed[first], FREE)
+    urgent = urgent_lots(stock, lots) if rule == "risk" else np.arange(0)
+
+    allowed = stock.renewable[first] & (rule != "none")
+    if has_budget:
+        allowed &= (cost <= budget) & (budget >= stock.cheapest_job)
+    wait = life if rule == "standard_life" else YOUNGEST_AGE
+    ripe = np.maximum.reduceat(stock.not_before[pipe], lots.starts) if rule == "risk" else laid + wait
+    free_from = np.where(allowed & (fixed == FREE), ripe, _NEVER)
+    free_from[urgent] = _NEVER
     head = 32 + int(1.5 * (REACH + 1) * budget / cost.mean())
 
     works, harm, again = [], np.zeros(len(stock.years)), np.arange(0)
@@ -57,29 +61,62 @@ def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, chec
         check()
         now = old.at(time)
         now[again] = new.at(time - renewed_at[again], again)
-        if rule == "risk":
-            chosen = _afford((now - replaced) * worth, (free_from <= year) & (now > replaced), cost, budget, head)
+        forced = np.flatnonzero(fixed == time)
+        forced, urgent = _with_urgent(forced, urgent, cost, budget)
+        room = budget - cost[forced].sum()
+        if len(urgent):
+            others = np.arange(0)
+        elif rule == "risk":
+            gain = lots.total((now - replaced) * weight)
+            others = _afford(gain / charged, (free_from <= year) & (gain > 0), cost, budget, room, head)
         elif rule == "oldest":
-            chosen = _afford(-laid, free_from <= year, cost, budget, head)
+            others = _afford(-laid, free_from <= year, cost, budget, room, head)
         else:
-            chosen = np.flatnonzero(free_from <= year)
+            others = np.flatnonzero(free_from <= year)
+        taken = np.concatenate([forced, others])
+        laid[taken], free_from[taken] = year, np.where(allowed[taken], year + wait, _NEVER)
+        chosen = lots.parts(taken)
         works.append((chosen, np.full(len(chosen), time), renewed_at[chosen]))
         now[chosen] = stock.lag * now[chosen] + (1 - stock.lag) * new.at(0, chosen)
-        laid[chosen], renewed_at[chosen] = year, time
-        free_from[chosen] = year + (life if rule == "standard_life" else YOUNGEST_AGE)
+        renewed_at[chosen] = time
         harm[time], again = now @ share, np.flatnonzero(renewed_at >= 0)
 
     part, times, replaces = (np.concatenate(each) for each in zip(*works, strict=True))
     spent, renewed_m = (
-        np.bincount(times, each[part], len(stock.years)).astype(float) for each in (cost, stock.length_m[pipe] * share)
+        np.bincount(times, each[pipe[part]] * share[part], len(stock.years)).astype(float)
+        for each in (stock.cost, stock.length_m)
     )
     return Plan(pipe[part], times, share[part], replaces, spent, renewed_m, harm)
 
 
-def _afford(score: Array, wanted: Array, cost: Array, budget: float, count: int) -> Array:
-    """The highest scores first. Equal pipes keep the ledger's order, whatever the last bits of the arithmetic.
+def urgent_lots(stock: Stock, lots: Lots) -> Array:
+    """Those whose year is not fixed, the weightiest first, and of equal ones the dearest, which packs best."""
+    own = np.flatnonzero((stock.urgent & stock.renewable & (stock.fixed == FREE))[stock.first[lots.section]])
+    weight = (np.bincount(stock.section, stock.weight * stock.length_m) / stock.section_m)[lots.section[own]]
+    return own[np.lexsort((-lots.cost[own], -weight.astype(np.float32)))]
 
-    Only the head of the list is sorted. `count` is a guess at its size.
+
+def _with_urgent(forced: Array, urgent: Array, cost: Array, budget: float) -> tuple[Array, Array]:
+    """The year's fixed lots with the urgent ones that fit beside them, and the urgent ones that still wait."""
+    if not len(urgent):
+        return forced, urgent
+    fitting = fill(cost[urgent], budget - cost[forced].sum())
+    return np.concatenate([forced, urgent[fitting]]), np.delete(urgent, fitting)
+
+
+def clears_urgent(stock: Stock, budget: float, years: int) -> bool:
+    """Whether renewal by risk with this budget does all the urgent work within so many years."""
+    lots = Lots.of(stock, budget)
+    urgent, fixed = urgent_lots(stock, lots), np.where(stock.renewable, stock.fixed, FREE)[stock.first[lots.section]]
+    for time in range(years):
+        urgent = _with_urgent(np.flatnonzero(fixed == time), urgent, lots.cost, budget)[1]
+    return not len(urgent)
+
+
+def _afford(score: Array, wanted: Array, cost: Array, budget: float, room: float, count: int) -> Array:
+    """The highest scores first. Equal lots keep the ledger's order, whatever the last bits of the arithmetic.
+
+    Only the head of the list is sorted. `room` is what is left of the budget, and `count` a guess at the head's size.
     """
     score = score.astype(np.float32)
     score[~wanted] = -np.inf
@@ -91,7 +128,7 @@ def _afford(score: Array, wanted: Array, cost: Array, budget: float, count: int)
         count *= 3
     order = places[np.argsort(-score[places], kind="stable")]
     order = order[: np.searchsorted(np.cumsum(cost[order]), REACH * budget) + 1]
-    return order[fill(cost[order], budget)]
+    return order[fill(cost[order], room)]
 
 
 def harm_draws(stock: Stock, plan: Plan) -> Array:

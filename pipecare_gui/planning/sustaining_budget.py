@@ -1,4 +1,4 @@
-"""The reverse question: what yearly budget holds today's level?"""
+"""The reverse questions: what yearly budget holds today's level, and what budget clears the urgent work?"""
 
 import math
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Check
-from pipecare_gui.planning.renewal import YOUNGEST_AGE, harm_draws, make_plan
-from pipecare_gui.planning.stock import Stock
+from pipecare_gui.planning.renewal import YOUNGEST_AGE, clears_urgent, harm_draws, make_plan
+from pipecare_gui.planning.stock import FREE, Stock
 
 # Budgets are tried at these shares of what the whole network would cost to renew.
 _SHARES = np.array([0, 0.0003, 0.001, 0.002, 0.0035, 0.005, 0.0075, 0.01, 0.015, 0.02, 0.03, 0.05, 1 / YOUNGEST_AGE, 1])
@@ -44,8 +44,8 @@ def find_sustaining_budget(stock: Stock, check: Check = lambda: None) -> Sustain
         plan = make_plan(stock, "risk", budget, check=check)
         harm.append(plan.harm)
         draws.append(harm_draws(stock, plan))
-    by_draw = np.array(draws)
-    needs = _crossings(tried, by_draw.max(axis=2) - by_draw[0, :, 0] * (1 + _SLACK))
+    by_draw, today = np.array(draws), harm_draws(stock, make_plan(stock, "none"))[:, 0]
+    needs = _crossings(tried, by_draw.max(axis=2) - today * (1 + _SLACK))
     low, high = np.quantile(needs, [TAIL, 1 - TAIL], method="inverted_cdf")
 
     def holds(budget: float) -> bool:
@@ -55,6 +55,22 @@ def find_sustaining_budget(stock: Stock, check: Check = lambda: None) -> Sustain
     budget = math.inf if len(enough) == 0 else _least(holds, tried[max(enough[0] - 1, 0)], tried[enough[0]])
     ends = min(float(f"{low:.2g}"), budget), max(round_up(float(high)), budget)
     return SustainingBudget(budget, *ends, tried, np.array(harm)[:, -1], by_draw[:, :, -1])
+
+
+def urgent_budget(stock: Stock, years: int) -> float:
+    """The least round budget that does all the urgent work within so many years. 0 where there is none."""
+    total = stock.cost[stock.urgent & stock.renewable & (stock.fixed == FREE)].sum()
+    budget = round_up(float(total) / years)
+    while budget and not clears_urgent(stock, budget, years):
+        budget = round_up(budget * 1.001)
+    return budget
+
+
+def first_job_cost(stock: Stock) -> float:
+    """The least budget that starts on the section which renewal by risk puts first."""
+    if not stock.first_gain.any():
+        return 0.0
+    return max(float(stock.piece_cost[np.argmax(stock.first_gain / stock.charged)]), stock.cheapest_job)
 
 
 def _least(holds: Callable[[float], bool], below: float, above: float) -> float:

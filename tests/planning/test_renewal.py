@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pipecare_gui.planning.greedy_fill import fill
 from pipecare_gui.planning.renewal import YOUNGEST_AGE, harm_draws, make_plan
-from pipecare_gui.planning.stock import Stock, Wear
+from pipecare_gui.planning.stock import FREE, Stock, Wear
 from pipecare_gui.planning.sustaining_budget import find_sustaining_budget, round_up
 
 
@@ -23,6 +23,7 @@ def stock_of(seed=0, count=200, years=40, lag=0.5, spread=0.0):
         calendar, installed, length, length * rng.choice([1000.0, 1500.0], count), np.ones(count), np.ones(count, bool),
         Wear(old, np.arange(count), length / 1000, np.zeros(count, int), growth),
         Wear(new, np.arange(count) % 2, length / 1000, np.arange(2), np.ones((years + 1, 41, 2))), lag,
+        np.arange(count), np.full(count, FREE), np.zeros(count, bool), installed + 1, 0.0,
     )  # fmt: skip
 
 
@@ -101,7 +102,7 @@ def test_a_main_that_costs_more_than_a_year_s_budget_is_renewed_in_stages():
 
 def test_a_pipe_that_is_not_laid_yet_or_is_to_be_removed_is_not_renewed():
     stock = replace(stock_of(count=3, years=5), installed=np.array([2040, 1960, 1960]))
-    stock = replace(stock, renewable=np.array([True, False, True]))
+    stock = replace(stock, renewable=np.array([True, False, True]), not_before=stock.installed + 1)
     for rule in ("standard_life", "oldest", "risk"):
         assert make_plan(stock, rule, 1e9, life=40).pipe.tolist() == [2]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipecare_gui.analyses.renewal.study import Study
+from pipecare_gui.analyses.renewal.wording import about, year_name
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.ranges import ranged
@@ -18,14 +19,14 @@ _LOOKS: dict[str, tuple[Style, str]] = {
 _HEADROOM = 1.6
 # Of all that any budget could gain.
 _FLAT = 0.1
+_YEAR_AXIS = Text("column.fiscal_year")
 
 
 def all_charts(study: Study) -> list[Chart]:
-    money, most = study.money, max(each.plan.cost.max() for each in study.scenarios)
-    unit, name = money.unit(most)
+    unit, name = study.unit.size, study.unit.name
     spending = [each.plan.cost / unit for each in study.scenarios]
     rates = [100 * each.plan.renewed_m / study.ground.length_m for each in study.scenarios]
-    first_cost = money.say(study.ground.standard_life.plan.cost[0])
+    first_cost = about(study, study.ground.standard_life.plan.cost[0])
     return [
         _outcomes(study),
         _by_budget(study),
@@ -34,12 +35,22 @@ def all_charts(study: Study) -> list[Chart]:
     ]
 
 
-def _scale(study: Study) -> float:
-    return 1.0 if study.ground.forecast.network == "mains" else 100.0
+def outlook(study: Study) -> Chart:
+    """With and without the work, as far ahead as the request looks."""
+    ahead = slice(study.horizon + 1)
+    years, network = study.ground.forecast.years[ahead], study.network
+    value, low, high = (study.scale * each[ahead] for each in study.risk.yearly)
+    none = study.scale * study.ground.none.yearly.value[ahead]
+    series = [
+        Series(Text(f"renewal_chart.without_{network}"), years, none, *_LOOKS["none"]),
+        Series(Text("renewal_chart.this_plan"), years, value, *_LOOKS["risk"], low, high),
+    ]
+    title, axis = Text(f"renewal_chart.outlook_{network}"), Text(f"renewal_chart.axis_{network}")
+    return Chart(title, _YEAR_AXIS, axis, series, y_max=_top(series), x_is_year=True, x_is_fiscal=True)
 
 
 def _today(study: Study, x: Array) -> Series:
-    level = np.full(2, _scale(study) * study.ground.none.yearly.value[0])
+    level = np.full(2, study.scale * study.ground.none.yearly.value[0])
     return Series(Text("renewal_chart.today"), x[[0, -1]], level, "thin", "black")
 
 
@@ -52,17 +63,18 @@ def _top(series: list[Series]) -> float | None:
 def _outcomes(study: Study) -> Chart:
     forecast, series = study.ground.forecast, []
     for each in study.scenarios:
-        value, low, high = (_scale(study) * values for values in each.yearly)
+        value, low, high = (study.scale * values for values in each.yearly)
         ends = (low, high) if each.name in ("none", "risk") else (None, None)
         series.append(Series(each.label, forecast.years, value, *_LOOKS[each.name], *ends))
     return Chart(
         Text(f"renewal_chart.outcome_{forecast.network}"),
-        forecast.year_axis,
+        _YEAR_AXIS,
         Text(f"renewal_chart.axis_{forecast.network}"),
         [*series, _today(study, forecast.years)],
-        note=Text("renewal_chart.outcome_note", budget=study.money.say(study.budget)),
+        note=Text("renewal_chart.outcome_note", budget=study.unit.say(study.budget)),
         y_max=_top(series),
         x_is_year=True,
+        x_is_fiscal=True,
     )
 
 
@@ -72,8 +84,8 @@ def _by_budget(study: Study) -> Chart:
     # The chart ends where more money buys next to nothing, so that the part which matters is not squeezed.
     flat = tried[np.argmax(harm - harm.min() <= _FLAT * np.ptp(harm))]
     shown = slice(np.searchsorted(tried, min(max(flat, 2 * study.budget, tried[3]), ground.largest_budget * 0.95)) + 1)
-    unit, name = study.money.unit(ground.largest_budget)
-    x, scale = tried[shown] / unit, _scale(study)
+    unit, name = study.unit.size, study.unit.name
+    x, scale = tried[shown] / unit, study.scale
     band = ranged(harm[shown], ground.sustaining.last_draws[shown].T)
     value, low, high = (scale * forecast.per_harm * each for each in band)
     series = [Series(study.risk.label, x, value, "line", "blue", low, high), _today(study, x)]
@@ -81,7 +93,7 @@ def _by_budget(study: Study) -> Chart:
         point = np.array([study.budget / unit]), scale * study.risk.yearly.value[-1:]
         series.append(Series(Text("renewal_chart.this_budget"), *point, "points", "orange"))
     return Chart(
-        Text("renewal_chart.by_budget", year=forecast.year_name(forecast.years[-1])),
+        Text("renewal_chart.by_budget", year=year_name(forecast.years[-1])),
         Text("renewal_chart.budget_axis", unit=name),
         Text(f"renewal_chart.axis_{forecast.network}"),
         series,
@@ -101,10 +113,11 @@ def _works(study: Study, title: str, axis: Text, values: list[Array], first: Tex
     is_cut = 0 < 2 * others < values[1][0]
     return Chart(
         Text(f"renewal_chart.{title}"),
-        forecast.year_axis,
+        _YEAR_AXIS,
         axis,
         series,
         note=Text("renewal_chart.backlog", value=first) if is_cut else "",
         y_max=float(1.2 * others) if is_cut else None,
         x_is_year=True,
+        x_is_fiscal=True,
     )

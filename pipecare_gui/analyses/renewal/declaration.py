@@ -43,6 +43,9 @@ class RenewalSettings(PriceSettings, scope="renewal", borrows=_FORECASTS):
     start = START
     standard_life = whole(None, least=10, most=200)
     new_material = text(None, choices=("same",))
+    min_job_m = number(None, least=0, most=10_000, section="jobs")
+    max_job_m = number(None, least=1, most=100_000, section="jobs")
+    fixed_jobs = text(None, section="jobs")
     by = column(None, choices=("material", "none"), section="forecast")
     model = choice(
         None, choices=breaks.BreaksSettings.model.choices + grades.GradesSettings.model.choices, section="forecast"
@@ -52,6 +55,10 @@ class RenewalSettings(PriceSettings, scope="renewal", borrows=_FORECASTS):
 
 class SewerRenewalSettings(RenewalSettings, scope="renewal"):
     network = choice("sewers", choices=("sewers",))
+
+
+class MainsRenewalSettings(RenewalSettings, scope="renewal"):
+    network = choice("mains", choices=("mains",))
 
 
 # The window asks at every change, and the answer can take a look at every row.
@@ -88,6 +95,11 @@ def _readiness_beside_mains(dataset: Dataset) -> tuple[bool, Text]:
     return ready, Text("renewal_ready.sewers" if ready else "renewal_ready.not_beside_mains")
 
 
+def _readiness_beside_sewers(dataset: Dataset) -> tuple[bool, Text]:
+    ready = networks(dataset) == ["sewers", "mains"]
+    return ready, Text("renewal_ready.mains" if ready else "renewal_ready.not_beside_sewers")
+
+
 def _groupable(dataset: Dataset) -> list[Table]:
     return [table for source in SOURCES.values() for table in source.column_tables(dataset)]
 
@@ -102,7 +114,8 @@ class _Renewal(Analysis):
         return super().inherited(typed) | shared
 
     def _network(self, dataset: Dataset, typed: Mapping[str, str]) -> str:
-        usual = "sewers" if self.variant_of else next(iter(networks(dataset)), "")
+        own = next(each.default for each in self.settings if each.key == "network")
+        usual: str = own or next(iter(networks(dataset)), "")
         return typed.get("network", "").strip().lower() or usual
 
     def follows(self, dataset: Dataset, typed: Mapping[str, str]) -> tuple[str, ...]:
@@ -142,4 +155,12 @@ SEWER_RENEWAL = replace(
     sample_name=grades.ANALYSIS.sample_name,
     variant_of=ANALYSIS.name,
 )
-VARIANTS = (SEWER_RENEWAL,)
+# The same where the mains have only a ledger, so that "renewal" plans the sewers.
+MAINS_RENEWAL = replace(
+    ANALYSIS,
+    name="mains_renewal",
+    settings_class=MainsRenewalSettings,
+    readiness=_readiness_beside_sewers,
+    variant_of=ANALYSIS.name,
+)
+VARIANTS = (SEWER_RENEWAL, MAINS_RENEWAL)

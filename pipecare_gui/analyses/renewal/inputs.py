@@ -5,11 +5,50 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipecare_gui.core.text import Text, Words
+import numpy as np
+
+from pipecare_gui.core.text import Words
 from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.planning.stock import Wear
+from pipecare_gui.report.maps import Map
 from pipecare_gui.report.model import Column, Finding
 from pipecare_gui.tables.table import Problem, Table
+
+
+@dataclass(frozen=True)
+class Sites:
+    """What jobs are formed from and described by. The arrays are by pipe, with "" or NaN where nothing is known."""
+
+    touching: Array  # pairs of pipes
+    route: Array
+    district: Array
+    material: Array
+    year_assumed: Array
+    trunk: Array
+    works_year: Array  # that the ledger fixes; 9999 for a pipe that it strikes out
+    past_breaks: Array  # with its share of those whose main is not certain
+    certain_breaks: Array
+    grade: Array  # last found, as a place in `grades`; else -1
+    grades: Sequence[str] = ()  # best first
+    action: int = 0  # the first of them that needs action
+
+    @property
+    def urgent(self) -> Array:
+        """Marks the sewers that were found at the worst grade."""
+        return np.asarray((self.grade >= 0) & (self.grade == len(self.grades) - 1))
+
+    @property
+    def condition(self) -> Array:
+        """2 for an urgent pipe, 1 for another that was found to need action, and otherwise 0."""
+        return np.where(self.urgent, 2, self.grade >= self.action)
+
+
+def pairs_among(pairs: Array, rows: Array) -> Array:
+    """Pairs of a ledger's rows as pairs of places in `rows`, where both are there. A row of -1 is in no pair."""
+    place = np.full(max(pairs.max(initial=0), rows.max(initial=0)) + 2, -1)
+    place[rows] = np.arange(len(rows))
+    found = place[pairs]
+    return np.asarray(found[(found >= 0).all(axis=1)])
 
 
 @dataclass(frozen=True)
@@ -18,13 +57,14 @@ class NetworkForecast:
 
     network: str
     years: Array
-    year_name: Callable[[int], Text]
-    year_axis: Text
+    pipe_id: Array
     installed: Array
     length_m: Array
     diameter_mm: Array
     weight: Array
     renewable: Array
+    not_before: Array  # as in Stock
+    sites: Sites
     old: Wear
     new: Wear
     lag: float
@@ -37,5 +77,8 @@ class NetworkForecast:
     tables: Sequence[Table]
     problems: Sequence[Problem]
     found: dict[str, Any]  # the settings that were worked out
+    basis: Words  # for the request: the records that it rests on
+    map: Map | None = None  # with no jobs on it
+    map_rows: Array | None = None  # each pipe's place in the map's pipes, or -1
     paths: Sequence[Path] = ()
     has_lengths: bool = True  # False where every length is assumed

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from pipecare_gui.analyses.breaks.assumptions import assumption_findings
+from pipecare_gui.analyses.breaks.basis import request_basis
 from pipecare_gui.analyses.breaks.declaration import TABLES, BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.period import Calendar
@@ -16,17 +17,23 @@ from pipecare_gui.analyses.common.problems import account_of, reading_findings
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
-from pipecare_gui.analyses.renewal.inputs import NetworkForecast
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites
 from pipecare_gui.analyses.renewal.mains_wear import counter, curve_draws, new_wear, old_wear
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
+from pipecare_gui.analyses.renewal.weights import size_weights
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Band
+from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.breaks.records import NEVER
+from pipecare_gui.planning.renewal import YOUNGEST_AGE
 from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.stack import Stack
 
-_DESCRIBING = ("pipe_id", "material", "installed", "diameter_mm", "past_breaks", "chance", "consequence", "")
+_DESCRIBING = (
+    "pipe_id", "route", "area", "material", "installed", "diameter_mm", "past_breaks", "shared_breaks", "chance",
+    "consequence", "",
+)  # fmt: skip
 _DIAGNOSTICS = Phrases("trust", "renewal_trust")
 
 
@@ -55,11 +62,16 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
     rng = np.random.default_rng(0)
     shifts = curve_draws(study.fit, rng)
     used, problems = account_of(inputs.stacks)
+    sites = _sites(study, mains, own)
+    weight, weighing = size_weights(network.diameter_mm[own], sites.trunk, settings.consequence)
+    if ranking.weights is not None:
+        weight, weighing = ranking.weights[own], []
     findings = [
         *_start_findings(inputs.period.calendar, int(years[0]), plan),
         *(each for each in diagnostic_findings(study) if each.code != "range"),
         *_new_pipe_findings(study, laid_as, len(years)),
         successor_finding(inputs.groups, laid_as, plan),
+        *weighing,
         *assumption_findings(study, ranking, settings),
         *reading_findings(dataset, used, problems, TABLES),
     ]
@@ -73,13 +85,14 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
     return NetworkForecast(
         "mains",
         years,
-        inputs.period.calendar.name,
-        inputs.period.calendar.axis,
+        mains["pipe_id"][own],
         network.installed[own],
         mains["length_m"][own],
         network.diameter_mm[own],
-        np.ones(len(own)) if ranking.weights is None else ranking.weights[own],
+        weight,
         network.removed[own] == NEVER,
+        network.installed[own] + np.where(sites.past_breaks >= 1, 1, YOUNGEST_AGE),
+        sites,
         old_wear(study, own, years, shifts, rng, check),
         new_wear(study, own, len(years), laid_as, shifts),
         lag=0.5,
@@ -92,7 +105,24 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
         tables=used,
         problems=problems,
         found=found,
+        basis=request_basis(study),
         paths=list(filter(None, [study.reference.path])),
+    )
+
+
+def _sites(study: Study, mains: Stack, own: Array) -> Sites:
+    past, has_breaks = study.past, study.past.certain.any() or study.past.shared.any()
+    return Sites(
+        touching=np.zeros((0, 2), dtype=np.int64),
+        route=mains["route"][own],
+        district=mains["district"][own],
+        material=mains["material"][own],
+        year_assumed=np.isnan(mains["installed"][own]),
+        trunk=mains["trunk"][own] > 0,
+        works_year=mains["works_year"][own] // 10_000,
+        past_breaks=(past.certain + past.shared)[own] if has_breaks else np.full(len(own), np.nan),
+        certain_breaks=past.certain[own],
+        grade=np.full(len(own), -1),
     )
 
 

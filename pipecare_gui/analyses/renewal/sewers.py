@@ -17,14 +17,17 @@ from pipecare_gui.analyses.grades.for_plans import (
     NOTABLE_SHARE,
     draw_count,
     first_year,
+    ledger_numbers,
     lengths,
     sewer_findings,
     span_columns,
+    survey_basis,
 )
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
-from pipecare_gui.analyses.renewal.inputs import NetworkForecast
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
+from pipecare_gui.analyses.renewal.weights import size_weights
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
@@ -38,6 +41,8 @@ _MAX_GROUPS = 12
 # The doubt changes slowly, so it is found at this many times and joined by straight lines.
 _KNOTS = 8
 _REPEATS = 10
+# A span that has been renewed or lined is not chosen again this soon, unless a survey finds that it needs action.
+RENEWED_REST_YEARS = 25
 _ASSUMPTIONS = Phrases("data", "renewal_basis")
 # Chances by span and time, at given times, under a draw.
 _Chances = Callable[[Array, int], Array]
@@ -54,7 +59,8 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
     check = creeping(part_of(progress, 0.8, 1.0), Text("step.forecast"), 2 * draw_count(study))
     check()
     old = _old_wear(study, years, length, check)
-    weight, weighing = _weights(spans.consequence, plan.consequence)
+    sites = _sites(study)
+    weight, weighing = _weights(study, sites.trunk, plan.consequence)
     bad = _ASSUMPTIONS.say("bad", grade=study.grades[study.action])
     findings = [bad, successor_finding(study.groups, laid_as, plan), *weighing]
     # Inspection intervals play no part here.
@@ -68,13 +74,14 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
     return NetworkForecast(
         "sewers",
         years,
-        lambda year: Text("common.year", year=int(year)),
-        Text("column.year"),
+        spans.pipe_id,
         spans.installed.astype(np.int64),
         length,
         spans.diameter_mm,
         weight,
         np.ones(len(spans), dtype=bool),
+        spans.installed.astype(np.int64) + np.where(spans.renewed & ~study.needs_action, RENEWED_REST_YEARS, 1),
+        sites,
         old,
         _new_wear(study, len(years), length, laid_as, check),
         lag=0.0,
@@ -87,13 +94,23 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
         tables=study.tables,
         problems=study.problems,
         found=defaults | study.found,
+        basis=survey_basis(study),
         has_lengths=spans.has_lengths,
     )
 
 
-def _weights(given: Array, direction: str) -> tuple[Array, list[Finding]]:
-    if (weights := consequence_weights(given, direction)) is None:
-        return np.ones(len(given)), []
+def _sites(study: grades.Study) -> Sites:
+    spans, unknown = study.spans, np.full(len(study.spans), np.nan)
+    return Sites(
+        np.zeros((0, 2), dtype=np.int64), spans.route, spans.district, spans.material, spans.year_assumed,
+        ledger_numbers(study, "trunk") > 0, ledger_numbers(study, "works_year") // 10_000, unknown, unknown,
+        spans.grade, study.grades, study.action,
+    )  # fmt: skip
+
+
+def _weights(study: grades.Study, trunk: Array, direction: str) -> tuple[Array, list[Finding]]:
+    if (weights := consequence_weights(study.spans.consequence, direction)) is None:
+        return size_weights(study.spans.diameter_mm, trunk, direction)
     return weights, [_ASSUMPTIONS.say("consequence", direction=Text(f"basis.{direction}_is_worse"))]
 
 
@@ -149,7 +166,7 @@ def _shares(expected: Array, length: Array) -> Array:
 
 
 def _reasoner(study: grades.Study, years: Array, chance: Array, weight: Array) -> Callable[[int, int], Text]:
-    spans, is_serious = study.spans, weight > np.median(weight)
+    spans, is_serious = study.spans, weight >= 1.5 * np.median(weight)
 
     @cache
     def words(key: str, grade: int, year: int, age: int, percent: int, serious: bool) -> Text:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QBoxLayout, QLineEdit, QSlider, QWidget
 
-from pipecare_gui.analyses.common.money import YEN, Money
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.core.text import Text
+from pipecare_gui.report.amounts import AmountUnit
 from pipecare_gui.report.model import Report
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.pages.base import QuestionPage
@@ -72,7 +72,8 @@ class RenewalPage(QuestionPage):
         self._say(budget)
 
     def _say(self, budget: float) -> None:
-        money = Money(self.workspace.typed[self.analysis.name].get("currency", "").strip() or YEN)
+        report = self._followed
+        money = AmountUnit.of(report.spending.currency if report and report.spending else "")
         self.amount.setText(self.workspace.say(Text("renewal.a_year", amount=money.say(budget))))
 
     def _moved(self, place: int) -> None:
