@@ -2,13 +2,15 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from pipecare_gui.analyses.catalogue import ANALYSES
-from pipecare_gui.report.headlines import value_words
+from pipecare_gui.core.text import Text
+from pipecare_gui.report.model import Finding, KeyFigure
 from pipecare_gui.ui.runtime.preload import Preload
 from tests.support.towns.mains import simulate
 from tests.support.towns.renewal_mains import write_mains
@@ -77,19 +79,22 @@ def test_the_renewal_form_has_only_the_settings_of_its_network(driver, mains, se
 
 def test_a_page_opens_with_its_figures_and_one_caution_that_leads_to_its_remedy(driver, mains):
     driver.open(*mains)
-    report = driver.run("renewal")
-    say, page = driver.workspace.say, driver.window.tabs.questions["renewal"]
-    assert [each.text() for each in driver.in_view("figure")] == [say(value_words(each)) for each in report.headlines]
-    first, *others = (say(each.text) for each in page.warnings(report))
-    assert first in driver.text_in_view()
-    assert others and not any(each in driver.text_in_view() for each in others)
-    assert all(each in driver.text() for each in others)
+    workspace, report = driver.workspace, driver.run("breaks")
+    findings = [
+        Finding("b", "data", Text("window.saved", file="lesser"), "warning", setting="records_to"),
+        Finding("a", "trust", Text("window.saved", file="weighty"), "warning", setting="reference"),
+    ]
+    headlines = [KeyFigure("n", "Breaks", 1234, 1000, 1500, unit="a year", decimals=0)]
+    shown = replace(report, findings=findings, headlines=headlines)
+    workspace.results["breaks"] = replace(workspace.results["breaks"], report=shown)
+    workspace.result_changed.emit()
+    assert "Breaks\n1,234\na year\nRange 1,000 to 1,500" in driver.text_in_view()
+    assert "weighty" in driver.text_in_view() and "lesser" not in driver.text_in_view()
+    assert "lesser" in driver.text()
 
-    with_remedy = next(each for each in page.warnings(report) if each.setting)
-    driver.click("more_cautions")
-    driver.in_view("remedy")[0].click()
-    driver.settle()
-    assert driver.window.focusWidget() is driver.find(f"setting_{with_remedy.setting}")
+    driver.click("to_risk")
+    driver.click("remedy")
+    assert driver.window.focusWidget() is driver.find("setting_reference")
 
 
 def test_statistics_are_folded_within_the_explanation(driver, mains):
