@@ -148,6 +148,7 @@ class Column:
     format: int | Literal["year", "percent"] | None = None
     width: int = 12  # in Latin characters
     summed: bool = False  # the workbook gives its total
+    end: Literal["", "low", "high"] = ""  # of a 90% range. The screen and the brief show the two as one column
 
     def cells(self, language: str, rows: slice = slice(None)) -> list[Any]:
         """Numbers, with None for NaN, or text in the language."""
@@ -184,8 +185,8 @@ def range_columns(
     ends = format if end_format is None else end_format, end_width or width
     return [
         Column("", label, value, format, width),
-        Column("", Text("column.low"), low, *ends),
-        Column("", Text("column.high"), high, *ends),
+        Column("", Text("column.low"), low, *ends, end="low"),
+        Column("", Text("column.high"), high, *ends, end="high"),
     ]
 
 
