@@ -49,13 +49,14 @@ def _parser(command: str, language: str) -> _Parser:
         )
     if command in ("run", "inspect"):
         parser.add_argument("--column", metavar="ROLE=HEADER", action="append", default=[], help=say("column"))
+        parser.add_argument("--crs", metavar="EPSG:CODE", default="", help=say("crs"))
         parser.add_argument("--json", action="store_true", help=say("json"))
     if command == "run":
         keys = list(dict.fromkeys(setting.key for each in ANALYSES.values() for setting in each.settings))
         parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=say("set", keys=keys))
         for flag in ("sample", "pipes"):
             parser.add_argument(f"--{flag}", action="store_true", help=say(flag))
-        for flag in ("xlsx", "pdf", "request", "save", "curves"):
+        for flag in ("xlsx", "pdf", "request", "gis", "save", "curves"):
             parser.add_argument(f"--{flag}", metavar="OUT", type=Path, help=say(flag))
         parser.add_argument("--utility", metavar="NAME", help=say("utility"))
     elif command == "selftest":
@@ -76,8 +77,9 @@ def _pairs(flag: str, items: Sequence[str]) -> list[tuple[str, str]]:
 
 def _open(paths: Sequence[Path], options: argparse.Namespace, language: str) -> "Project":
     from pipecare_gui.project.opening import open_files
+    from pipecare_gui.report.gis.export import system_of
 
-    project, notes = open_files(paths, _pairs("--column", options.column))
+    project, notes = open_files(paths, _pairs("--column", options.column), system_of(options.crs))
     for note in notes:
         print(render(note, language, console=True), file=sys.stderr)
     return project
@@ -87,6 +89,7 @@ def _run(options: argparse.Namespace, language: str) -> int:
     from pipecare_gui.analyses.catalogue import find_analysis
     from pipecare_gui.project.file import is_project, write_project
     from pipecare_gui.project.request import complete_request
+    from pipecare_gui.report.gis.export import require_suffix
     from pipecare_gui.report.plain import to_json, to_text
 
     analysis = find_analysis(options.analysis)
@@ -96,6 +99,8 @@ def _run(options: argparse.Namespace, language: str) -> int:
         raise UserError("project.needs_suffix", file=str(options.save))
     if options.request and options.request.suffix.lower() not in (".pdf", ".xlsx"):
         raise UserError("request.needs_suffix", file=str(options.request))
+    if options.gis:
+        require_suffix(options.gis)
     samples = list(dict.fromkeys(find_analysis(name).sample(language) for name in (analysis.name, *analysis.builds_on)))
     project = _open(samples if options.sample else options.files, options, language)
     project = project.with_settings(analysis, dict(_pairs("--set", options.set)))
@@ -142,6 +147,10 @@ def _export(project: "Project", report: "Report", options: argparse.Namespace, l
         if report.curves_file is None:
             raise UserError("error.no_curves")
         save_file(options.curves, report.curves_file, sources)
+    if options.gis:
+        from pipecare_gui.report.gis.export import system_of, write_gis
+
+        write_gis(replace(report, source_paths=sources), options.gis, language, system_of(options.crs))
     if options.xlsx:
         from pipecare_gui.report.xlsx.workbook import write_workbook
 
