@@ -3,9 +3,11 @@
 import hashlib
 import io
 import json
+import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -13,7 +15,7 @@ from typing import Any
 from pipecare_gui import __version__
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.town import TOWN
-from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.errors import UserError, log_unexpected
 from pipecare_gui.core.paths import user_folder
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.saving import save_file
@@ -23,6 +25,7 @@ from pipecare_gui.project.model import Baseline, Project, Result, Typed
 from pipecare_gui.project.packing import Packer, unpack
 from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
+from pipecare_gui.tables.storage.datasets import DamagedDescription
 from pipecare_gui.tables.storage.datasets import pack as pack_data
 from pipecare_gui.tables.storage.datasets import unpack as unpack_data
 
@@ -30,10 +33,10 @@ SUFFIX = ".pipecare"
 FORMAT, FORMAT_VERSION = "pipecare-project", 2
 MAX_BYTES = 1_500_000_000
 _MANIFEST, _DATA, _ATTACHED = "project.json", "data/", "attached/"
-# What a cut, altered or foreign file can raise on its way in.
+# What a cut, altered or foreign file can raise on its way in. zipfile reports some damage as an OSError.
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, TypeError, LookupError,
-    AttributeError, OverflowError,
+    AttributeError, OverflowError, OSError,
 )  # fmt: skip
 
 
@@ -106,6 +109,21 @@ def _content(path: Path) -> bytes | None:
         return None
 
 
+class _Damaged(Exception):
+    pass
+
+
+@contextmanager
+def _checking(is_intact: bool = False) -> Iterator[None]:
+    """A fault in what is done here is damage. If the bytes are intact it is as likely our own, so it is logged too."""
+    try:
+        yield
+    except _DAMAGE as error:
+        if is_intact:
+            log_unexpected(error)
+        raise _Damaged from None
+
+
 def read_project(path: Path, progress: Progress = silent) -> Opened:
     progress(0.0, Text("step.reading", file=path.name))
     try:
@@ -114,45 +132,67 @@ def read_project(path: Path, progress: Progress = silent) -> Opened:
         raise UserError("error.no_file", file=str(path)) from None
     except OSError:
         raise UserError("error.cannot_read", file=str(path)) from None
+    made_by = "PipeCare"
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with _checking(), zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(each.file_size for each in archive.infolist()) > MAX_BYTES:
                 raise ValueError(path)
-            manifest = json.loads(archive.read(_MANIFEST))
+            members = {name: archive.read(name) for name in archive.namelist()}
+            manifest = json.loads(members[_MANIFEST])
             if manifest["format"] != FORMAT or manifest["version"] < 1:
                 raise ValueError(path)
-            if manifest["version"] > FORMAT_VERSION:
-                raise UserError("project.newer", file=path.name, made_by=str(manifest.get("made_by", "PipeCare")))
-            return _open(manifest, archive, progress)
-    # zipfile reports some damage as an OSError.
-    except (*_DAMAGE, OSError):
-        raise UserError("project.damaged", file=path.name) from None
+            made_by = str(manifest.get("made_by", made_by))
+            _require_known(manifest, path.name, made_by)
+        return _open(manifest, members, progress)
+    except (_Damaged, DamagedDescription):
+        raise UserError(
+            "project.newer" if _is_later(made_by) else "project.damaged", file=path.name, made_by=made_by
+        ) from None
 
 
-def _open(manifest: dict[str, Any], archive: zipfile.ZipFile, progress: Progress) -> Opened:
-    blobs = {name.removeprefix(_DATA): archive.read(name) for name in archive.namelist() if name.startswith(_DATA)}
-    dataset = unpack_data(manifest["data"], blobs, progress)
-    moved = {name: _detach(name, archive.read(member)) for name, member in manifest["attached"].items()}
+def _is_later(made_by: str) -> bool:
+    theirs, ours = ([int(each) for each in re.findall(r"\d{1,9}", text)[:3]] for text in (made_by, __version__))
+    return theirs > ours
 
+
+def _require_known(manifest: dict[str, Any], file: str, made_by: str) -> None:
+    """A later version may add an analysis or a setting and keep the format."""
+    if manifest["version"] > FORMAT_VERSION:
+        raise UserError("project.newer", file=file, made_by=made_by)
+    named = {*manifest["settings"], *manifest["results"], *manifest["baselines"]} - {TOWN}
+    if unknown := sorted(named - ANALYSES.keys()):
+        key = "project.newer" if _is_later(made_by) else "project.unknown_analysis"
+        raise UserError(key, file=file, names=unknown, made_by=made_by)
+    for name in named & manifest["settings"].keys() if _is_later(made_by) else ():
+        if manifest["settings"][name].keys() - {each.key for each in ANALYSES[name].settings}:
+            raise UserError("project.newer", file=file, made_by=made_by)
+
+
+def _open(manifest: dict[str, Any], members: Mapping[str, bytes], progress: Progress) -> Opened:
     def settings(saved: dict[str, str]) -> dict[str, str]:
         return {str(key): moved.get(value, str(value)) for key, value in saved.items()}
 
-    results = {}
-    for name, saved in manifest["results"].items():
-        report = unpack(json.loads(archive.read(f"results/{name}.json")), archive.read(f"results/{name}.bin"))
-        if not isinstance(report, Report) or report.analysis != ANALYSES[name].name:
-            raise ValueError(name)
-        report = migrate(report, manifest["version"])
-        results[name] = Result(report, dataset if saved["from_these_data"] else Dataset(), settings(saved["settings"]))
-    baselines = {
-        name: Baseline(settings(saved["settings"]), tuple(unpack(saved["figures"], b"")))
-        for name, saved in manifest["baselines"].items()
+    with _checking(is_intact=True):
+        data, origin = manifest["data"], Path(manifest["origin"]) if manifest["origin"] else None
+        moved = {name: _detach(name, members[member]) for name, member in manifest["attached"].items()}
+        typed = {name: settings(saved) for name, saved in manifest["settings"].items()}
+        baselines = {
+            name: Baseline(settings(saved["settings"]), tuple(unpack(saved["figures"], b"")))
+            for name, saved in manifest["baselines"].items()
+        }
+        stored = []
+        for name, saved in manifest["results"].items():
+            report = unpack(json.loads(members[f"results/{name}.json"]), members[f"results/{name}.bin"])
+            if not isinstance(report, Report) or report.analysis != name:
+                raise ValueError(name)
+            stored.append((report, saved["from_these_data"], settings(saved["settings"])))
+    blobs = {name.removeprefix(_DATA): content for name, content in members.items() if name.startswith(_DATA)}
+    dataset = unpack_data(data, blobs, progress)
+    results = {
+        report.analysis: Result(migrate(report, manifest["version"]), dataset if is_current else Dataset(), own)
+        for report, is_current, own in stored
     }
-    typed = {
-        name if name == TOWN else ANALYSES[name].name: settings(saved) for name, saved in manifest["settings"].items()
-    }
-    origin = manifest["origin"]
-    return Opened(Project(dataset, typed, results, baselines), Path(origin) if origin else None)
+    return Opened(Project(dataset, typed, results, baselines), origin)
 
 
 def _detach(name: str, content: bytes) -> str:

@@ -17,19 +17,19 @@ ENDINGS = ("gpkg", "geojson")
 
 def export_map(dialogs: Dialogs, report: Report, ending: str) -> None:
     # Imported late, so that the tab opens sooner.
-    from pipecare_gui.report.gis.export import needs_crs, write_gis
+    from pipecare_gui.report.gis.export import needs_crs, system_of, write_gis
 
     workspace, language = dialogs.workspace, dialogs.workspace.language
 
     def save(path: Path, crs: str) -> None:
         def write(_: Progress) -> None:
-            write_gis(path, [report], language, crs)
+            write_gis(report, path, language, system_of(crs))
 
         workspace.save(path, write)
 
     if not (path := dialogs.ask_where(report.title, ending)):
         return
-    if not needs_crs(path, [report]):
+    if not needs_crs(report, path):
         save(path, "")
         return
     zones = {workspace.word(f"zone.{at}") + f" ({crs})": crs for at, crs in enumerate(ZONES, 1)}

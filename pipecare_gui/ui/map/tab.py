@@ -61,7 +61,7 @@ class MapTab(QWidget):
     def _forecasts(self) -> list[Analysis]:
         """The questions that need no other's answer, and whose pipes have lines."""
         tables = self.workspace.dataset.tables
-        drawn = {each.kind for each in tables if getattr(each, "layer", None) is not None and each.kind != "breaks"}
+        drawn = {each.kind for each in tables if each.layer is not None and each.kind != "breaks"}
         return [each for each in ANALYSES.values() if not each.builds_on and drawn & set(each.tables)]
 
     def _refresh(self) -> None:
