@@ -14,6 +14,7 @@ from shiboken6 import isValid
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.ranges import with_ranges_joined
 from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.common.vocabulary import plain
 from pipecare_gui.ui.state.workspace import Workspace
@@ -34,6 +35,7 @@ class GridModel(QAbstractTableModel):
     def __init__(self, grid: Grid, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
         self.grid, self.language, self._worker = grid, workspace.language, workspace.worker
+        self.columns = with_ranges_joined(grid.columns)
         self.rows = np.arange(len(grid))
         self._parts = {"order": self.rows, "found": np.ones(len(grid), dtype=bool)}
 
@@ -41,12 +43,12 @@ class GridModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.grid.columns)
+        return 0 if parent.isValid() else len(self.columns)
 
     def data(self, index: Index, role: int = _SHOWN) -> Any:
         if role != _SHOWN and role != _ALIGNED and role != _TIP:
             return None
-        column = self.grid.columns[index.column()]
+        column = self.columns[index.column()]
         if role == _ALIGNED and column.format is not None:
             return _RIGHT
         if role == _SHOWN:
@@ -58,15 +60,15 @@ class GridModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _SHOWN) -> Any:
         if role == _SHOWN and orientation == Qt.Orientation.Horizontal:
-            return render(self.grid.columns[section].label, self.language)
+            return render(self.columns[section].label, self.language)
         if role == _ALIGNED and orientation == Qt.Orientation.Horizontal:
-            return _LEFT if self.grid.columns[section].format is None else _RIGHT
+            return _LEFT if self.columns[section].format is None else _RIGHT
         return None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         if column >= 0:
             rising = order == Qt.SortOrder.AscendingOrder
-            self._arrange("order", lambda _: _sorted(self.grid.columns[column], self.language, rising))
+            self._arrange("order", lambda _: _sorted(self.columns[column], self.language, rising))
 
     def search(self, text: str) -> None:
         self._arrange("found", lambda progress: _matching(self.grid, self.language, text, progress))
@@ -152,10 +154,9 @@ class GridView(QWidget):
     @property
     def selected_rows(self) -> list[int]:
         """Places in the Grid, in the order shown."""
-        return [
-            int(self.model.rows[row])
-            for row in sorted(each.row() for each in self.view.selectionModel().selectedRows())
-        ]
+        # By ranges, since Ctrl+A on a large list would otherwise visit every row.
+        spans = sorted((each.top(), each.bottom() + 1) for each in self.view.selectionModel().selection())
+        return [row for top, end in spans for row in self.model.rows[top:end].tolist()]
 
     def showEvent(self, event: QShowEvent) -> None:
         """The columns are measured only now, since most tables of a result are never looked at."""
@@ -164,7 +165,7 @@ class GridView(QWidget):
         self._measured = True
         view, grid, language, metrics = self.view, self.model.grid, self.model.language, self.view.fontMetrics()
         widths = []
-        for column in grid.columns:
+        for column in self.model.columns:
             lines = render(column.label, language).split("\n")
             cells = [column.shown(row, language) for row in range(min(len(grid), 40))]
             widest = max(

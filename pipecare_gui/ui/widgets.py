@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QWidget,
 )
+from shiboken6 import delete
 
 from pipecare_gui.ui.style import MUTED
 
@@ -236,3 +237,10 @@ class Slot(QWidget):
             self.content.deleteLater()
         self.content = content
         add_shown(self._layout, content)
+
+    def empty(self) -> None:
+        """Deletes the widget at once. None of its own code may be running."""
+        if self.content is not None:
+            self.content.hide()
+            delete(self.content)
+            self.content = None

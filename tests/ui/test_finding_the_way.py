@@ -94,7 +94,7 @@ def test_a_page_opens_with_its_figures_and_one_caution_that_leads_to_its_remedy(
 
     driver.click("to_risk")
     driver.click("remedy")
-    assert driver.window.focusWidget() is driver.find("setting_reference")
+    assert driver.find("setting_reference") is driver.window.focusWidget()
 
 
 def test_statistics_are_folded_within_the_explanation(driver, mains):

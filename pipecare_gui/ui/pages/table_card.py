@@ -10,7 +10,7 @@ from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.parts.money_box import UnitBox
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import Card, TitleChoice, box, toggle
+from pipecare_gui.ui.widgets import Card, TitleChoice, box, link, toggle
 
 MakeGrid = Callable[[Grid, Workspace], GridView]
 _SEARCH_FROM_ROWS = 50
@@ -39,7 +39,8 @@ class TableCard(Card):
         self._search.setMaximumWidth(170)
         self._search.textChanged.connect(self._find)
         self.widen = toggle(word("window.widen"), word("window.narrow"), "widen")
-        self.hold(box("row", self.choice, None, self._search, self.widen), self._stack, grow=self._stack)
+        self._to_map = link(word("map.show_row"), "to_map", partial(self._locate, show=True))
+        self.hold(box("row", self.choice, None, self._to_map, self._search, self.widen), self._stack, grow=self._stack)
         self.widen.setVisible(can_widen)
         self.choice.currentIndexChanged.connect(self._show)
         self._show(0)
@@ -55,6 +56,8 @@ class TableCard(Card):
 
     def _make(self, at: int) -> GridView:
         self._views[at] = view = self._make_grid(self._grids[at], self._workspace)
+        view.view.selectionModel().selectionChanged.connect(lambda: self._locate(show=False))
+        view.view.activated.connect(lambda: self._locate(show=True))
         if self._search.text():
             view.model.search(self._search.text())
         return view
@@ -62,7 +65,14 @@ class TableCard(Card):
     def _show(self, at: int) -> None:
         self._search.clear()
         self._stack.setCurrentIndex(at)
+        self._to_map.setVisible(self._workspace.can_locate(self._report, self.grid))
         self._search.setVisible(len(self.grid) >= _SEARCH_FROM_ROWS)
+
+    def _locate(self, show: bool) -> None:
+        """With no row selected, the link finds the first."""
+        if view := self._views.get(self._stack.currentIndex()):
+            rows = view.selected_rows or (view.model.rows[:1].tolist() if show else [])
+            self._workspace.locate(self._report, self.grid, rows, show)
 
     def _find(self, text: str) -> None:
         if view := self._views.get(self._stack.currentIndex()):

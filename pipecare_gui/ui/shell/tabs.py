@@ -18,9 +18,10 @@ from pipecare_gui.ui.pages.wells import WellsPage
 from pipecare_gui.ui.widgets import PAGE_MARGIN, Slot, box, link, page, tip
 
 if TYPE_CHECKING:
+    from pipecare_gui.ui.map.tab import MapTab
     from pipecare_gui.ui.request_tab.tab import RequestTab
 
-TABS = ("data", "models", "risk", "wells", "request")
+TABS = ("data", "models", "risk", "wells", "map", "request")
 _BOOKS = ("models", "risk", "wells")
 _OWN_PAGES: dict[str, type[QuestionPage]] = {"wells": WellsPage, "renewal": RenewalPage}
 
@@ -80,8 +81,9 @@ class Tabs(QTabWidget):
         self.questions: _Pages[QuestionPage] = _Pages()
         self.risks: _Pages[RiskPage] = _Pages()
         self._books = {name: _book() for name in _BOOKS}
-        self._request = _Holder(self._make_request)
-        parts = {"data": DataTab(commands, self.run, self.run_all), **self._books, "request": self._request}
+        self._map, self._request = _Holder(self._make_map), _Holder(self._make_request)
+        data = _Holder(partial(DataTab, commands, self.run, self.run_all))
+        parts = {"data": data, **self._books, "map": self._map, "request": self._request}
         for name in TABS:
             self.addTab(parts[name], workspace.word(f"tab.{name}"))
         for name, analysis in ANALYSES.items():
@@ -101,6 +103,7 @@ class Tabs(QTabWidget):
         self._books["models"].setCornerWidget(page(corner))
         self._books["models"].currentChanged.connect(self._offer_steps)
         commands.request.wanted.connect(self.show_request)
+        workspace.map_wanted.connect(self.show_map)
         for signal in (workspace.data_changed, workspace.result_changed):
             signal.connect(self._offer_questions)
         self._offer_questions()
@@ -108,6 +111,15 @@ class Tabs(QTabWidget):
     @property
     def request(self) -> "RequestTab":
         return self._request.page
+
+    @property
+    def map(self) -> "MapTab":
+        return self._map.page
+
+    def _make_map(self) -> "MapTab":
+        from pipecare_gui.ui.map.tab import MapTab
+
+        return MapTab(self.commands)
 
     def _make_request(self) -> "RequestTab":
         from pipecare_gui.ui.request_tab.tab import RequestTab
@@ -172,6 +184,9 @@ class Tabs(QTabWidget):
     def show_data(self) -> None:
         self.setCurrentIndex(0)
 
+    def show_map(self) -> None:
+        self.setCurrentWidget(self._map)
+
     def show_request(self) -> None:
         self.setCurrentWidget(self._request)
 
@@ -219,6 +234,8 @@ class Tabs(QTabWidget):
     def guide_page(self) -> str:
         if analysis := self._in_view():
             return analysis.package
+        if self.currentWidget() is self._map:
+            return "map"
         return "data" if self.workspace.dataset.tables and self.currentIndex() == 0 else "start"
 
     def place(self) -> list[int]:

@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
         # A widget under a style sheet keeps the font that it had until the sheet is set again.
         self.setStyleSheet(STYLE)
 
-    def _build(self) -> None:
+    def _build(self, place: list[int] | None = None) -> None:
         workspace, word = self.workspace, self.workspace.word
         QApplication.removeTranslator(self._translator)
         # Qt's own words, on dialog buttons and in the menus of text boxes.
@@ -92,6 +92,8 @@ class MainWindow(QMainWindow):
         self.status.clear()
 
         self.tabs = Tabs(self.commands)
+        if place:
+            self.tabs.go_to(place)
         self.tabs.setCornerWidget(self.menus.bar)
         self.menus.bar.show()
         self._centre.fill(self.tabs)
@@ -101,10 +103,9 @@ class MainWindow(QMainWindow):
         place = self.tabs.place()
         # Gone first: else every one of its widgets would be styled again.
         self.menus.bar.setParent(self)
-        self.tabs.setParent(None)
+        self._centre.empty()
         self._set_font()
-        self._build()
-        self.tabs.go_to(place)
+        self._build(place)
         self.languages.setFocus()
         self.language_changed.emit(self.workspace.language)
 
