@@ -1,4 +1,4 @@
-"""The spending of every plan in one table."""
+"""The spending of every plan, in a table for each account. Water and sewers are never added together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.amounts import SMALL, AmountUnit
-from pipecare_gui.report.model import Column, Grid, Report, Spending
+from pipecare_gui.report.model import ACCOUNTS, Account, Column, Grid, Report, Spending
 
 
 @dataclass(frozen=True)
@@ -22,28 +22,37 @@ def spending_of(reports: Sequence[Report]) -> list[Spending]:
     return sorted(found.values(), key=lambda each: each.position)
 
 
-def budget_summary(reports: Sequence[Report]) -> Budget | None:
-    """A row for each plan, with notes. None where no plan with amounts was run."""
-    if not (lines := spending_of(reports)):
-        return None
+def budget_summary(reports: Sequence[Report]) -> list[Budget]:
+    """A table for each account that has a plan with amounts, water first."""
+    by_account = {account: [each for each in spending_of(reports) if each.account == account] for account in ACCOUNTS}
+    return [_budget(account, lines) for account, lines in by_account.items() if lines]
+
+
+def _first_cost(line: Spending, unit: AmountUnit, decimals: int) -> float:
+    """In `unit`. It is the sum of its items as they are printed, which is what the request asks for."""
+    return sum(round(cost / unit.size, decimals) for cost in [each.cost for each in line.items] or line.costs[:1])
+
+
+def _budget(account: Account, lines: Sequence[Spending]) -> Budget:
     units = [AmountUnit.of(line.currency) for line in lines]
     one_unit = len(lines) == 1 or all(unit.same_as and unit.same_as == units[0].same_as for unit in units)
-    has_total = one_unit and len(lines) > 1
-    is_small = any(max(line.costs) < SMALL and unit.size == 1 for line, unit in zip(lines, units, strict=True))
+    one_year = len({line.year or render(line.first_year, "en") for line in lines}) == 1
+    has_total = one_unit and one_year and len(lines) > 1
+    pairs = list(zip(lines, units, strict=True))
+    is_small = any(max(line.costs) < SMALL and unit.size == 1 for line, unit in pairs)
     decimals = 2 if is_small else 0
 
     def money(key: str, amounts: list[float]) -> Column:
-        values = np.array(amounts) / [unit.size for unit in units]
         label = Text(f"budget.{key}")
         label = Text("budget.in_unit", label=label, unit=units[0].name) if one_unit else label
         # Rounded here, so that the total is the sum of what is printed.
-        return Column(key, label, values.round(decimals), decimals, 14, summed=has_total)
+        return Column(key, label, np.round(amounts, decimals), decimals, 14, summed=has_total)
 
     columns = [
         Column("work", Text("budget.work"), [line.title for line in lines], width=17),
         Column("first_year", Text("budget.first_year"), [line.first_year for line in lines], width=12),
-        money("first_cost", [line.costs[0] for line in lines]),
-        money("average_cost", [sum(line.costs) / line.years for line in lines]),
+        money("first_cost", [_first_cost(line, unit, decimals) for line, unit in pairs]),
+        money("average_cost", [sum(line.costs) / line.years / unit.size for line, unit in pairs]),
         *([] if one_unit else [Column("unit", Text("budget.unit"), [unit.name for unit in units], width=11)]),
         Column("years", Text("budget.years"), np.array([line.years for line in lines]), 0, 8),
         Column("quantity", Text("budget.quantity"), [line.quantity for line in lines], width=20),
@@ -52,8 +61,8 @@ def budget_summary(reports: Sequence[Report]) -> Budget | None:
     notes = [Text("budget.of", work=line.title, notes=line.notes) for line in lines if line.notes]
     if not one_unit:
         notes.append(Text("budget.no_total"))
-    elif len({render(line.first_year, "ja") for line in lines}) > 1:
+    elif not one_year:
         notes.append(Text("budget.years_differ"))
     if any(line.prices != "own" for line in lines):
         notes.append(Text("budget.assumed"))
-    return Budget(Grid("budget", Text("budget.title"), columns), notes)
+    return Budget(Grid("budget", Text("budget.of_account", account=Text(f"request.{account}")), columns), notes)

@@ -169,7 +169,7 @@ class SheetWriter:
     def height_for(self, values: Sequence[Any]) -> float | None:
         """Of a row with text that wraps, which LibreOffice would otherwise print cut off."""
         lines = 1
-        for value, width in zip(values, self.widths, strict=True):
+        for value, width in zip(values, self.widths, strict=False):
             if isinstance(value, str) and (2 * len(value) > width - 2 or "\n" in value):
                 lines = max(lines, lines_needed(value, width - 2))
         return lines * LINE_POINTS + 3 if lines > 1 else None

@@ -1,6 +1,7 @@
 """The first sheet: the money, and then each report in sentences."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from openpyxl import Workbook
 
@@ -15,14 +16,16 @@ from pipecare_gui.report.xlsx.table import cell_style, least_width
 
 
 def write_summary(book: Workbook, reports: Sequence[Report], charts: ChartBook, language: str) -> None:
-    budget = budget_summary(reports)
+    budgets = budget_summary(reports)
     # Two columns at least, since LibreOffice clips a single wide one where it should shrink it.
-    widths = [max(each.width, least_width(each)) for each in budget.grid.columns] if budget else [PAGE_WIDTH / 2] * 2
+    tables = ([max(each.width, least_width(each)) for each in budget.grid.columns] for budget in budgets)
+    widths = [max(column) for column in zip_longest(*tables, fillvalue=0)] or [PAGE_WIDTH / 2] * 2
     pages = Pages(SheetWriter(book, Text("sheet.summary"), language, widths, upright=True))
     pages.paragraph(title_of(reports), "title")
     if any_from_sample(reports):
         pages.paragraph(Text("common.sample"), "warning", keep=True)
-    if budget:
+    for budget in budgets:
+        pages.gap()
         _budget(pages, budget)
     for at, report in enumerate(reports):
         if at:

@@ -98,7 +98,7 @@ def _opening(pen: Pen, reports: Sequence[Report]) -> Iterator[Block]:
     if any_from_sample(reports):
         yield paragraph(pen, Text("common.sample"), blocks.WARNING)
     yield paragraph(pen, Text("brief.lead"), blocks.NOTE)
-    if budget := budget_summary(reports):
+    for budget in budget_summary(reports):
         yield paragraph(pen, budget.grid.title, blocks.HEADING)
         yield whole_table(pen, budget.grid)
         for note in budget.notes:
