@@ -28,6 +28,29 @@ def budget_summary(reports: Sequence[Report]) -> list[Budget]:
     return [_budget(account, lines) for account, lines in by_account.items() if lines]
 
 
+def work_items(line: Spending) -> Grid:
+    """The first year's jobs, surveys or cleanings, with the costs that the request gives them."""
+    unit, decimals, items = AmountUnit.of(line.currency), _decimals(line), line.items
+    names = [
+        Text("budget.numbered", number=each.number, name=each.name) if each.number else each.name for each in items
+    ]
+    costs, lengths = (
+        [round(each.cost / unit.size, decimals) for each in items],
+        np.round([each.length_m for each in items]),
+    )
+    columns = [Column("name", Text("budget.item"), names)]
+    if any(each.existing for each in items):
+        columns.append(Column("existing", Text("budget.existing"), [each.existing for each in items]))
+    if np.isfinite(lengths).any():
+        columns.append(Column("length_m", Text("budget.length"), lengths, 0, summed=True))
+    columns.append(Column("cost", Text("budget.cost", unit=unit.name), np.array(costs), decimals, summed=True))
+    return Grid("items", Text("budget.items", year=line.first_year), columns)
+
+
+def _decimals(line: Spending) -> int:
+    return 2 if max(line.costs) < SMALL and AmountUnit.of(line.currency).size == 1 else 0
+
+
 def _first_cost(line: Spending, unit: AmountUnit, decimals: int) -> float:
     """In `unit`. It is the sum of its items as they are printed, which is what the request asks for."""
     return sum(round(cost / unit.size, decimals) for cost in [each.cost for each in line.items] or line.costs[:1])
@@ -39,14 +62,13 @@ def _budget(account: Account, lines: Sequence[Spending]) -> Budget:
     one_year = len({line.year or render(line.first_year, "en") for line in lines}) == 1
     has_total = one_unit and one_year and len(lines) > 1
     pairs = list(zip(lines, units, strict=True))
-    is_small = any(max(line.costs) < SMALL and unit.size == 1 for line, unit in pairs)
-    decimals = 2 if is_small else 0
+    decimals = max(map(_decimals, lines))
 
     def money(key: str, amounts: list[float]) -> Column:
         label = Text(f"budget.{key}")
         label = Text("budget.in_unit", label=label, unit=units[0].name) if one_unit else label
         # Rounded here, so that the total is the sum of what is printed.
-        return Column(key, label, np.round(amounts, decimals), decimals, 14, summed=has_total)
+        return Column(key, label, np.round(amounts, decimals), decimals, 14, summed=has_total and key == "first_cost")
 
     columns = [
         Column("work", Text("budget.work"), [line.title for line in lines], width=17),

@@ -38,8 +38,10 @@ class ChartPainter:
     def __init__(self, pen: Pen, chart: Chart, box: QRectF) -> None:
         self.pen, self.painter, self.chart, self.box = pen, pen.painter, chart.with_dial_line(), box
         self.x_range, self.x_ticks = x_axis(chart, 8 if box.width() > 300 else 5)
-        self.y_ticks = round_ticks(0.0, chart.y_top(), False, 8 if box.height() > 180 else 5)
-        self.ends = end_labels(self.chart, self.y_ticks[-1], 0.9 * _LINE / (box.height() - 7 * _LINE))
+        self.y_top = chart.y_top()
+        ticks = round_ticks(0.0, self.y_top, False, 8 if box.height() > 180 else 6)
+        self.y_ticks = ticks[ticks <= self.y_top]
+        self.ends = end_labels(self.chart, self.y_top, 0.9 * _LINE / (box.height() - 7 * _LINE))
         right = max((pen.width(each.name, SIZE) + 7 for each, _ in self.ends), default=0.0)
         if right > END_LABELS_SHARE * box.width():
             self.ends, right = [], 0.0
@@ -61,7 +63,7 @@ class ChartPainter:
             x += width
 
     def _at(self, x: float, y: float) -> QPointF:
-        (first, last), plot, top = self.x_range, self.plot, self.y_ticks[-1]
+        (first, last), plot, top = self.x_range, self.plot, self.y_top
         height = min(y / top, 20.0) * plot.height()
         return QPointF(plot.left() + (x - first) / (last - first) * plot.width(), plot.bottom() - height)
 
@@ -73,7 +75,7 @@ class ChartPainter:
             self._series(series)
         self.painter.restore()
         for series, height in self.ends:
-            place = QRectF(self.plot.right() + 5, self._at(0, height * self.y_ticks[-1]).y() - _LINE / 2, 500, _LINE)
+            place = QRectF(self.plot.right() + 5, self._at(0, height * self.y_top).y() - _LINE / 2, 500, _LINE)
             self.pen.write(series.name, place, SIZE, Align.AlignVCenter, label_colour(series))
         first_row = self.box.bottom() - _LINE * (1 + (self.keys[-1][3] if self.keys else 0))
         for series, words, x, row in self.keys:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import Column, Grid
+from pipecare_gui.report.ranges import with_ranges_joined
 from pipecare_gui.report.totals import total_row
 from pipecare_gui.ui.pdf.blocks import LEFT, PALE, WIDTH, Block
 from pipecare_gui.ui.pdf.pen import NAVY, Align, Pen
@@ -21,7 +22,7 @@ _RULE = "#d9dee4"
 
 def first_rows(pen: Pen, grid: Grid, count: int) -> Block:
     """With as many of the columns, from the left, as fit."""
-    size = 8.0
+    size, grid = 8.0, replace(grid, columns=with_ranges_joined(grid.columns))
     texts, has_total = _texts(pen, grid, count)
     widths: list[float] = []
     for column, cells in zip(grid.columns, texts, strict=True):

@@ -29,7 +29,7 @@ from pipecare_gui.core.text import Text, render
 from pipecare_gui.ui.widgets import box, button, label
 
 GUIDE = RESOURCES / "guide"
-READING_ORDER = ("start", "data", *PACKAGES, "map", "project", "install")
+READING_ORDER = ("start", "data", "request", *PACKAGES, "map", "project", "install")
 _PAGE = Qt.ItemDataRole.UserRole
 _WIDE = r"[\u3000-\u9fff\uff00-\uffef]"
 _LINE_BREAK_IN_JAPANESE = re.compile(rf"^([^#|\n].*{_WIDE})\n *(?={_WIDE})", re.M)

@@ -234,9 +234,7 @@ class Tabs(QTabWidget):
     def guide_page(self) -> str:
         if analysis := self._in_view():
             return analysis.package
-        if self.currentWidget() is self._map:
-            return "map"
-        return "data" if self.workspace.dataset.tables and self.currentIndex() == 0 else "start"
+        return TABS[self.currentIndex()] if self.currentIndex() or self.workspace.dataset.tables else "start"
 
     def place(self) -> list[int]:
         return [book.currentIndex() for book in (*self._books.values(), self)]
