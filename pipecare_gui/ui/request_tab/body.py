@@ -61,7 +61,7 @@ class _Lines(QTableWidget):
 
     def show_lines(self, account: AccountRequest) -> None:
         self.clear()
-        self._lines = lines = account.lines()
+        self._lines = lines = account.lines() if account.works else []
         self._columns = columns = columns_of(lines, account.unit.name, account.decimals)
         self.setRowCount(len(lines))
         self.setColumnCount(len(columns))
@@ -113,7 +113,7 @@ class RequestBody(QWidget):
         self.lines, self._outlook, self._map = _Lines(language), _Outlook(language), Slot()
         self.lines.itemSelectionChanged.connect(self._find_job)
         heading = box("row", self._title, None, label(workspace.word("town_setting.utility"), "note", False), utility)
-        self._work_card = card("", heading, self._effect, self.lines, None, grow=self.lines)
+        self._work_card = card("", heading, self._effect, self.lines, grow=self.lines)
         self._outlook_card, self._map_card = card("", self._outlook), card("", self._map)
         self._left, self._right = box("column", self._work_card, grow=self._work_card), box("column", self._map_card)
         self._cards = box("row", self._left, self._right)
@@ -130,7 +130,6 @@ class RequestBody(QWidget):
         self._title.setText(say(Text("request_tab.works", year=account.year_name)))
         self._effect.setText(say(sentences(account.effects)))
         self.lines.show_lines(account)
-        self.lines.setVisible(bool(account.works))
         self._outlook.chart = account.outlook
         self._outlook.setAccessibleName(say(account.outlook.title) if account.outlook else "")
         self._outlook.update()

@@ -1,5 +1,6 @@
 """Asks for the few things that only the user knows, and shows the request that follows from them."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -21,6 +22,7 @@ from pipecare_gui.ui.pages.setting_field import setting_field
 from pipecare_gui.ui.parts.money_box import UnitBox
 from pipecare_gui.ui.request_tab.body import RequestBody
 from pipecare_gui.ui.request_tab.settings_dialog import Asked, SettingsDialog
+from pipecare_gui.ui.style import INK
 from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, notice_page, page, sheet
 
 
@@ -44,11 +46,13 @@ class RequestTab(QWidget):
     def _build(self) -> None:
         word, save = self.workspace.word, self.commands.request.save
         self._name, group = label(look="title", wrap=False), QButtonGroup(self)
+        self._name.setContentsMargins(0, 0, 12, 0)
         self._accounts = {
             each: button(word(f"request.{each}"), f"account_{each}", partial(self._choose, each)) for each in ACCOUNTS
         }
         for each in self._accounts.values():
             each.setCheckable(True)
+            each.setStyleSheet(f"QPushButton:checked {{ background: {INK}; border-color: {INK}; color: white; }}")
             group.addButton(each)
         self._year = DropDown("request_year", word("request_tab.year"))
         self._year.setMinimumContentsLength(9)
@@ -149,7 +153,12 @@ class RequestTab(QWidget):
     def _asked(self, where: InRequest) -> Asked:
         """The settings of this account's plans, and of those whose account no result has told yet."""
         workspace, found = self.workspace, []
-        for analysis in self.commands.request.analyses:
+
+        def position(analysis: Analysis) -> float:
+            report = workspace.report(analysis)
+            return report.spending.position if report and report.spending else math.inf
+
+        for analysis in sorted(self.commands.request.analyses, key=position):
             report = workspace.report(analysis)
             if report and (report.spending.account != self.account if report.spending else not report.is_plan):
                 continue
