@@ -11,7 +11,7 @@ from winbuild.tools import ROOT, Failure, emptied, provide, run, step
 GUIDE = ROOT / "resources" / "guide"
 # What Qt's wheel needs to draw on an X screen.
 QT_ON_X = ("libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0", "libxkbcommon-x11-0")
-SCREENSHOT = "2-models-breaks.png"
+SCREENSHOT = "6-request.png"
 
 
 def pictures_used(folder: Path) -> set[str]:
