@@ -71,7 +71,7 @@ class RequestActions(QObject):
         self._run_untried()
 
     def save(self, ending: str) -> None:
-        request, language = self.request(), self.workspace.language
+        request = self.request()
         if self.state != "ready" or request is None:
             self.wanted.emit()
             return
@@ -81,7 +81,11 @@ class RequestActions(QObject):
             self.dialogs.tell(error.text)
             return
         if path := self.dialogs.ask_where(request.title, ending):
-            self.workspace.save(path, partial(_write, request, path, language))
+            self.save_to(request, path)
+
+    def save_to(self, request: Request, path: Path) -> None:
+        """As a PDF or a workbook, by the ending."""
+        self.workspace.save(path, partial(_write, request, path, self.workspace.language))
 
     def _due(self) -> list[Analysis]:
         project = self.workspace.project
