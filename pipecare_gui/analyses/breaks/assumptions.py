@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import FEW_BREAKS
 from pipecare_gui.analyses.breaks.places import finest_area
@@ -38,6 +36,8 @@ def _records(study: Study, settings: BreaksSettings) -> Iterator[Finding]:
     if (placed := inputs.placed)["by_location"] or placed["by_description"]:
         ways = [Text(f"basis.{way}", count=placed[way]) for way in WAYS if placed[way]]
         yield _ASSUMPTIONS.say("placed", ways=ways)
+    if inputs.placing and inputs.placing.located:
+        yield from inputs.placing.located.findings
     if not inputs.dated and not settings.records_to:
         yield _ASSUMPTIONS.say("undated", year=name(period.last))
     if not inputs.dated and inputs.information == "break_counts" and len(period.years) > 1:
@@ -70,8 +70,9 @@ def _ledger(study: Study, ranking: Ranking | None, settings: BreaksSettings) -> 
     if mains is None or ranking is None:
         yield _ASSUMPTIONS.say("no_ledger")
         return
+    for each in study.inputs.missing.findings if study.inputs.missing else ():
+        yield replace(each, code="assumed_years") if each.code == "years_estimated" else each
     for code, marked in (
-        ("assumed_years", np.isnan(mains["installed"]) & study.current),
         ("laid_later", network.installed > study.years[0]),
         ("restarted", mains["restarted"] & study.current),
         ("removed", ~study.current & ~mains["replaced"]),

@@ -123,9 +123,11 @@ def find_candidates(
             check()
         chosen = choose(*row)
         places[at] = GONE if chosen is None else sets.setdefault(chosen, len(sets))
-    return Candidates(
-        [(each.mains, each.weights) for each in sets], places[kind], (ids[1] >= 0) | (routes[1][rows] >= 0)
+    # A row that gives a later year laid is about the pipe that has taken its place.
+    places = np.where(
+        (breaks["installed"][rows] // 10_000 > breaks["date"][rows] // 10_000) & (ids[1] < 0), GONE, places[kind]
     )
+    return Candidates([(each.mains, each.weights) for each in sets], places, (ids[1] >= 0) | (routes[1][rows] >= 0))
 
 
 def _sets_by_code(codes: Array, laid: Array, removed: Array) -> Callable[[int], _Set]:

@@ -67,8 +67,6 @@ def _left_out(study: Study) -> Iterator[Finding]:
         yield replace(
             _DIAGNOSTICS.warn("few_data", "counted_years", years=len(inputs.period.years)), setting="records_from"
         )
-    if inputs.placing and inputs.placing.ids_ignored and inputs.evidence is not None:
-        yield _DIAGNOSTICS.warn("doubtful_join", "ids_ignored", headers=inputs.evidence.headers("pipe_id"))
     if inputs.unusual:
         name = inputs.period.calendar.name
         years = [
@@ -80,7 +78,8 @@ def _left_out(study: Study) -> Iterator[Finding]:
 
 
 def _set_aside(study: Study) -> Iterator[Finding]:
-    aside, used = study.inputs.set_aside, study.inputs.breaks
+    used = study.inputs.breaks
+    aside = [each for each in study.inputs.set_aside if each.cause.key != "cause.on_service_pipe"]
     if aside and used:
         value, share = study.totals.value[0], len(aside) / (used + len(aside))
         yield _DIAGNOSTICS.say(

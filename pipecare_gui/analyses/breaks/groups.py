@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipecare_gui.analyses.common.groups import MAX_GROUPS, UNKNOWN, Group, split
-from pipecare_gui.analyses.common.groups import _name as group_name
+from pipecare_gui.analyses.common.groups import MAX_GROUPS, UNKNOWN, Group, group_name, split
 from pipecare_gui.analyses.common.materials import Material, read_material
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Check

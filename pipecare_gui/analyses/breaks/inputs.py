@@ -10,13 +10,15 @@ import pandas as pd
 from pipecare_gui.analyses.breaks import ledger_breaks
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings, information
 from pipecare_gui.analyses.breaks.groups import split_mains
-from pipecare_gui.analyses.breaks.ledger import build_network, read_mains, restart_marked
+from pipecare_gui.analyses.breaks.ledger import build_network, fill_missing, read_mains, restart_marked
 from pipecare_gui.analyses.breaks.period import Calendar, Period, choose_calendar, find_period, given_ends
 from pipecare_gui.analyses.breaks.placing import WAYS, Placing, pipe_records, place_breaks
 from pipecare_gui.analyses.breaks.unusual import UnusualYear, unusual_years
 from pipecare_gui.analyses.common.groups import Group, keys_of
-from pipecare_gui.analyses.common.ledgers import mentioning
+from pipecare_gui.analyses.common.ledgers import read_breaks
 from pipecare_gui.analyses.common.materials import Material
+from pipecare_gui.analyses.common.missing import Missing
+from pipecare_gui.analyses.common.positions import locate
 from pipecare_gui.analyses.common.problems import first_of_each_row, require_rows
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.models.arrays import Array, Check
@@ -44,6 +46,7 @@ class Inputs:
     dated: bool = True  # False where the records have no years, so that the period is a stand-in
     set_aside: tuple[Problem, ...] = ()  # breaks of the recorded years that may be on mains, yet are not in the records
     placing: Placing | None = None  # of a repair book
+    missing: Missing | None = None  # the years and materials that were estimated, where there is a ledger
     unusual: tuple[UnusualYear, ...] = ()
     unusual_given: bool = False  # the user listed them
     counted_from: bool = False  # the user said when the ledger's counts of breaks begin
@@ -86,8 +89,10 @@ def prepare(dataset: Dataset, settings: BreaksSettings, check: Check = lambda: N
     # An empty break list says that nothing broke, but only if the user says over which years.
     if kind == "pipes" and dataset.of_kind("breaks") and settings.records_from and settings.records_to:
         kind = "pipes" if mains is not None and ledger_breaks.has_breaks(mains) else "breaks"
-    evidence = None if kind == "pipes" else Stack(kind, dataset.filled(kind) or dataset.of_kind(kind))
-    if evidence is not None and dataset.filled(kind):
+    evidence = (
+        read_breaks(dataset) if kind == "breaks" else None if kind == "pipes" else Stack(kind, dataset.filled(kind))
+    )
+    if evidence is not None and dataset.filled(kind) and not any(len(table.frame) for table in evidence.tables):
         require_rows(evidence)
 
     by = settings.by or "material"
@@ -108,7 +113,10 @@ def prepare(dataset: Dataset, settings: BreaksSettings, check: Check = lambda: N
         assert mains is not None
         if evidence is None:
             return _from_ledger(mains, by, settings, check)
-        inputs = (_from_breaks if kind == "breaks" else _from_totals)(mains, evidence, by, settings, check)
+        if kind == "breaks":
+            inputs = _from_breaks(dataset, mains, evidence, by, settings, check)
+        else:
+            inputs = _from_totals(mains, evidence, by, settings, check)
     book = evidence if kind == "breaks" else None
     unusual = unusual_years(inputs.recorded, inputs.period, settings, book) if inputs.dated else []
     return replace(inputs, unusual=tuple(unusual), unusual_given=settings.unusual_years != "detected")
@@ -137,51 +145,45 @@ def _from_ledger(mains: Stack, by: str, settings: BreaksSettings, check: Check) 
         period = Period.whole(period.calendar, np.arange(min(first, period.last), period.last + 1))
     restart_marked(mains, period.last)
     last = ledger_breaks.last_break_years(mains, period)
-    network, groups, materials = _network(mains, by, period, check, last)
-    records: Records = CountRecords.none()
+    inputs = replace(_of_ledger("pipes", [mains], by, period, check, last), dated=found is not None)
     if counted:
-        kind, records = "ledger_counts", ledger_breaks.from_counts(mains, last, network, period)
-    elif found:
+        records = ledger_breaks.from_counts(mains, last, inputs.network, period)
+        return replace(
+            inputs, information="ledger_counts", recorded=records, counted_from=settings.given("records_from")
+        )
+    if found:
         records, watched_from = ledger_breaks.from_last_breaks(last, period)
-        kind, network = "last_breaks", replace(network, watched_from=watched_from)
-    else:
-        kind = "pipes"
-    inputs = Inputs(kind, mains, None, by, groups, materials, network, records, period, dated=found is not None)
-    return replace(inputs, counted_from=settings.given("records_from"))
+        network = replace(inputs.network, watched_from=watched_from)
+        return replace(inputs, information="last_breaks", recorded=records, network=network)
+    return inputs
 
 
-def _network(
-    mains: Stack, by: str, period: Period, check: Check, first_break: Array | None = None
-) -> tuple[Network, list[Group], list[Material]]:
-    groups, materials = split_mains([mains], by, check)
+def _of_ledger(
+    kind: str, stacks: list[Stack], by: str, period: Period, check: Check, first_break: Array | None = None
+) -> Inputs:
+    """The inputs with no records yet. The first of `stacks` is the ledger, and all are put in groups."""
+    mains = stacks[0]
+    missing = fill_missing(mains, first_break, check)
     check()
-    return build_network(mains, period.calendar, first_break), groups, materials
+    groups, materials = split_mains(stacks, by, check)
+    network = build_network(mains, missing, period.calendar)
+    return Inputs(kind, mains, None, by, groups, materials, network, CountRecords.none(), period, missing=missing)
 
 
-def _from_breaks(mains: Stack, breaks: Stack, by: str, settings: BreaksSettings, check: Check) -> Inputs:
-    breaks.leave_out(breaks.repeats("pipe_id", "date"), "date", "in_two_tables")
+def _from_breaks(
+    dataset: Dataset, mains: Stack, breaks: Stack, by: str, settings: BreaksSettings, check: Check
+) -> Inputs:
     unread = first_of_each_row([each for table in breaks.tables for each in table.problems])
-    breaks.leave_out(breaks["breaks"] == 0, "breaks", "no_break")
-    breaks["times"] = np.nan_to_num(breaks["breaks"], nan=1).astype(np.int64)
-    part = breaks["what_broke"]
-    breaks["not_main"] = mentioning(part, "not_main") & ~mentioning(part, "main")
-    breaks["cancelled"] = mentioning(breaks["status"], "cancelled") | mentioning(part, "cancelled")
-    real = ~(breaks["not_main"] | breaks["cancelled"])
-    period = find_period(
-        np.repeat(breaks["date"][real], breaks["times"][real]).astype(np.int64), settings, _fiscal(breaks)
-    )
+    period = find_period(np.repeat(breaks["date"], breaks["times"]).astype(np.int64), settings, _fiscal(breaks))
     if period is None:
-        if not real.any():
-            raise UserError("error.no_main_breaks", table=breaks.title)
-        raise UserError("error.empty_window", table=breaks.title)
+        raise UserError("error.empty_window" if len(breaks) else "error.no_main_breaks", table=breaks.title)
+    restart_marked(mains, period.last)
+    check()
+    located, breaks["leak"] = locate(breaks, mains, dataset), np.arange(len(breaks))
     breaks.leave_out(~period.holds(breaks["date"]), "date", "outside_window")
-
-    breaks.leave_out(breaks["cancelled"], "status" if breaks.has("status") else "what_broke", "cancelled")
-    breaks.leave_out(breaks["not_main"], "what_broke", "not_a_main")
     offered, before = len(breaks), len(breaks.problems)
     check()
-    restart_marked(mains, period.last)
-    placing = place_breaks(breaks, mains, period.calendar, check)
+    placing = place_breaks(breaks, mains, period.calendar, located, check)
     check()
     if offered and not len(breaks):
         last = breaks.problems[-1]
@@ -193,12 +195,12 @@ def _from_breaks(mains: Stack, breaks: Stack, by: str, settings: BreaksSettings,
             value=last.value,
             cause=last.cause,
         )
-    network, groups, materials = _network(mains, by, period, check, placing.first_break)
+    inputs = _of_ledger("breaks", [mains], by, period, check, placing.first_break)
     records = pipe_records(breaks, placing, period)
-    if not records.exposure_km(network.cohorts[0]).any():
+    if not records.exposure_km(inputs.network.cohorts[0]).any():
         raise UserError("error.empty_window", table=mains.title)
     set_aside = (*(each for each in unread if each.cause.key != "cause.total_row"), *breaks.problems[before:])
-    return Inputs("breaks", mains, breaks, by, groups, materials, network, records, period, True, set_aside, placing)
+    return replace(inputs, evidence=breaks, recorded=records, set_aside=set_aside, placing=placing)
 
 
 def _years_of_counts(rows: Stack, settings: BreaksSettings) -> Period:
@@ -227,7 +229,8 @@ def _from_totals(mains: Stack, totals: Stack, by: str, settings: BreaksSettings,
     period = _years_of_counts(totals, settings)
     restart_marked(mains, period.last)
     last = ledger_breaks.last_break_years(mains, period)
-    network, groups, kinds = _network(mains, by, period, check, last)
+    inputs = _of_ledger("yearly_totals", [mains], by, period, check, last)
+    network = inputs.network
     check()
     material, materials = factorize(keys_of(mains["material"], materials=True))
     totals["key"] = keys_of(totals["material"], materials=True)
@@ -255,7 +258,7 @@ def _from_totals(mains: Stack, totals: Stack, by: str, settings: BreaksSettings,
     if ledger_breaks.has_breaks(mains) and not len(split_years):
         by_year = np.bincount(year[kept] - period.first, summed.to_numpy()[kept], len(period.years))
         records = ledger_breaks.with_totals(mains, last, period, by_year)
-    return Inputs("yearly_totals", mains, totals, by, groups, kinds, network, records, period)
+    return replace(inputs, evidence=totals, recorded=records)
 
 
 def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSettings, check: Check) -> Inputs:
@@ -263,28 +266,28 @@ def _from_counts(mains: Stack | None, counts: Stack, by: str, settings: BreaksSe
     if dated:
         counts.leave_out(counts.repeats("year", "material", "age", "length_km", "breaks"), "year", "in_two_tables")
         period = _years_of_counts(counts, settings)
-    groups, materials = split_mains([counts] if mains is None else [mains, counts], by, check)
-    if not dated:
+    else:
         # An age class that appears again is taken as the next year's.
+        split_mains([counts], by, check)
         classes = [counts["group"], keys_of(counts["material"], materials=True), counts["age"]]
         nth = pd.Series(counts["age"]).groupby(classes).cumcount().to_numpy()
         period = _stand_in_period(settings, choose_calendar(settings, headed_fiscal=False), int(nth.max()) + 1)
         counts["when"] = period.first + nth
+    if mains is None:
+        inputs = _of_age_classes(counts, by, period, check)
+    else:
+        restart_marked(mains, period.last)
+        inputs = _of_ledger("break_counts", [mains, counts], by, period, check)
     records = CountRecords(
         counts["when"], counts["breaks"], np.arange(len(counts)), counts["group"], counts["age"], counts["length_km"]
     )
-    if mains is not None:
-        restart_marked(mains, period.last)
-        network = build_network(mains, period.calendar)
-    else:
-        # With no ledger, each group's latest age classes stand for its mains.
-        latest = counts["when"] == pd.Series(counts["when"]).groupby(counts["group"]).transform("max").to_numpy()
-        laid = (counts["when"] - counts["age"])[latest]
-        network = Network(
-            counts["group"][latest],
-            laid,
-            np.full(len(laid), NEVER),
-            counts["length_km"][latest],
-            np.full(len(laid), np.nan),
-        )
-    return Inputs("break_counts", mains, counts, by, groups, materials, network, records, period, dated)
+    return replace(inputs, evidence=counts, recorded=records, dated=dated)
+
+
+def _of_age_classes(counts: Stack, by: str, period: Period, check: Check) -> Inputs:
+    """With no ledger, each group's latest age classes stand for its mains."""
+    groups, materials = split_mains([counts], by, check)
+    latest = counts["when"] == pd.Series(counts["when"]).groupby(counts["group"]).transform("max").to_numpy()
+    laid, km = (counts["when"] - counts["age"])[latest], counts["length_km"][latest]
+    network = Network(counts["group"][latest], laid, np.full(len(laid), NEVER), km, np.full(len(laid), np.nan))
+    return Inputs("break_counts", None, None, by, groups, materials, network, CountRecords.none(), period)

@@ -1,18 +1,19 @@
 """The ledger of mains as a network: renewed mains start again, and missing years are filled in."""
 
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.breaks.places import name_places, route_codes
-from pipecare_gui.analyses.common.groups import district_codes, keys_of
+from pipecare_gui.analyses.common.groups import district_codes
 from pipecare_gui.analyses.common.ledgers import read_ledger
 from pipecare_gui.analyses.common.materials import read_materials
+from pipecare_gui.analyses.common.missing import Missing, estimate_missing
 from pipecare_gui.core.errors import UserError
-from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.models.arrays import Z90, Array, Check
 from pipecare_gui.models.breaks.records import NEVER, Network
 from pipecare_gui.models.distinct import distinct
-from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.values.columns import YES
@@ -24,7 +25,8 @@ NEAR_YEARS = 10
 def read_mains(dataset: Dataset, check: Check) -> Stack | None:
     """The ledger, with `route` and `district` named, and a second row for each main that was renewed.
 
-    `restarted` marks the new pipe of such a main, which keeps its row, and `replaced` marks the old one.
+    `restarted` marks the new pipe of such a main, which keeps its row, and `replaced` marks the old one,
+    which is added at the end. `origin` is the row that each stands for.
     """
     mains = read_ledger(dataset, "water", check)
     if mains is None:
@@ -43,6 +45,7 @@ def _restart_renewed(mains: Stack) -> None:
     # A row that was removed by then is the old pipe itself, and one laid in that year is the new.
     renewed = (year > 0) & ~(mains["installed"] // 10_000 >= year) & ~(mains["removed"] // 10_000 <= year)
     mains["restarted"], mains["replaced"] = renewed, np.zeros(len(mains), dtype=bool)
+    mains["origin"] = np.arange(len(mains))
     if not renewed.any():
         return
     new, old = np.flatnonzero(renewed), len(mains) + np.arange(renewed.sum())
@@ -83,14 +86,20 @@ def restart_marked(mains: Stack, year: int) -> None:
         mains[role][marked] = np.nan
 
 
-def build_network(mains: Stack, calendar: Calendar, first_break: Array | None = None) -> Network:
-    """A main with no year is given the median year of its material, or the year before its first break if earlier."""
-    laid = pd.Series(calendar.year(mains["installed"]))
+def fill_missing(mains: Stack, first_break: Array | None, check: Check) -> Missing:
+    """Estimates the years that the ledger lacks, and writes in the materials. `first_break` is a year, or NEVER."""
+    not_after = None if first_break is None else np.where(first_break < NEVER, first_break, np.nan)
+    missing = estimate_missing(mains, "water", not_after=not_after, check=check)
+    # Its neighbours say nothing of what a renewed main is made of, or was.
+    material = np.where(mains["restarted"] | mains["replaced"], mains["material"], missing.material)
+    missing = replace(missing, material=material, material_estimated=material != mains["material"])
+    mains["material"] = material
+    return missing
+
+
+def build_network(mains: Stack, missing: Missing, calendar: Calendar) -> Network:
     removed = np.nan_to_num(calendar.year(mains["removed"]), nan=NEVER).astype(np.int64)
-    materials = factorize(keys_of(mains["material"], materials=True))[0]
-    usual = laid.groupby(materials).transform("median").fillna(laid.median())
-    latest = removed if first_break is None else np.minimum(removed, first_break)
-    installed = laid.fillna(usual.round().clip(upper=pd.Series(latest - 1))).to_numpy().astype(np.int64)
+    installed = np.where(missing.estimated, missing.year, calendar.year(mains["installed"])).astype(np.int64)
     districts = district_codes(mains["district"])
     return Network(
         mains["group"],
@@ -100,4 +109,5 @@ def build_network(mains: Stack, calendar: Calendar, first_break: Array | None = 
         mains["diameter_mm"],
         (districts,) if districts.max() >= 0 else (),
         route_codes(mains),
+        installed_sd=(missing.high - missing.low) / (2 * Z90) if missing.estimated.any() else None,
     )

@@ -19,22 +19,23 @@ class PastBreaks:
     shared: Array  # its share of the breaks whose main is not certain
     latest: Array  # the year of its last certain break; 0 for none, or where that is not known
     on_route: Array  # the breaks that are known to have been on its route, or on itself where it has none
+    weights: Array  # by which breaks are shared
 
 
 def past_breaks(inputs: Inputs, forecast: Forecast) -> PastBreaks:
     network, records, history = inputs.network, inputs.recorded, forecast.fit.history
     latest = np.zeros(len(network), dtype=np.int64)
     if not isinstance(records, PipeRecords):
-        return PastBreaks(latest, np.zeros(len(network)), latest, np.zeros(len(network)))
+        return PastBreaks(latest, np.zeros(len(network)), latest, np.zeros(len(network)), network.length_km)
     certain = np.bincount(records.break_pipe, minlength=len(network))
     if inputs.information != "ledger_counts":
         np.maximum.at(latest, records.break_pipe, records.break_year)
     shared, on_route = np.zeros(len(network)), certain.astype(float)
+    weights = history.scale * history.factors.both if history else network.length_km
     if records.shared:
-        weights = history.scale * history.factors.both if history else network.length_km
         ageing = forecast.fit.mean[2 * network.cohorts[0].group + 1] if history else None
         shared = share_out(records.shared, network, weights, ageing)
         on_route += share_out(records.shared.on_routes(), network, weights, ageing)
     if network.routes is not None:
         on_route = np.bincount(network.routes, on_route * ~inputs.replaced)[network.routes]
-    return PastBreaks(certain, shared, latest, on_route.round())
+    return PastBreaks(certain, shared, latest, on_route.round(), weights)

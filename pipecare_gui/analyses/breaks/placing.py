@@ -4,32 +4,37 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from pipecare_gui.analyses.breaks.candidates import GONE, UNLIKELY, find_candidates
 from pipecare_gui.analyses.breaks.period import Calendar, Period
+from pipecare_gui.analyses.common.geometry import geometry_of
+from pipecare_gui.analyses.common.positions import SET_ASIDE, Located
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.records import NEVER, PipeRecords, SharedBreaks
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.tables.common.lookup import factorize
-from pipecare_gui.tables.joins.ids import id_keys, match_places
+from pipecare_gui.tables.joins.ids import match_places
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.values.dates import surely_before
 
 WAYS = ("by_id", "by_location", "by_description")
 BY_ID, BY_LOCATION, BY_DESCRIPTION = range(3)
-_DESCRIBING = ("route", "area", "address", "material", "diameter_mm", "installed", "x")
+# With more of the length undrawn than this, a leak that is far from every line may still be on a main.
+UNDRAWN_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Placing:
     candidates: csr_array  # sets by mains
     first_break: Array  # by main, the year by which it must have been laid; NEVER if no break says
-    ids_ignored: bool  # the book has ids, but none that the ledger has
+    located: Located | None  # where the breaks have positions and the mains have lines
 
 
-def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar, check: Check) -> Placing:
+def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar, located: Located | None, check: Check) -> Placing:
     """Sets aside the breaks that have no main to go on, and gives the others these columns.
+
+    `located` is for the breaks as they were read, and `breaks["leak"]` is each one's place there.
 
     when      the year
     way       a place in WAYS
@@ -40,19 +45,16 @@ def place_breaks(breaks: Stack, mains: Stack, calendar: Calendar, check: Check) 
     breaks["when"] = calendar.year(breaks["date"]).astype(np.int64)
     breaks["pipe"], breaks["set"], breaks["id"] = (np.full(len(breaks), -1) for _ in range(3))
     breaks["way"], breaks["on_route"] = np.full(len(breaks), BY_DESCRIPTION), np.ones(len(breaks), dtype=bool)
-    ids, found = factorize(mains["key"])[0], match_places(id_keys(breaks["pipe_id"]), mains["key"])
-    has_id = breaks["pipe_id"] != ""
-    ignored = bool(
-        has_id.any() and (found < 0).all() and (mains["numbered"].all() or any(map(breaks.has, _DESCRIBING)))
-    )
-    if not ignored:
-        breaks["id"] = np.where(found >= 0, ids[found], -1)
-        breaks.leave_out(has_id & (found < 0), "pipe_id", "unknown_pipe")
-        _by_id(breaks, mains, ids, calendar)
+    ids, found = factorize(mains["key"])[0], match_places(breaks["key"], mains["key"])
+    breaks["id"] = np.where(found >= 0, ids[found], -1)
+    breaks.leave_out((breaks["key"] != "") & (found < 0), "pipe_id", "unknown_pipe")
+    _by_id(breaks, mains, ids, calendar)
     check()
-    sets = _by_description(breaks, mains, ids, calendar, check)
-    candidates = _matrix(sets, len(mains))
-    return Placing(candidates, _first_breaks(breaks, mains, candidates, calendar), ignored)
+    candidates = csr_array((0, len(mains))) if located is None else _by_location(breaks, mains, located, calendar)
+    check()
+    described = _by_description(breaks, mains, ids, calendar, candidates.shape[0], check)
+    candidates = csr_array(vstack([candidates, _matrix(described, len(mains))]))
+    return Placing(candidates, _first_breaks(breaks, mains, candidates, calendar), located)
 
 
 def _by_id(breaks: Stack, mains: Stack, ids: Array, calendar: Calendar) -> None:
@@ -79,14 +81,41 @@ def _by_id(breaks: Stack, mains: Stack, ids: Array, calendar: Calendar) -> None:
     breaks.leave_out((breaks["id"] >= 0) & breaks["no_main"], "date", "after_removal")
 
 
+def _by_location(breaks: Stack, mains: Stack, located: Located, calendar: Calendar) -> csr_array:
+    """The candidates of the breaks that are near several mains, each break with a set of its own."""
+    geometry = geometry_of(mains)
+    undrawn = 0.0 if geometry is None else np.average(~geometry.present, weights=mains["length_m"])
+    for cause in SET_ASIDE:
+        if cause != "far_from_pipes" or undrawn < UNDRAWN_SHARE:
+            breaks.leave_out(located.set_aside[breaks["leak"]] == cause, located.role, cause)
+    row_of = np.full(len(located.xy), -1)
+    row_of[breaks["leak"]] = np.where(breaks["id"] < 0, np.arange(len(breaks)), -1)
+    row, main, chance = (
+        each[row_of[located.leak] >= 0] for each in (row_of[located.leak], located.main, located.chance)
+    )
+    breaks["way"][row] = BY_LOCATION
+    year = breaks["when"][row]
+    fits = ~(calendar.year(mains["installed"][main]) > year) & ~(calendar.year(mains["removed"][main]) < year)
+    row, main, chance = row[fits], main[fits], chance[fits]
+    count = np.bincount(row, minlength=len(breaks))
+    only = count[row] == 1
+    breaks["pipe"][row[only]] = main[only]
+    breaks["set"][count > 1] = np.arange(np.count_nonzero(count > 1))
+    # A position says which line is near, however long that line is.
+    entries = (chance / mains["length_m"][main])[~only], (breaks["set"][row[~only]], main[~only])
+    breaks.leave_out((breaks["way"] == BY_LOCATION) & (count == 0), "date", "older_than_pipe")
+    return csr_array(entries, shape=(np.count_nonzero(count > 1), len(mains)))
+
+
 def _by_description(
-    breaks: Stack, mains: Stack, ids: Array, calendar: Calendar, check: Check
+    breaks: Stack, mains: Stack, ids: Array, calendar: Calendar, first_set: int, check: Check
 ) -> list[tuple[Array, Array]]:
     rows = np.flatnonzero((breaks["pipe"] < 0) & (breaks["set"] < 0))
     if not len(rows):
         return []
     found = find_candidates(breaks, rows, mains, (ids, breaks["id"][rows]), calendar, check)
-    breaks["set"][rows], breaks["on_route"][rows] = found.of_break, found.on_route
+    breaks["set"][rows] = np.where(found.of_break == GONE, GONE, first_set + found.of_break)
+    breaks["on_route"][rows] = found.on_route
     # The ledger's own record of which mains have broken, if it is kept up, says where these are likely to have been.
     broke = (mains["last_break"] > 0) | (mains["break_count"] > 0)
     likely = np.where(broke | (broke.sum() < len(breaks) / 4), 1.0, UNLIKELY)

@@ -78,6 +78,7 @@ def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> 
         *([column("consequence", ranking.weights, 1, 13)] if ranking.weights is not None else []),
         Column("cumulative_km", Text("column.cumulative_km"), np.cumsum(network.length_km[order]), 2, 11),
         *([column("year_assumed", np.where(assumed, np.array(_YES), ""), width=11)] if assumed.any() else []),
+        *_estimates(study, order),
     ]
     # The ledger's other columns for finding a main on the map.
     others = [*mains.headers("area"), *mains.headers("address"), *{study.inputs.by} - {"material", "none"}]
@@ -91,6 +92,20 @@ def ranking_grid(study: Study, mains: Stack, ranking: Ranking, check: Check) -> 
         "pipes", Text("breaks.ranking"), columns, "risk", note, per_pipe=True,
         constants={**constants, "shared_breaks": 0, "installed_estimate": None},
     )  # fmt: skip
+
+
+def _estimates(study: Study, order: Array) -> list[Column]:
+    missing, columns = study.inputs.missing, []
+    if missing and missing.estimated.any():
+        for part, years in (("value", missing.year), ("low", missing.low), ("high", missing.high)):
+            label = Text(f"column.installed_{part}")
+            columns.append(
+                Column(f"installed_estimate.{part}", label, np.where(missing.estimated, years, np.nan)[order], "year")
+            )
+    if missing and missing.material_estimated.any():
+        marks = np.where(missing.material_estimated, np.array(_YES), "")[order]
+        columns.append(Column("material_assumed", Text("column.material_assumed"), marks, width=11))
+    return columns
 
 
 def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Array:

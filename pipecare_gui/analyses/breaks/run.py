@@ -3,6 +3,8 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from pipecare_gui.analyses.breaks import grids
 from pipecare_gui.analyses.breaks.answer import answer_findings
 from pipecare_gui.analyses.breaks.assumptions import assumption_findings
@@ -11,6 +13,7 @@ from pipecare_gui.analyses.breaks.declaration import TABLES, BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.json_output import figures
 from pipecare_gui.analyses.breaks.key_figures import headlines, key_figures
+from pipecare_gui.analyses.breaks.maps import mains_map
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.references import curves_file
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
@@ -26,10 +29,13 @@ def run(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Repor
     inputs = study.inputs
     check = partial(progress, 0.95, Text("step.forecast"))
     check()
-    ranking, tables = None, [grids.forecast_grid(study)]
+    ranking, drawn, tables = None, None, [grids.forecast_grid(study)]
     if inputs.mains is not None:
         ranking = rank(study, inputs.mains, settings.consequence)
         tables.append(ranking_grid(study, inputs.mains, ranking, check))
+        rows = np.full(len(inputs.network), -1)
+        rows[ranking.order] = np.arange(len(ranking.order))
+        drawn = mains_map(dataset, study, results=tables[-1].columns, result_rows=rows)
     if study.back_test:
         tables.append(grids.back_test_grid(study, study.back_test))
     tables.append(grids.groups_grid(study))
@@ -60,6 +66,7 @@ def run(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Repor
         figures=figures(study, settings),
         curves_file=saved,
         headlines=list(headlines(study, ranking)),
+        map=drawn,
         key_figures=list(key_figures(study, ranking)),
     )
 
