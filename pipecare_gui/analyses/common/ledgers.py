@@ -26,7 +26,7 @@ def read_ledger(dataset: Dataset, network: NetworkName, check: Check = lambda: N
 def read_breaks(dataset: Dataset) -> Stack | None:
     """The repair books as `stack_breaks` describes them, or None if there is none. It may have no rows."""
     tables = dataset.filled("breaks") or dataset.of_kind("breaks")
-    return stack_breaks(tables) if tables else None
+    return stack_breaks(tables, dataset.ledgers("water")) if tables else None
 
 
 def consequence_weights(given: Array, direction: str) -> Array | None:

@@ -99,6 +99,17 @@ def _remarked(table: Table, remark: Text) -> Finding:
     return Finding(_code(remark, "layout"), "data", _about(table, remark))
 
 
+def advised(notice: Text) -> Text:
+    """A table's notice, with what to do about it."""
+    return _finding(notice, "reading").advised
+
+
+def table_findings(table: Table) -> list[Finding]:
+    """How one table was read: its notices as warnings, then its remarks."""
+    warnings = [_finding(each, "reading", warn=True) for each in table.notices]
+    return warnings + [_remarked(table, remark) for remark in table.remarks]
+
+
 def _left_out(table: Table, firsts: Sequence[Problem]) -> Finding:
     """`firsts` has one problem for each row of the table that was left out."""
     km = table.km([each.row for each in firsts]) if table.kind == "pipes" else 0.0
@@ -122,8 +133,7 @@ def reading_findings(
     for table in used:
         if own := [each for each in left_out if each.sheet is table.sheet]:
             findings.append(_left_out(table, own))
-        findings += [_finding(notice, "reading", warn=True) for notice in table.notices]
-        findings += [_remarked(table, remark) for remark in table.remarks]
+        findings += table_findings(table)
     updated = [each for each in dataset.tables if each.whole and each.kind in {table.kind for table in used}]
     for table in dict.fromkeys([*used, *updated]):
         if table.set_aside:

@@ -1,6 +1,7 @@
 """The problems of all the open tables as a workbook, for whoever keeps the ledger."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 
 from pipecare_gui.analyses.common.problems import grid_of
@@ -11,6 +12,7 @@ from pipecare_gui.report.xlsx.sheet import SheetWriter, new_book
 from pipecare_gui.tables.common.vocabulary import cell_text
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.formats.grid import address
+from pipecare_gui.tables.joins.review import Review
 from pipecare_gui.tables.problem import Problem
 from pipecare_gui.tables.table import Table
 
@@ -29,11 +31,11 @@ def _pipe(table: Table, problem: Problem) -> str:
     return " ".join(cell_text(table.sheet.cells[problem.row, at]) for at in columns)
 
 
-def problem_rows(dataset: Dataset) -> list[list[Words]]:
+def problem_rows(reviews: Mapping[Table, Review]) -> list[list[Words]]:
     """The user's corrections are listed too: the file itself still needs them."""
     rows: list[list[Words]] = []
-    for table in dataset.tables:
-        problems = dataset.reviews[table].problems
+    for table, review in reviews.items():
+        problems = review.problems
         listed = zip(problems, *(column.values for column in grid_of(problems).columns), strict=True)
         # A cell that several folded rows share is listed once.
         once = {
@@ -51,8 +53,14 @@ def problem_rows(dataset: Dataset) -> list[list[Words]]:
     return rows
 
 
-def write_problem_list(dataset: Dataset, path: Path, language: str, progress: Progress = silent) -> None:
-    rows, book = problem_rows(dataset)[:MAX_LISTED], new_book()
+def write_problem_list(
+    dataset: Dataset,
+    path: Path,
+    language: str,
+    progress: Progress = silent,
+    reviews: Mapping[Table, Review] | None = None,
+) -> None:
+    rows, book = problem_rows(reviews or dataset.reviews)[:MAX_LISTED], new_book()
     book.properties.creator = "PipeCare"
     out = SheetWriter(book, Text("problem_list.title"), language, list(_COLUMNS.values()))
     out.sheet.freeze_panes, out.sheet.print_title_rows = "A4", "3:3"

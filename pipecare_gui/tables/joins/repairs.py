@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.lookup import factorize, first_alike, repeated
-from pipecare_gui.tables.joins.ids import id_keys
+from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
-from pipecare_gui.tables.values.statuses import mentioning
+from pipecare_gui.tables.values.statuses import mentioning, service_pipes
 
 # A row with one of these says where the break was, so that another like it on the same day is the same break.
 _PLACES = ("pipe_id", "address", "route", "x", "geometry")
 
 
-def stack_breaks(tables: Sequence[Table]) -> Stack:
+def stack_breaks(tables: Sequence[Table], ledgers: Sequence[Table]) -> Stack:
     """One row for each record of a break on a main, with these columns beside the roles.
 
     key     the id to join on; "" where the row has none
@@ -35,8 +35,17 @@ def stack_breaks(tables: Sequence[Table]) -> Stack:
         breaks.leave_out(mentioning(breaks[role], "cancelled"), role, "cancelled")
     part = breaks["what_broke"]
     breaks.leave_out(mentioning(part, "not_main") & ~mentioning(part, "main"), "what_broke", "not_a_main")
+    if any("use" in ledger.records for ledger in ledgers):
+        breaks.leave_out(_on_service_pipes(breaks["key"], Stack("pipes", ledgers)), "pipe_id", "not_a_main")
     breaks["times"] = np.nan_to_num(breaks["breaks"], nan=1).astype(np.int64)
     return breaks
+
+
+def _on_service_pipes(keys: NDArray[Any], ledger: Stack) -> NDArray[np.bool_]:
+    # Mains first, so that an id that a main shares with its services finds the main.
+    order = np.argsort(is_service := service_pipes(ledger["use"]), kind="stable")
+    places = match_places(keys, id_keys(ledger["pipe_id"][order]))
+    return np.asarray(np.append(is_service[order], False)[places])
 
 
 def _is_placed(breaks: Stack) -> NDArray[np.bool_]:

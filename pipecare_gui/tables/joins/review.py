@@ -32,9 +32,8 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
     found: dict[Table, list[Problem]] = {table: list(table.problems) for table in tables}
     joined: dict[Table, int] = {}
     has_defect_list = any(table.kind == "defect_list" and table.rows for table in tables)
-    books = (
-        stack_breaks(filled) if (filled := [each for each in tables if each.kind == "breaks" and each.rows]) else None
-    )
+    filled = [table for table in tables if table.kind == "breaks" and table.rows]
+    books = stack_breaks(filled, ledgers["water"]) if filled else None
     for network, own in ledgers.items():
         ledger = stack_ledger(own, network) if own else None
         for table in own:
@@ -65,10 +64,10 @@ def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table
                         each for each in rows.problems if (each.column, each.cause.key) != (column, "cause.blank")
                     ]
                 found[table] = rows.problems
-    return {table: _summed_up(table, problems, joined.get(table)) for table, problems in found.items()}
+    return {table: summed_up(table, problems, joined.get(table)) for table, problems in found.items()}
 
 
-def _summed_up(table: Table, problems: list[Problem], joined: int | None) -> Review:
+def summed_up(table: Table, problems: list[Problem], joined: int | None) -> Review:
     problems = sorted(once_each(problems), key=lambda each: each.row)
     lost = {each.row for each in problems if each.left_out}
     problems = [replace(each, left_out=True) if each.row in lost and not each.left_out else each for each in problems]

@@ -1,7 +1,6 @@
 """The Data tab: a place to drop files, and then what was found in them."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
@@ -12,7 +11,6 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.storage import layouts
 from pipecare_gui.ui.actions.commands import Commands
-from pipecare_gui.ui.data_tab.questions import Questions
 from pipecare_gui.ui.widgets import box, button, notice_page, page
 
 if TYPE_CHECKING:
@@ -23,7 +21,7 @@ class DataTab(QStackedWidget):
     def __init__(self, commands: Commands, run: Callable[[Analysis], None], run_all: Callable[[], None]) -> None:
         super().__init__()
         self.commands, self.workspace = commands, commands.workspace
-        self._questions = partial(Questions, self.workspace, run, run_all)
+        self._run, self._run_all = run, run_all
         word = self.workspace.word
         self.files: FilesPage | None = None
         welcome = notice_page(
@@ -52,12 +50,12 @@ class DataTab(QStackedWidget):
             from pipecare_gui.ui.data_tab.files import FilesPage
 
             yield
-            self.files = files = FilesPage(self.commands, self._paste, self._questions())
+            self.files = files = FilesPage(self.commands, self._paste, self._run, self._run_all)
             yield
             self.addWidget(files)
             yield
         if self.files is not None:
-            self.files.refresh()
+            yield from self.files.refreshing()
             yield
         self.setCurrentIndex(int(bool(self.workspace.dataset.tables)))
 

@@ -1,62 +1,67 @@
 """One table on the Data tab: how it is read, its cells, and its problems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt
-from PySide6.QtWidgets import QLayout, QSpinBox, QSplitter, QWidget
+from PySide6.QtWidgets import QLayout, QPushButton, QSpinBox, QSplitter, QWidget
 
 from pipecare_gui.analyses.common.problems import count_causes, grid_of
 from pipecare_gui.analyses.intake.overview import table_remarks
 from pipecare_gui.core.text import Text
-from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.formats.grid import Sheet
+from pipecare_gui.tables.joins.review import Review
 from pipecare_gui.tables.layout.headers import MAX_HEADER_ROWS
 from pipecare_gui.tables.layout.recognise import Layout, as_kind, recognise
+from pipecare_gui.tables.problem import Problem
 from pipecare_gui.tables.schema import KINDS, REPEATABLE
-from pipecare_gui.tables.storage import layouts
 from pipecare_gui.tables.table import Edits, Table
-from pipecare_gui.tables.values.ambiguities import Ambiguity, is_question
+from pipecare_gui.tables.values.ambiguities import is_question
 from pipecare_gui.ui.data_tab.preview import Preview
+from pipecare_gui.ui.data_tab.questions import change_layout, question_row
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, page
+from pipecare_gui.ui.widgets import Card, DropDown, Slot, box, label, link, page, scrolling
 
 # The exported list has them all.
 MAX_PROBLEMS_SHOWN = 500
 _CAUSES_NAMED = 2
+_TALLEST_NOTES = 120
 
 
-class TablePanel(QWidget):
+class TablePanel(Card):
     """Its parts are kept from one table to the next, since making them would hold up the window."""
 
     table: Table
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.setObjectName("page")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.workspace, word = workspace, workspace.word
         self.source: Sheet | None = None
+        self.problems: Sequence[Problem] = ()
         self.preview = Preview(workspace, self._choose_role, self._correct)
         self.preview.view.selectionModel().currentChanged.connect(self._show_tools)
         self._notes, self._listed = Slot(), Slot()
 
-        self._correct_button = button(word("data_tab.correct"), "correct_cell", self.preview.edit_current)
-        self._leave_button = button(word("data_tab.leave_out"), "leave_out", self._toggle_rows)
-        self._undo_button = button(word("data_tab.undo"), "undo_edits", self._undo)
-        hint = label(word("data_tab.edit_hint"), "note")
-        tools = box("row", self._correct_button, self._leave_button, self._undo_button, hint, grow=hint)
+        self._correct_button = link(word("data_tab.correct"), "correct_cell", self.preview.edit_current)
+        self._leave_button = link(word("data_tab.leave_out"), "leave_out", self._toggle_rows)
+        self._undo_button = link(word("data_tab.undo"), "undo_edits", self._undo)
+        for each in (self._correct_button, self._leave_button):
+            each.setToolTip(word("data_tab.edit_hint"))
+        self._clean = label(word("data.no_problems"), "note", wrap=False)
+        self._problems_link = link("", "show_problems", self._list_problems)
+        self._problems_link.setCheckable(True)
+        edits = self._correct_button, self._leave_button, self._undo_button
+        tools = box("row", self._clean, self._problems_link, None, *edits)
+        tools.setSpacing(16)
         upper = QWidget()
         upper.setLayout(box("column", self.preview, tools, grow=self.preview))
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         parts.addWidget(upper)
         parts.addWidget(self._listed)
-        parts.setSizes([620, 330])
-        self._clean = label(word("data.no_problems"), "note")
-        self.setLayout(box("column", self._top(), self._notes, parts, self._clean, margin=4, grow=parts))
+        parts.setSizes([560, 400])
+        self.hold(self._top(), self._notes, parts, grow=parts)
 
     def _top(self) -> QLayout:
         word = self.workspace.word
@@ -79,18 +84,21 @@ class TablePanel(QWidget):
             spin.setAccessibleName(word(key))
             row.addWidget(label(word(key), wrap=False))
             row.addWidget(spin)
-        self._hint, self._forget_button = (
-            label(look="note"),
-            button(word("data_tab.forget"), "forget_layout", self._forget),
-        )
-        row.addWidget(self._hint, 1)
+        self._forget_button = link(word("data_tab.forget"), "forget_layout", self._forget)
+        self._forget_button.setToolTip(word("data_tab.remembered"))
+        self._notes_link = link("", "explain", self._show_notes)
+        self._notes_link.setCheckable(True)
         row.addWidget(self._forget_button)
+        row.addStretch(1)
+        row.addWidget(self._notes_link)
         return row
 
-    def fill(self, table: Table) -> None:
+    def fill(self, table: Table, review: Review) -> None:
+        if table.source is self.source and table is self.table and _same(review.problems, self.problems):
+            return
         same = table.source is self.source and table.headers == self.table.headers
         self.table, self.source, layout = table, table.source, table.layout
-        self.problems = self.workspace.dataset.reviews[table].problems
+        self.problems, self._remarks = review.problems, table_remarks(table, review)
         self._kind.setCurrentIndex(self._kind.findData(layout.kind.name) if layout.kind else 0)
         top, height = table.source.corner[0] + 1, len(table.source.cells)
         first = layout.header_row - layout.shape.depth + 1
@@ -100,15 +108,15 @@ class TablePanel(QWidget):
             self._start.setValue(top + first)
             self._depth.setRange(1, deepest)
             self._depth.setValue(layout.shape.depth)
-        has_choices = layout.chosen or bool(layout.answers)
-        self._hint.setText(self.workspace.word("data_tab.remembered" if has_choices else "data.check_roles"))
-        self._forget_button.setVisible(has_choices)
+        self._forget_button.setVisible(layout.chosen or bool(layout.answers))
         self._show_notes()
         self.preview.fill(table, self.problems, same)
         self._undo_button.setEnabled(bool(table.edits.cells or table.edits.left_out))
         self._show_tools()
         self._clean.setVisible(table.kind is not None and not self.problems)
-        self._listed.setVisible(bool(self.problems))
+        if not same:
+            # The list opens by itself only where a cell of the table's own could be corrected to bring a row back.
+            self._problems_link.setChecked(any(each.left_out for each in table.problems))
         self._list_problems()
 
     def clear(self) -> None:
@@ -119,41 +127,37 @@ class TablePanel(QWidget):
         self._list_problems()
 
     def _show_notes(self) -> None:
-        table, word, say = self.table, self.workspace.word, self.workspace.say
-        notes: list[QWidget | QLayout] = [self._question(column, ambiguity) for column, ambiguity in table.ambiguities]
-        notes += [label(say(notice), "warning") for notice in table.notices if not is_question(notice)]
-        if table.missing:
-            notes.insert(0, label(word("data.choose_missing", roles=table.missing_labels()), "warning"))
-        if remarks := table_remarks(self.workspace.dataset, table):
-            notes.append(label(word("data_tab.sentences", parts=remarks), "note"))
+        """How the table was read, and the questions that have an answer, which can be changed here."""
+        table, workspace, is_open = self.table, self.workspace, self._notes_link.isChecked()
+        settled = [(column, each) for column, each in table.ambiguities if not each.is_open]
+        remarks = [each for each in self._remarks if not is_question(each)]
+        _fold(
+            self._notes_link,
+            workspace.word("data_tab.how_read", count=len(settled) + len(remarks)),
+            len(settled) + len(remarks),
+        )
+        notes: list[QWidget | QLayout] = []
+        if is_open:
+            notes += [question_row(workspace, table, column, each) for column, each in settled]
+            notes += [label(workspace.say(remark), "note") for remark in remarks]
         focus = self._notes.focusWidget()
         name = focus.objectName() if focus is not None and focus.hasFocus() else ""
-        self._notes.fill(content := page(box("column", *notes)))
+        self._notes.fill(scrolling(content := page(box("column", *notes))))
         self._notes.setVisible(bool(notes))
+        if notes:
+            self._notes.setFixedHeight(min(content.heightForWidth(self.width() - 28), _TALLEST_NOTES))
         if name and (again := content.findChild(QWidget, name)):
             again.setFocus()
 
-    def _question(self, column: int, ambiguity: Ambiguity) -> QLayout:
-        say = self.workspace.say
-        question = say(ambiguity.question(self.table.headers[column]))
-        if not ambiguity.answered:
-            question = say(Text("data_tab.until_answered", question=question, taken=ambiguity.option(ambiguity.taken)))
-        asked = label(question, "note" if ambiguity.answered else "warning")
-        answer = DropDown(f"answer_{ambiguity.topic}_{column}", question)
-        answer.setMinimumContentsLength(18)
-        answer.setPlaceholderText(self.workspace.word("data_tab.choose"))
-        for option in ambiguity.options:
-            answer.addItem(say(ambiguity.option(option)), option)
-        answer.setCurrentIndex(answer.findData(ambiguity.taken) if ambiguity.answered else -1)
-        answer.activated.connect(
-            lambda at: self._lay_out(
-                partial(_answered, column=column, topic=ambiguity.topic, option=answer.itemData(at))
-            )
-        )
-        return box("row", asked, answer, grow=asked)
-
     def _list_problems(self) -> None:
-        self._listed.fill(Later.of(self.workspace.stages, self._problem_list) if self.problems else QWidget())
+        is_open = self._problems_link.isChecked() and bool(self.problems)
+        _fold(
+            self._problems_link,
+            self.workspace.word("data_tab.problem_cells", count=len(self.problems)),
+            len(self.problems),
+        )
+        self._listed.setVisible(is_open)
+        self._listed.fill(Later.of(self.workspace.stages, self._problem_list) if is_open else QWidget())
 
     def _problem_list(self) -> QWidget:
         shown = self.problems[:MAX_PROBLEMS_SHOWN]
@@ -180,16 +184,7 @@ class TablePanel(QWidget):
         self._correct_button.setEnabled(self.preview.can_edit())
 
     def _lay_out(self, change: Callable[[Table], Layout]) -> None:
-        source = self.table.source
-
-        def edit(dataset: Dataset) -> Dataset:
-            changed = dataset.with_layout(source, change)
-            for before, after in zip(dataset.tables, changed.tables, strict=True):
-                if after.source is source:
-                    layouts.remember(before, after)
-            return changed
-
-        self.workspace.edit(edit)
+        change_layout(self.workspace, self.table.source, change)
 
     def _choose_role(self, column: int, role: str | None) -> None:
         self._lay_out(lambda table: table.layout.with_role(column, role, role in REPEATABLE))
@@ -223,5 +218,13 @@ class TablePanel(QWidget):
         self._edit(lambda edits: Edits(materials=edits.materials))
 
 
-def _answered(table: Table, column: int, topic: str, option: str) -> Layout:
-    return table.layout.with_answer(column, topic, option)
+def _fold(fold: QPushButton, text: str, count: int) -> None:
+    fold.setText(f"{text} {'▾' if fold.isChecked() else '▸'}")
+    fold.setVisible(count > 0)
+
+
+def _same(these: Sequence[Problem], those: Sequence[Problem]) -> bool:
+    return len(these) == len(those) and all(
+        (one.row, one.column, one.left_out) == (other.row, other.column, other.left_out)
+        for one, other in zip(these, those, strict=True)
+    )
