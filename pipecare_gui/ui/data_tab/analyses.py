@@ -18,15 +18,11 @@ class AnalysesCard(Card):
     def __init__(self, workspace: Workspace, run: Callable[[Analysis], None]) -> None:
         super().__init__()
         self.workspace, word = workspace, workspace.word
-        self._parts = [
-            (
-                each,
-                link(word("data_tab.go_on", name=each.short_name), f"go_{each.name}", partial(run, each)),
-                label(look="note"),
-            )
-            for each in ANALYSES.values()
-            if each.tab != "risk"
-        ]
+        self._parts = []
+        for each in ANALYSES.values():
+            if each.tab != "risk":
+                go = link(word("data_tab.go_on", name=each.short_name), f"go_{each.name}", partial(run, each))
+                self._parts.append((each, go, label(look="note")))
         self._nothing = label(word("data_tab.nothing_yet"), "note")
         widgets: list[QWidget] = [widget for _, go, why in self._parts for widget in (go, why)]
         self.hold(label(word("data_tab.can_do"), "heading"), *widgets, self._nothing)

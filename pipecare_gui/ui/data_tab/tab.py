@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QStackedWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.storage import layouts
 from pipecare_gui.ui.actions.commands import Commands
-from pipecare_gui.ui.widgets import box, button, notice_page, page
+from pipecare_gui.ui.pages.start import start_page
 
 if TYPE_CHECKING:
     from pipecare_gui.ui.data_tab.files import FilesPage
@@ -22,20 +22,8 @@ class DataTab(QStackedWidget):
         super().__init__()
         self.commands, self.workspace = commands, commands.workspace
         self._run, self._run_all = run, run_all
-        word = self.workspace.word
         self.files: FilesPage | None = None
-        welcome = notice_page(
-            word("data.drop"),
-            word("data.welcome"),
-            button(word("data.open_files"), "open_files", commands.open_files, primary=True),
-            button(word("data_tab.paste_cells"), "paste", self._paste),
-            button(word("data.try_sample"), "open_sample", commands.open_sample),
-            button(word("data.save_template"), "save_template", commands.save_template),
-        )
-        drop = QFrame()
-        drop.setObjectName("drop")
-        drop.setLayout(box("column", welcome, margin=8))
-        self.addWidget(page(box("column", drop, margin=24)))
+        self.addWidget(start_page(commands, self._paste))
 
         QShortcut(QKeySequence.StandardKey.Paste, self, self._paste)
         self.workspace.data_changed.connect(self._refresh)
