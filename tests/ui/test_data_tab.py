@@ -76,7 +76,7 @@ def test_choices_and_answers_are_remembered_for_the_window_only(driver, tmp_path
     next_year = write_csv(tmp_path / "next year.csv", [["台帳"], *ODD[:30]])
     by_command = command("inspect", next_year)
     driver.open(write_csv(tmp_path / "a.csv", ODD))
-    assert "Still needed: Pipe ID, Length (m)" in driver.text()
+    assert "Still needed: Length (m)" in driver.text()
     driver.choose("role_0", "Pipe ID")
     driver.choose("role_3", "Length")
     assert "What unit is it in? For now: mm." in driver.text()
@@ -141,23 +141,23 @@ def test_material_merges_are_shown_changed_and_remembered(driver, tmp_path):
     def groups():
         return sorted(sorted(name for name, _ in own) for _, own in material_groups(driver.workspace.dataset))
 
-    names = ["VP", "VP", "HIVP", "旧管"]
+    names = ["VP", "VP", "PVC", "旧管"]
     path = write_csv(
         tmp_path / "a.csv", [LEDGER[0], *([*row[:2], names[at % 4], 9] for at, row in enumerate(LEDGER[1:]))]
     )
     driver.open(path)
     driver.click("materials")
-    assert driver.find("material_HIVP").currentText() == "VP"
-    driver.choose("material_HIVP", "of its own")
+    assert driver.find("material_PVC").currentText() == "VP"
+    driver.choose("material_PVC", "of its own")
     driver.choose("material_旧管", "VP")
     driver.click("apply_materials")
-    assert groups() == [["HIVP"], ["VP", "旧管"]]
+    assert groups() == [["PVC"], ["VP", "旧管"]]
     start_again(driver)
     driver.open(path)
-    assert groups() == [["HIVP"], ["VP", "旧管"]]
+    assert groups() == [["PVC"], ["VP", "旧管"]]
     driver.click("materials")
     driver.click("usual_merges")
-    assert groups() == [["HIVP", "VP"], ["旧管"]]
+    assert groups() == [["PVC", "VP"], ["旧管"]]
 
 
 def test_a_refused_file_loses_nothing(driver, bad_cells, tmp_path):

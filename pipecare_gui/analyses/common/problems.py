@@ -16,6 +16,7 @@ from pipecare_gui.tables.values.ambiguities import is_question
 _OUTCOMES = {True: Text("problem.left_out"), False: Text("problem.cell_ignored")}
 # Past this share of a table, the rows left out may change the answer.
 NOTABLE_SHARE = 0.05
+_SLIGHT_SHARE = 0.005
 _RIGHTLY_LEFT_OUT = ("service_pipe", "not_a_main", "cancelled", "no_break")
 # The finding's code for each notice and remark that has one of its own, by the last part of its key.
 _CODES = {
@@ -104,9 +105,16 @@ def advised(notice: Text) -> Text:
     return _finding(notice, "reading").advised
 
 
+def _is_slight(table: Table, notice: Text) -> bool:
+    """Whether a question is about too little pipe to change an answer."""
+    if not is_question(notice) or "km" not in notice.params:
+        return False
+    return notice.params["km"] <= _SLIGHT_SHARE * table.km() and notice.params["count"] <= _SLIGHT_SHARE * table.rows
+
+
 def table_findings(table: Table) -> list[Finding]:
     """How one table was read: its notices as warnings, then its remarks."""
-    warnings = [_finding(each, "reading", warn=True) for each in table.notices]
+    warnings = [_finding(each, "reading", warn=not _is_slight(table, each)) for each in table.notices]
     return warnings + [_remarked(table, remark) for remark in table.remarks]
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pipecare_gui.analyses.intake.rehearsal import Rehearsal
 from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import KeyFigure
+from pipecare_gui.tables.common.lookup import repeated
 from pipecare_gui.tables.table import Table
 
 MAX_FIGURES = 4
@@ -73,6 +74,8 @@ def _records(rehearsal: Rehearsal) -> Iterator[KeyFigure]:
     if surveys := [*filled("inspections"), *filled("grade_pairs")]:
         years = _years(_usable(rehearsal, surveys, "inspected"))
         yield _figure("inspections", _rows(rehearsal, surveys), "inspections_unit", years)
+        if not rehearsal.dataset.ledgers("sewer") and (km := _surveyed_km(rehearsal, surveys)):
+            yield _figure("sewers", km, "km", _years(_usable(rehearsal, surveys, "installed")), decimals=1)
     if logs := filled("well_log"):
         wells = len(set(_usable(rehearsal, logs, "well_id")) - {""})
         note = Text(
@@ -81,6 +84,12 @@ def _records(rehearsal: Rehearsal) -> Iterator[KeyFigure]:
             years=_years(_usable(rehearsal, logs, "date")),
         )
         yield _figure("wells", wells, "wells_unit", note)
+
+
+def _surveyed_km(rehearsal: Rehearsal, surveys: Sequence[Table]) -> float:
+    """A span that was inspected twice counts once."""
+    ids, metres = (_usable(rehearsal, surveys, role) for role in ("pipe_id", "length_m"))
+    return float(np.nansum(metres[~repeated(ids) | (ids == "")] if len(ids) == len(metres) > 0 else metres)) / 1000
 
 
 def _undated(rehearsal: Rehearsal) -> Iterator[KeyFigure]:

@@ -25,9 +25,14 @@ from pipecare_gui.ui.data_tab.materials import MaterialsDialog
 from pipecare_gui.ui.data_tab.questions import QuestionStrip
 from pipecare_gui.ui.data_tab.table import TablePanel
 from pipecare_gui.ui.parts.key_figures import KeyFigureRow
+from pipecare_gui.ui.style import ACCENT, INK, PAPER
 from pipecare_gui.ui.widgets import GAP, box, button, card, label, link, page, sheet
 
 _JOB = "rehearse"
+_LIST_STYLE = f"""
+QListWidget::item {{ padding: 2px 4px; border-left: 3px solid white; }}
+QListWidget::item:selected {{ color: {INK}; background: {PAPER}; border-color: {ACCENT}; }}
+"""
 
 
 class FilesPage(QWidget):
@@ -78,6 +83,7 @@ class FilesPage(QWidget):
         self.tables = QListWidget()
         self.tables.setAccessibleName(word("data.tables"))
         self.tables.setFrameShape(QFrame.Shape.NoFrame)
+        self.tables.setStyleSheet(_LIST_STYLE)
         self.tables.setWordWrap(True)
         self.tables.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.tables.setSpacing(2)

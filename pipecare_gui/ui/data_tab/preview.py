@@ -16,6 +16,7 @@ from pipecare_gui.tables.schema import ROLE_TYPES, role_label
 from pipecare_gui.tables.table import Table
 from pipecare_gui.ui.grid_view import ROOT, Index, Role, table_view
 from pipecare_gui.ui.state.workspace import Workspace
+from pipecare_gui.ui.style import MUTED, RULE
 from pipecare_gui.ui.widgets import DropDown, box, label, tip
 
 COLUMN_WIDTH = 136
@@ -27,6 +28,13 @@ _UNUSED, _IN_USE = QColor("#767676"), QColor("#0b5d91")
 _SHOWN, _EDITED, _TIP = int(Role.DisplayRole), int(Role.EditRole), int(Role.ToolTipRole)
 _INK, _PAPER, _FONT = int(Role.ForegroundRole), int(Role.BackgroundRole), int(Role.FontRole)
 _ROLES_ANSWERED = frozenset([_SHOWN, _EDITED, _TIP, _INK, _PAPER, _FONT])
+
+_STYLE = f"""
+QTableView {{ gridline-color: {RULE}; }}
+QHeaderView, QTableCornerButton::section {{ background: white; border: 0; }}
+QHeaderView::section {{ color: {MUTED}; background: white; padding-left: 4px; border: 0; }}
+QHeaderView::section {{ border-bottom: 1px solid {RULE}; }}
+"""
 
 # Called with the row and column in the user's file, and the new text.
 Correct = Callable[[tuple[int, int], str], None]
@@ -135,6 +143,8 @@ class Preview(QWidget):
         view.setVerticalHeader(numbers)
         view.setModel(self.cells)
         view.setObjectName("cells")
+        view.setStyleSheet(_STYLE)
+        view.setAlternatingRowColors(False)
         view.setFrameShape(QFrame.Shape.NoFrame)
         view.setEditTriggers(view.EditTrigger.DoubleClicked | view.EditTrigger.EditKeyPressed)
         view.setCornerButtonEnabled(False)
