@@ -1,4 +1,4 @@
-"""Reading's speed, memory and limits: python -m tests.benchmarks.reading [speed | window | limits | million]
+"""Reading's speed, memory and limits: python -m tests.benchmarks.reading [speed | text | window | limits | million]
 
 Each measurement runs in a process of its own. Memory and the cap on it need Linux.
 """
@@ -189,6 +189,27 @@ def speed(folder):
         )
 
 
+def text(folder):
+    """Whole processes, imports and all, taken in turn so that a busy machine slows both alike."""
+    from tests.benchmarks.measure import cost_of
+    from tests.support.files import write_csv
+
+    peer = "import pandas, sys; pandas.read_csv(sys.argv[1], dtype=str, encoding=sys.argv[2])"
+    ours = (
+        "import pathlib, sys; from pipecare_gui.tables.dataset import load; load([pathlib.Path(sys.argv[1])]).reviews"
+    )
+    for encoding in ("utf-8", "cp932"):
+        path = write_csv(folder / f"{encoding}.csv", survey(ROWS), encoding)
+        runs = [
+            [cost_of(sys.executable, "-c", each, path, encoding, repeats=1) for each in (peer, ours)] for _ in range(5)
+        ]
+        theirs, own = (min(each, key=lambda cost: cost.cpu_seconds) for each in zip(*runs, strict=True))
+        ratio = own.cpu_seconds / theirs.cpu_seconds
+        print(
+            f"CSV of {ROWS:,} x {COLUMNS} in {encoding}: {own}; pandas {theirs}; ratio of CPU {ratio:.2f} (target: 3)"
+        )
+
+
 def window(folder):
     path = folder / f"{ROWS}.xlsx"
     found = measured("window", path if path.exists() else write_workbook(path, survey(ROWS)))
@@ -208,8 +229,18 @@ def limits(folder):
     whole = write_workbook(folder / "whole.xlsx", survey(5000)).read_bytes()
     (folder / "cut-off.xlsx").write_bytes(whole[: len(whole) // 2])
     (folder / "picture.csv").write_bytes(b"\x89PNG" + random.Random(1).randbytes(20_000_000))
+    texts = {
+        "one-line.json": json.dumps([{"id": at, "year": 1980, "length": 12.5} for at in range(500_000)]),
+        "one-line.csv": ",".join(f"c{at}" for at in range(1_500_000)),
+        "2000-columns.csv": "\n".join(",".join(f"c{at + row}" for at in range(2000)) for row in range(200)),
+        "wide-spans.xls": "<table>" + '<tr><td colspan="16000" rowspan="9999">x' * 100_000,
+        "open-tags.xls": "<table><tr><td>" + "<a " * 2_000_000,
+        "nested.xls": "<table><tr><td>" * 100_000,
+    }
+    for name, content in texts.items():
+        (folder / name).write_text(content, encoding="utf-8")
     for path in (
-        *(folder / name for name in ("empty.xlsx", "cut-off.xlsx", "picture.csv")),
+        *(folder / name for name in ("empty.xlsx", "cut-off.xlsx", "picture.csv", *texts)),
         write_workbook(folder / "inflates-to-3-GB.xlsx", survey(10), [b" " * 10**7] * 300),
         write_workbook(folder / "repeats-to-900-MB.xlsx", survey(10), [b"<row><c><v>1</v></c></row>" * 10**5] * 346),
         write_workbook(folder / "repeats-to-600-MB.xlsx", survey(10), [b"<row><c><v>1</v></c></row>" * 10**5] * 230),
@@ -232,7 +263,7 @@ def main(*names):
         peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
         print(json.dumps({**found, "mb": int(peak.split()[1]) // 1024}), flush=True)
         os._exit(0)
-    parts = {part.__name__: part for part in (speed, window, limits, million)}
+    parts = {part.__name__: part for part in (speed, text, window, limits, million)}
     with tempfile.TemporaryDirectory() as folder:
         for name in [name for name in names if name in parts] or parts:
             parts[name](Path(folder))
