@@ -5,7 +5,7 @@ import numpy as np
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.analyses.renewal.wording import about, year_name
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.ranges import ranged
 from pipecare_gui.report.model import Chart, Series, Style
 
@@ -19,6 +19,7 @@ _LOOKS: dict[str, tuple[Style, str]] = {
 _HEADROOM = 1.6
 # Of all that any budget could gain.
 _FLAT = 0.1
+_SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9
 _YEAR_AXIS = Text("column.fiscal_year")
 
 
@@ -39,7 +40,7 @@ def outlook(study: Study) -> Chart:
     """With and without the work, as far ahead as the request looks."""
     ahead = slice(study.horizon + 1)
     years, network = study.ground.forecast.years[ahead], study.network
-    value, low, high = (study.scale * each[ahead] for each in study.risk.yearly)
+    value, low, high = (each[ahead] for each in _drawn(study, study.risk.yearly))
     none = study.scale * study.ground.none.yearly.value[ahead]
     series = [
         Series(Text(f"renewal_chart.without_{network}"), years, none, *_LOOKS["none"]),
@@ -47,6 +48,14 @@ def outlook(study: Study) -> Chart:
     ]
     title, axis = Text(f"renewal_chart.outlook_{network}"), Text(f"renewal_chart.axis_{network}")
     return Chart(title, _YEAR_AXIS, axis, series, y_max=_top(series), x_is_year=True, x_is_fiscal=True)
+
+
+def _drawn(study: Study, band: Band) -> Band:
+    """In the unit that is shown. The ends of a range of counts are whole numbers, so their steps are smoothed."""
+    value, low, high = (study.scale * each for each in band)
+    if study.network == "mains":
+        low, high = (value + np.convolve(np.pad(end - value, 2, "edge"), _SMOOTHING, "valid") for end in (low, high))
+    return Band(value, np.maximum(low, 0), high)
 
 
 def _today(study: Study, x: Array) -> Series:
@@ -63,7 +72,7 @@ def _top(series: list[Series]) -> float | None:
 def _outcomes(study: Study) -> Chart:
     forecast, series = study.ground.forecast, []
     for each in study.scenarios:
-        value, low, high = (study.scale * values for values in each.yearly)
+        value, low, high = _drawn(study, each.yearly)
         ends = (low, high) if each.name in ("none", "risk") else (None, None)
         series.append(Series(each.label, forecast.years, value, *_LOOKS[each.name], *ends))
     return Chart(

@@ -25,13 +25,20 @@ def diagnostic_findings(study: Study) -> Iterator[Finding]:
     for each in (*_urgent(study), *_budget(study)):
         yield replace(each, setting="budget")
     yield from _choices(study)
-    ground = study.ground
-    if 0 < (sustaining := ground.sustaining.budget) < ground.value / LONG_CYCLE_YEARS:
-        # It is a warning only where the plan itself spends so little.
-        is_slow = study.budget < ground.value / LONG_CYCLE_YEARS
-        yield _DIAGNOSTICS.say("long_cycle", warn=is_slow, cycle=float(f"{ground.value / sustaining:.2g}"))
+    yield from _pace(study)
     yield _DIAGNOSTICS.say("by_risk_limits", f"limits_{study.network}")
     yield _DIAGNOSTICS.say("range", f"range_{study.network}")
+
+
+def _pace(study: Study) -> Iterator[Finding]:
+    """A budget may hold today's level for years, and still renew far more slowly than pipes wear out."""
+    value, sustaining = study.ground.value, study.ground.sustaining.budget
+    slow = value / LONG_CYCLE_YEARS
+    if 0 < study.budget < slow and study.risk.plan.cost.any():
+        said = _DIAGNOSTICS.warn("long_cycle", "slow_budget", cycle=float(f"{value / study.budget:.2g}"))
+        yield replace(said, setting="budget")
+    elif 0 < sustaining < slow:
+        yield _DIAGNOSTICS.say("long_cycle", cycle=float(f"{value / sustaining:.2g}"))
 
 
 def _urgent(study: Study) -> Iterator[Finding]:

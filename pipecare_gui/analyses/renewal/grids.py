@@ -82,7 +82,7 @@ def _jobs(study: Study) -> Grid:
     ids = [", ".join(forecast.pipe_id[each.job.pipes]) for each in jobs]
     columns = [
         Column("", Text("renewal_column.number"), np.array([each.number for each in jobs]), 0, 6),
-        Column("", _YEAR, np.array([each.year for each in jobs]), "year", 8),
+        Column("", _YEAR, [year_name(each.year) for each in jobs], width=12),
         Column("", Text("renewal_column.job"), [each.name for each in jobs], width=28),
         Column("", Text("renewal_column.existing"), [each.existing for each in jobs], width=28),
         Column("", Text("renewal_column.metres"), np.rint([each.job.length_m for each in jobs]), 0, 9, summed=True),
@@ -93,7 +93,7 @@ def _jobs(study: Study) -> Grid:
         Column("", Text("column.pipe_id"), ids, width=40),
     ]
     title = Text("renewal.jobs", years=study.ground.listed_years)
-    note = Text(f"renewal.jobs_note_{study.network}", budget=study.unit.say(study.budget))
+    note = Text(f"renewal.jobs_note_{study.network}")
     return Grid("jobs", title, columns, note=note, in_brief=True, in_request=True)
 
 
@@ -109,9 +109,14 @@ def _methods(study: Study) -> list[Column]:
     return [Column("", Text("renewal_column.method"), methods, width=10), _money(study, "other_cost", np.array(others))]
 
 
+def listed_works(study: Study) -> Array:
+    """The rows of the list of pipes, as places in the plan."""
+    return np.concatenate([np.arange(0), *(each.job.works for each in study.jobs)])
+
+
 def _works(study: Study) -> Grid:
     forecast, stock, plan = study.ground.forecast, study.ground.stock, study.risk.plan
-    works = np.concatenate([np.arange(0), *(each.job.works for each in study.jobs)])
+    works = listed_works(study)
     numbers = np.repeat([each.number for each in study.jobs], [len(each.job.works) for each in study.jobs])
     pipe, time, share = plan.pipe[works], plan.time[works], plan.share[works]
     reasons: list[Words] = [
@@ -121,7 +126,7 @@ def _works(study: Study) -> Grid:
     described, cost = picked(forecast.columns, pipe), Text("renewal_column.cost", unit=_whole_unit(study))
     columns = [
         Column("year", _YEAR, forecast.years[time], "year", 9),
-        Column("job", Text("renewal_column.job_number"), numbers, 0, 7),
+        Column("job_number", Text("renewal_column.job_number"), numbers, 0, 7),
         *described[:4],
         Column("length_m", Text("renewal_column.length"), stock.length_m[pipe] * share, 1, 11, summed=True),
         Column("cost", cost, stock.cost[pipe] * share, 0, 15, summed=True),

@@ -41,10 +41,11 @@ def list_jobs(jobs: Sequence[Job], forecast: NetworkForecast, grouping: Grouping
         )
         for number, job in enumerate(jobs, 1)
     ]  # fmt: skip
-    counts, seen = Counter(repr(each.name) for each in listed), Counter[str]()
+    # A name that comes again is numbered. So is its first use, if another shares its year.
+    counts, seen = Counter((repr(each.name), each.year) for each in listed), Counter[str]()
     for at, each in enumerate(listed):
-        if counts[key := repr(each.name)] > 1:
-            seen[key] += 1
+        seen[key := repr(each.name)] += 1
+        if seen[key] > 1 or counts[key, each.year] > 1:
             listed[at] = replace(each, name=Text("renewal_job.part", name=each.name, part=seen[key]))
     return listed
 

@@ -25,7 +25,7 @@ def headlines(study: Study) -> list[KeyFigure]:
     unit, ground, sustaining = study.unit, study.ground, study.ground.sustaining
     decimals = 0 if unit.size > 1 or study.budget >= SMALL else None
     label = Text("renewal_headline.cost", year=year_name(ground.forecast.years[0]))
-    jobs = Text("renewal_headline.jobs", count=len(study.first_jobs))
+    jobs = Text("renewal_headline.jobs", count=len(study.first_jobs), budget=unit.say(study.budget))
     ends = {"value": sustaining.budget, "low": sustaining.low, "high": sustaining.high}
     note = Text("renewal_headline.until", year=year_name(ground.forecast.years[-1]))
     if not math.isfinite(sustaining.budget):

@@ -12,12 +12,13 @@ from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
+from pipecare_gui.analyses.common.geometry import touching
 from pipecare_gui.analyses.common.plans.rows import picked
 from pipecare_gui.analyses.common.problems import account_of, reading_findings
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
-from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites, pairs_among
 from pipecare_gui.analyses.renewal.mains_wear import counter, curve_draws, new_wear, old_wear
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.renewal.weights import size_weights
@@ -113,7 +114,7 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
 def _sites(study: Study, mains: Stack, own: Array) -> Sites:
     past, has_breaks = study.past, study.past.certain.any() or study.past.shared.any()
     return Sites(
-        touching=np.zeros((0, 2), dtype=np.int64),
+        touching=pairs_among(touching(mains), own),
         route=mains["route"][own],
         district=mains["district"][own],
         material=mains["material"][own],

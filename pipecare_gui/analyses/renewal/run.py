@@ -11,6 +11,7 @@ from pipecare_gui.analyses.renewal.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.renewal.grids import all_grids
 from pipecare_gui.analyses.renewal.json_output import figures
 from pipecare_gui.analyses.renewal.key_figures import headlines, key_figures
+from pipecare_gui.analyses.renewal.maps import plan_map
 from pipecare_gui.analyses.renewal.spending import spending
 from pipecare_gui.analyses.renewal.study import Study, make_study
 from pipecare_gui.core.progress import Progress
@@ -22,6 +23,7 @@ from pipecare_gui.tables.dataset import Dataset
 def run(dataset: Dataset, settings: RenewalSettings, progress: Progress) -> Report:
     study = make_study(dataset, settings, progress)
     forecast = study.ground.forecast
+    grids = all_grids(study)
     progress(1.0, Text("renewal.step"))
     return Report(
         analysis="renewal",
@@ -33,7 +35,7 @@ def run(dataset: Dataset, settings: RenewalSettings, progress: Progress) -> Repo
             *on_one_page(forecast.findings),
         ],
         charts=all_charts(study),
-        grids=all_grids(study),
+        grids=grids,
         left_out=problem_grid(forecast.problems),
         settings=_settings_used(study, settings),
         sources=source_lines(forecast.tables),
@@ -42,6 +44,7 @@ def run(dataset: Dataset, settings: RenewalSettings, progress: Progress) -> Repo
         headlines=headlines(study),
         key_figures=list(key_figures(study)),
         is_plan=True,
+        map=plan_map(study, next(each for each in grids if each.key == "pipes")),
         spending=spending(study, settings),
     )
 

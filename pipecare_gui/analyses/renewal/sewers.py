@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import make_interp_spline
 
+from pipecare_gui.analyses.common.geometry import touching
 from pipecare_gui.analyses.common.groups import keys_of
 from pipecare_gui.analyses.common.ledgers import consequence_weights
 from pipecare_gui.analyses.framework.findings import Phrases
@@ -24,7 +25,7 @@ from pipecare_gui.analyses.grades.for_plans import (
     survey_basis,
 )
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
-from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites
+from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites, pairs_among
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
 from pipecare_gui.analyses.renewal.weights import size_weights
@@ -101,11 +102,21 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
 
 def _sites(study: grades.Study) -> Sites:
     spans, unknown = study.spans, np.full(len(study.spans), np.nan)
+    pairs = np.zeros((0, 2), dtype=np.int64) if study.ledger is None else touching(study.ledger)
     return Sites(
-        np.zeros((0, 2), dtype=np.int64), spans.route, spans.district, spans.material, spans.year_assumed,
-        ledger_numbers(study, "trunk") > 0, ledger_numbers(study, "works_year") // 10_000, unknown, unknown,
-        spans.grade, study.grades, study.action,
-    )  # fmt: skip
+        touching=pairs_among(pairs, spans.ledger_row),
+        route=spans.route,
+        district=spans.district,
+        material=spans.material,
+        year_assumed=spans.year_assumed,
+        trunk=ledger_numbers(study, "trunk") > 0,
+        works_year=ledger_numbers(study, "works_year") // 10_000,
+        past_breaks=unknown,
+        certain_breaks=unknown,
+        grade=spans.grade,
+        grades=study.grades,
+        action=study.action,
+    )
 
 
 def _weights(study: grades.Study, trunk: Array, direction: str) -> tuple[Array, list[Finding]]:

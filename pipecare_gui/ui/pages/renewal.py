@@ -1,21 +1,25 @@
-"""The renewal page, with a slider that tries another budget."""
+"""The renewal page, with a slider that tries another budget, and a list of jobs that can be fixed or struck out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QBoxLayout, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QBoxLayout, QSlider, QWidget
 
 from pipecare_gui.analyses.framework.analysis import Analysis
-from pipecare_gui.core.text import Text
-from pipecare_gui.report.amounts import AmountUnit
-from pipecare_gui.report.model import Report
+from pipecare_gui.analyses.renewal.choices import Choice, choices_text, parse_choices
+from pipecare_gui.core.errors import UserError
+from pipecare_gui.report.model import Grid, Report
 from pipecare_gui.ui.actions.commands import Commands
+from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages.base import QuestionPage
-from pipecare_gui.ui.widgets import box, label
+from pipecare_gui.ui.pages.renewal_jobs import JobsView
+from pipecare_gui.ui.pages.report_view import model_view
+from pipecare_gui.ui.state.workspace import Workspace
 
 # The hand has come to rest when it has not moved for this long.
 _REST_MS = 60
 _FEWEST_STEPS = 60
+_SLIDER_WIDTH = 240
 
 
 def budget_step(largest: float) -> float:
@@ -27,20 +31,17 @@ def budget_step(largest: float) -> float:
 class RenewalPage(QuestionPage):
     def __init__(self, analysis: Analysis, commands: Commands, go_back: Callable[[], None]) -> None:
         # Made first, since the page is refreshed as it is built.
-        self.slider, self.amount, self._row = QSlider(Qt.Orientation.Horizontal), label("", "heading", False), QWidget()
+        self.slider = QSlider(Qt.Orientation.Horizontal)
         self._step, self._is_sliding = 1.0, False
         self._followed: Report | None = None
         super().__init__(analysis, commands, go_back)
-        caption = self.workspace.word("renewal.slider")
         self.slider.setObjectName("budget_slider")
-        self.slider.setAccessibleName(caption)
-        self.amount.setMinimumWidth(self.amount.fontMetrics().horizontalAdvance("0") * 28)
-        for field in self.findChildren(QLineEdit, "setting_budget"):
-            field.setFixedWidth(170)
-        self._row.setLayout(box("row", label(caption, wrap=False), self.slider, self.amount, grow=self.slider))
-        layout = self.layout()
+        self.slider.setAccessibleName(self.workspace.word("renewal.slider"))
+        self.slider.setToolTip(self.slider.accessibleName())
+        self.slider.setFixedWidth(_SLIDER_WIDTH)
+        layout = self.controls.layout()
         assert isinstance(layout, QBoxLayout)
-        layout.insertWidget(layout.indexOf(self.stale), self._row)
+        layout.insertWidget(0, self.slider)
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._try_budget)
         self.slider.valueChanged.connect(self._moved)
@@ -48,10 +49,10 @@ class RenewalPage(QuestionPage):
 
     def refresh(self) -> None:
         super().refresh()
-        if self._row.parent() is None:
+        if self.slider.parent() is None:
             return
         report = self.workspace.report(self.analysis)
-        self._row.setVisible(report is not None)
+        self.slider.setVisible(report is not None)
         self.slider.setEnabled(self.run.isEnabled())
         is_busy = self._rest.isActive() or self.workspace.is_running(self.analysis)
         if self._is_sliding and is_busy:
@@ -59,6 +60,24 @@ class RenewalPage(QuestionPage):
             self.stale.hide()
         elif report is not None and report is not self._followed and not self.slider.isSliderDown():
             self._follow(report)
+
+    def filled(self, report: Report) -> QWidget:
+        def make_grid(grid: Grid, workspace: Workspace) -> GridView:
+            return JobsView(grid, report, workspace, self._choose) if grid.key == "jobs" else GridView(grid, workspace)
+
+        return model_view(report, self.workspace, make_grid)
+
+    def _choose(self, changes: Mapping[str, Choice | None]) -> None:
+        try:
+            before = parse_choices(self.workspace.typed[self.analysis.name].get("fixed_jobs"))
+        except UserError:
+            # The run says what is wrong with the text, which is left as it is.
+            self.show_setting("fixed_jobs")
+            self.workspace.run(self.analysis)
+            return
+        after = {pipe_id: choice for pipe_id, choice in {**before, **changes}.items() if choice is not None}
+        self._is_sliding = True
+        self.workspace.run_with(self.analysis, "fixed_jobs", choices_text(after))
 
     def _follow(self, report: Report) -> None:
         self._followed, self._is_sliding = report, False
@@ -69,19 +88,15 @@ class RenewalPage(QuestionPage):
         self.slider.setRange(0, round(largest / self._step))
         self.slider.setValue(round(budget / self._step))
         self.slider.blockSignals(False)
-        self._say(budget)
-
-    def _say(self, budget: float) -> None:
-        report = self._followed
-        money = AmountUnit.of(report.spending.currency if report and report.spending else "")
-        self.amount.setText(self.workspace.say(Text("renewal.a_year", amount=money.say(budget))))
 
     def _moved(self, place: int) -> None:
+        """The budget's box follows at once, and the plan when the hand has come to rest."""
+        budget = place * self._step
         self._is_sliding = True
-        self._say(place * self._step)
         self._rest.start()
+        self.workspace.set(self.analysis, "budget", f"{budget:,.0f}" if self._step >= 1 else f"{budget:.12g}")
+        self.workspace.setting_replaced.emit()
 
     def _try_budget(self) -> None:
-        budget = self.slider.value() * self._step
         self._is_sliding = True
-        self.workspace.run_with(self.analysis, "budget", f"{budget:,.0f}" if self._step >= 1 else f"{budget:.12g}")
+        self.workspace.run(self.analysis)
