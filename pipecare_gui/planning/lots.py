@@ -42,6 +42,9 @@ class Lots:
         sizes = members[section]
         pipe = stock.in_sections[_ranges((np.cumsum(members) - members)[section], sizes)]
         cost = stock.section_cost[section] / counts[section]
+        if float(budget).is_integer() and (stock.section_cost == np.rint(stock.section_cost)).all():
+            # Whole amounts add up exactly, so a budget can be spent to the last unit.
+            cost = np.ceil(cost)
         return cls(section, cost, np.cumsum(sizes) - sizes, sizes, pipe, 1 / counts[stock.section[pipe]])
 
     def total(self, by_part: Array) -> Array:

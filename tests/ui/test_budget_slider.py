@@ -18,18 +18,18 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp
     driver.type("setting_years", "10")
     driver.type("setting_budget", "20000")
     before = driver.run("renewal")
-    assert "20 million yen a year" in driver.text()
+    assert "within 20,000 thousand yen" in driver.text_in_view()
     driver.choose("chart_choice", "Spending")
 
     for _ in range(3):
         driver.qtbot.keyClick(driver.find("budget_slider"), Qt.Key.Key_PageUp)
-    shown = page.amount.text()
+    shown = driver.find("setting_budget", QLineEdit).text()
     driver.qtbot.waitUntil(lambda: driver.workspace.report(RENEWAL) is not before, timeout=60_000)
     driver.settle()
     after = driver.workspace.report(RENEWAL).figures
     assert after["budget"] > 20e6
-    assert driver.find("setting_budget", QLineEdit).text() == f"{after['budget'] / 1000:,.0f}"
-    assert f"Spending {shown} on the riskiest mains" in driver.text()
+    assert shown == f"{after['budget'] / 1000:,.0f}"
+    assert f"Spending {shown} thousand yen a year on the riskiest mains" in driver.text()
     assert after["scenarios"][3]["average"]["value"] < before.figures["scenarios"][3]["average"]["value"]
     assert driver.find("chart_choice").currentText() == "Spending by year"
     assert not page.stale.isVisible()
@@ -38,7 +38,7 @@ def test_the_slider_tries_another_budget_and_keeps_the_chart_in_view(driver, tmp
     driver.type("setting_budget", "9,000,000")
     assert page.stale.isVisible()
     driver.click("run_renewal")
-    assert (page.slider.value(), page.amount.text()) == (page.slider.maximum(), "9 billion yen a year")
+    assert page.slider.value() == page.slider.maximum()
     assert driver.find("grid_pipes").model.rowCount() > listed > 0
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipecare_gui.analyses.framework.findings import Phrases, first_few
 from pipecare_gui.analyses.renewal.study import LONG_CYCLE_YEARS, Study
-from pipecare_gui.analyses.renewal.wording import about, year_name
+from pipecare_gui.analyses.renewal.wording import about, cheapest_job, year_name
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.planning.lots import stages
 from pipecare_gui.planning.stock import FREE, STRUCK_OUT
@@ -72,7 +72,7 @@ def _budget(study: Study) -> Iterator[Finding]:
     beyond = (stock.section_cost / stages(stock, study.budget) > study.budget) & stock.renewable[stock.first]
     metres = stock.section_m[beyond & (stock.fixed[stock.first] == FREE)].sum()
     if study.budget < stock.cheapest_job and not study.first_jobs:
-        yield _DIAGNOSTICS.warn("beyond_budget", "no_job", budget=say(study.budget), cost=say(stock.cheapest_job))
+        yield _DIAGNOSTICS.warn("beyond_budget", "no_job", budget=say(study.budget), cost=cheapest_job(study))
     elif metres:
         is_much = metres > NOTABLE_SHARE * ground.length_m
         yield _DIAGNOSTICS.say("beyond_budget", "too_dear", warn=is_much, km=metres / 1000)

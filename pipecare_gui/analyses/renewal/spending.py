@@ -7,7 +7,7 @@ from pipecare_gui.analyses.renewal.charts import outlook
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.analyses.renewal.key_figures import effects
 from pipecare_gui.analyses.renewal.study import Study
-from pipecare_gui.analyses.renewal.wording import level, sustaining_range, year_name
+from pipecare_gui.analyses.renewal.wording import cheapest_job, level, sustaining_range, year_name
 from pipecare_gui.core.currency import currency_code
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Spending, WorkItem
@@ -78,4 +78,4 @@ def _effect(study: Study) -> Text:
 def _statement(study: Study) -> Words:
     cheapest, work = study.ground.stock.cheapest_job, Text(f"budget.{study.network}")
     key = "too_small" if study.budget < cheapest else "none_fits" if study.budget else "no_budget"
-    return Text(f"renewal_request.{key}", work=work, budget=study.unit.say(study.budget), cost=study.unit.say(cheapest))
+    return Text(f"renewal_request.{key}", work=work, budget=study.unit.say(study.budget), cost=cheapest_job(study))

@@ -22,6 +22,8 @@ LISTED_YEARS = 5
 JOB_LENGTHS = {"mains": (100.0, 500.0), "sewers": (30.0, 300.0)}
 # Yen prices below this for a metre stand for something else, such as lengths, and their costs are not rounded.
 _REAL_PRICE = 10_000
+# Of the length. A ledger with more stubs than this is simply kept in short pieces.
+_FEW_SCRAPS = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,10 @@ def take_stock(
         risk = sum(forecast.old.at(time) for time in range(soon)) * forecast.weight
         apart = distinct(forecast.renewable, fixed, sites.condition, not_before > start, forecast.installed >= start)[1]
         section = form_sections(grouping.layout, length, risk, apart, grouping.least_m, grouping.most_m, check)
+        is_scrap = np.bincount(section, length)[section] < STUB * grouping.least_m
+        if length[is_scrap].sum() < _FEW_SCRAPS * length.sum():
+            # A stub with nothing known beside it is no job to list. In time it goes with the work around it.
+            not_before = np.where(is_scrap, np.maximum(not_before, start + LISTED_YEARS), not_before)
     # Single pipes cannot be lengthened, so only the very short ones are held back.
     least_m = grouping.least_m * (LONG if grouping.by == "nothing" else 1)
     return Stock(

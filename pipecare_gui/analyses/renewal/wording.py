@@ -1,10 +1,13 @@
 """Phrases that the page, the brief and the request share."""
 
+import math
 from typing import Any
 
 from pipecare_gui.analyses.renewal.study import Study
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Band
+from pipecare_gui.planning.sustaining_budget import round_up
+from pipecare_gui.report.amounts import SMALL
 
 
 def year_name(year: int) -> Text:
@@ -24,6 +27,12 @@ def level(study: Study, band: Band, at: Any, form: str = "_ranged") -> Text:
 def about(study: Study, amount: float) -> Text:
     """An estimated amount, to three digits. A budget or a year's cost is never rounded like this."""
     return study.unit.say(float(f"{amount:.3g}"))
+
+
+def cheapest_job(study: Study) -> Text:
+    """Rounded up, so that the amount as it is printed would pay for it."""
+    cost, size = study.ground.stock.cheapest_job, study.unit.size
+    return study.unit.say(math.ceil(cost / size - 1e-9) * size if cost >= SMALL * size else round_up(cost))
 
 
 def sustaining_range(study: Study) -> Text:

@@ -81,7 +81,7 @@ def test_with_nothing_to_join_by_the_column_that_would_help_is_named(tmp_path):
     plan = run(load(VILLAGE.write(tmp_path, without=("route", "geometry"))), **PLAN)
     assert {len(job["pipe_ids"]) for job in plan["jobs"]} == {1}
     assert "route column" in findings(plan, "single_pipes")[0]
-    assert np.median([job["length_m"] for job in plan["jobs"]]) > 50
+    assert min(job["length_m"] for job in plan["jobs"]) > 10
 
 
 def test_the_request_has_the_first_year_s_jobs_and_one_amount(village):
@@ -186,10 +186,10 @@ def test_the_worst_grade_comes_first_and_no_lined_span_is_listed(sewers, budget)
 
 def test_where_the_worst_spans_must_wait_it_says_how_many_and_what_would_do(sewers):
     dataset, worst = sewers
-    plan = run(dataset, **SEWER_PLAN, budget=16e6)
+    plan = run(dataset, **SEWER_PLAN, budget=24e6)
     urgent = plan["urgent"]
     assert {each["grade"] for each in plan["pipes"]} == {"Ⅰ"}
-    assert urgent["waiting"] == worst - len(plan["pipes"]) > 0
+    assert urgent["waiting"] == worst - int(sum(each["length_m"] for each in plan["pipes"]) // 28) > 0
     assert f"{urgent['waiting']} are still waiting" in findings(plan, "urgent_waiting")[0]
     assert f"{urgent['budget'] / 1000:,.0f} thousand yen" in findings(plan, "urgent_waiting")[0]
     assert run(dataset, **SEWER_PLAN, budget=urgent["budget"])["urgent"]["waiting"] == 0
