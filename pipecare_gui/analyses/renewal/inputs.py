@@ -21,6 +21,7 @@ class Sites:
 
     touching: Array  # pairs of pipes
     route: Array
+    street: Array  # a name for a route that is only a number
     district: Array
     material: Array
     year_assumed: Array

@@ -79,8 +79,9 @@ class Describer:
         place: Words
         if len(routed := pipes[layout.route[pipes] >= 0]):
             lead, has_others = self._leading(routed, layout.route)
-            route = sites.route[lead]
-            place = route if any(map(str.isalpha, route)) else Text("renewal_job.route", route=route)
+            place, street = sites.route[lead], sites.street[lead]
+            if not any(map(str.isalpha, sites.route[lead])):
+                place = Text(f"renewal_job.{'street' if street else 'route'}", route=place, street=street)
             if self._is_single:
                 place = Text("renewal_job.joined", parts=[place, ids[lead]])
         else:

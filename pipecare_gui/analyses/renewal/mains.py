@@ -1,5 +1,6 @@
 """The break forecast, as the scenarios need it."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 
@@ -9,6 +10,7 @@ from pipecare_gui.analyses.breaks.assumptions import assumption_findings
 from pipecare_gui.analyses.breaks.basis import request_basis
 from pipecare_gui.analyses.breaks.declaration import TABLES, BreaksSettings
 from pipecare_gui.analyses.breaks.diagnostics import diagnostic_findings
+from pipecare_gui.analyses.breaks.maps import mains_map
 from pipecare_gui.analyses.breaks.period import Calendar
 from pipecare_gui.analyses.breaks.ranking import rank, ranking_grid
 from pipecare_gui.analyses.breaks.study import Study, found_settings, study_of
@@ -28,6 +30,7 @@ from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.breaks.records import NEVER
 from pipecare_gui.planning.renewal import YOUNGEST_AGE
 from pipecare_gui.report.model import Finding
+from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
 
@@ -35,6 +38,7 @@ _DESCRIBING = (
     "pipe_id", "route", "area", "material", "installed", "diameter_mm", "past_breaks", "shared_breaks", "chance",
     "consequence", "",
 )  # fmt: skip
+_STREET_HEADERS = ("route", "street")
 _DIAGNOSTICS = Phrases("trust", "renewal_trust")
 
 
@@ -107,6 +111,8 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
         problems=problems,
         found=found,
         basis=request_basis(study),
+        map=mains_map(dataset, study),
+        map_rows=own,
         paths=list(filter(None, [study.reference.path])),
     )
 
@@ -116,6 +122,7 @@ def _sites(study: Study, mains: Stack, own: Array) -> Sites:
     return Sites(
         touching=pairs_among(touching(mains), own),
         route=mains["route"][own],
+        street=_streets(study.inputs.evidence, mains)[own],
         district=mains["district"][own],
         material=mains["material"][own],
         year_assumed=np.isnan(mains["installed"][own]),
@@ -125,6 +132,23 @@ def _sites(study: Study, mains: Stack, own: Array) -> Sites:
         certain_breaks=past.certain[own],
         grade=np.full(len(own), -1),
     )
+
+
+def _streets(breaks: Stack | None, mains: Stack) -> Array:
+    """By main, the street that the repair book most often names on its route, which may be only a number."""
+    route, routes = factorize(mains["route"])
+    streets = np.full(len(routes), "", dtype=object)
+    if breaks is not None and "pipe" in breaks:
+        columns = [each for header in _STREET_HEADERS if (each := breaks.text(header)) is not None]
+        named = Counter(
+            (route[pipe], name)
+            for names in columns
+            for pipe, name in zip(breaks["pipe"].tolist(), names, strict=True)
+            if pipe >= 0 and any(map(str.isalpha, name))
+        )
+        for (at, name), _ in reversed(named.most_common()):
+            streets[at] = name
+    return streets[route]
 
 
 def _start_findings(calendar: Calendar, start: int, plan: RenewalSettings) -> list[Finding]:

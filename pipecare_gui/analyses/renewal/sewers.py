@@ -10,6 +10,7 @@ from scipy.interpolate import make_interp_spline
 from pipecare_gui.analyses.common.geometry import touching
 from pipecare_gui.analyses.common.groups import keys_of
 from pipecare_gui.analyses.common.ledgers import consequence_weights
+from pipecare_gui.analyses.common.maps import build_map, grade_theme, risk_theme
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
 from pipecare_gui.analyses.grades import study as grades
@@ -34,6 +35,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.planning.stock import Wear
+from pipecare_gui.report.maps import Map
 from pipecare_gui.report.model import Column, Finding
 from pipecare_gui.tables.dataset import Dataset
 
@@ -96,6 +98,8 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
         problems=study.problems,
         found=defaults | study.found,
         basis=survey_basis(study),
+        map=_map(dataset, study, old.curves[0], length, int(years[0])),
+        map_rows=spans.ledger_row,
         has_lengths=spans.has_lengths,
     )
 
@@ -106,6 +110,7 @@ def _sites(study: grades.Study) -> Sites:
     return Sites(
         touching=pairs_among(pairs, spans.ledger_row),
         route=spans.route,
+        street=np.full(len(spans), "", dtype=object),
         district=spans.district,
         material=spans.material,
         year_assumed=spans.year_assumed,
@@ -117,6 +122,22 @@ def _sites(study: grades.Study) -> Sites:
         grades=study.grades,
         action=study.action,
     )
+
+
+def _map(dataset: Dataset, study: grades.Study, chance: Array, length: Array, year: int) -> Map | None:
+    if study.ledger is None:
+        return None
+
+    def by_row(values: Array, blank: float) -> Array:
+        found = np.full(len(study.ledger or ()) + 1, blank)
+        found[study.spans.ledger_row] = values
+        return found[:-1]
+
+    themes = [
+        risk_theme(by_row(chance, np.nan), "", by_row(length, np.nan)),
+        grade_theme(by_row(study.spans.grade, -1), study.grades),
+    ]
+    return build_map(dataset, study.ledger, themes=themes, year=year)
 
 
 def _weights(study: grades.Study, trunk: Array, direction: str) -> tuple[Array, list[Finding]]:

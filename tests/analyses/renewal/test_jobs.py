@@ -47,6 +47,15 @@ def test_jobs_are_named_for_their_route_and_hold_the_listed_pipes(village):
     assert costs == pytest.approx(series(plan, "risk", "cost")[:5])
 
 
+def test_a_numbered_route_takes_the_name_of_its_street_from_the_repair_book(tmp_path):
+    ledger, _ = VILLAGE.write(tmp_path, route=[each.split()[1] for each in ROUTES])
+    street = dict(zip(IDS, ROUTES, strict=True))
+    book = [("pipe_id", "date", "STREET"), *((*each, street[each[0]].upper()) for each in VILLAGE.booked)]
+    first = run(load([ledger, write_csv(tmp_path / "book.csv", book)]), **PLAN)["jobs"][0]
+    name = street[first["pipe_ids"][0]]
+    assert first["name"].startswith(f"{name.upper()}, route {name.split()[1]}")
+
+
 def test_the_lengths_of_a_job_can_be_set_and_0_plans_single_pipes(village):
     assert max(job["length_m"] for job in run(village, **PLAN, max_job_m=220)["jobs"]) <= 220
     assert np.median([job["length_m"] for job in run(village, **PLAN, min_job_m=300)["jobs"]]) > 300
