@@ -9,12 +9,15 @@ from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.planning.greedy_fill import fill
 from pipecare_gui.planning.lots import Lots
 from pipecare_gui.planning.stock import FREE, Stock
+from pipecare_gui.planning.stretches import evened, fill_unbroken
 
 Rule = Literal["none", "standard_life", "oldest", "risk"]
 # However large the budget, a pipe that the plan has laid is left alone for this long.
 YOUNGEST_AGE = 10
 # What is left of a year's budget goes to smaller sections, from no further down the list than this many budgets.
 REACH = 3.0
+# Or than this many usual sections, since a village's budget buys only one or two.
+REACH_JOBS = 20
 _NEVER = np.iinfo(np.int64).max
 
 
@@ -54,7 +57,14 @@ def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, chec
     ripe = np.maximum.reduceat(stock.not_before[pipe], lots.starts) if rule == "risk" else laid + wait
     free_from = np.where(allowed & (fixed == FREE), ripe, _NEVER)
     free_from[urgent] = _NEVER
-    head = 32 + int(1.5 * (REACH + 1) * budget / cost.mean())
+    reach = max(REACH * budget, REACH_JOBS * min(float(np.median(cost)), budget) if stock.least_m else 0.0)
+    head = 32 + int(2 * reach / cost.mean())
+
+    stretch = stock.stretch[first]
+    has_stretches = stock.stretch.max() < stock.section.max()
+
+    def affordable(order: Array, room: float) -> Array:
+        return order[fill_unbroken(cost[order], stretch[order], room) if has_stretches else fill(cost[order], room)]
 
     works, harm, again = [], np.zeros(len(stock.years)), np.arange(0)
     for time, year in enumerate(stock.years):
@@ -68,9 +78,11 @@ def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, chec
             others = np.arange(0)
         elif rule == "risk":
             gain = lots.total((now - replaced) * weight)
-            others = _afford(gain / charged, (free_from <= year) & (gain > 0), cost, budget, room, head)
+            wanted = (free_from <= year) & (gain > 0)
+            score = evened(gain, charged, stretch, wanted) if has_stretches else gain / charged
+            others = affordable(_head(score, wanted, cost, reach, head), room)
         elif rule == "oldest":
-            others = _afford(-laid, free_from <= year, cost, budget, room, head)
+            others = affordable(_head(-laid, free_from <= year, cost, reach, head), room)
         else:
             others = np.flatnonzero(free_from <= year)
         taken = np.concatenate([forced, others])
@@ -90,10 +102,11 @@ def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, chec
 
 
 def urgent_lots(stock: Stock, lots: Lots) -> Array:
-    """Those whose year is not fixed, the weightiest first, and of equal ones the dearest, which packs best."""
+    """Those whose year is not fixed, the weightiest first, and of equal ones the dearest stretch, which packs best."""
     own = np.flatnonzero((stock.urgent & stock.renewable & (stock.fixed == FREE))[stock.first[lots.section]])
     weight = (np.bincount(stock.section, stock.weight * stock.length_m) / stock.section_m)[lots.section[own]]
-    return own[np.lexsort((-lots.cost[own], -weight.astype(np.float32)))]
+    whole = np.bincount(stock.stretch, stock.cost)[stock.stretch[stock.first[lots.section[own]]]]
+    return own[np.lexsort((-whole, -weight.astype(np.float32)))]
 
 
 def _with_urgent(forced: Array, urgent: Array, cost: Array, budget: float) -> tuple[Array, Array]:
@@ -113,22 +126,21 @@ def clears_urgent(stock: Stock, budget: float, years: int) -> bool:
     return not len(urgent)
 
 
-def _afford(score: Array, wanted: Array, cost: Array, budget: float, room: float, count: int) -> Array:
-    """The highest scores first. Equal lots keep the ledger's order, whatever the last bits of the arithmetic.
+def _head(score: Array, wanted: Array, cost: Array, reach: float, count: int) -> Array:
+    """The highest scores first, until their costs pass `reach`. `count` is a guess at their number.
 
-    Only the head of the list is sorted. `room` is what is left of the budget, and `count` a guess at the head's size.
+    Equal lots keep their order, whatever the last bits of the arithmetic. Only the head of the list is sorted.
     """
     score = score.astype(np.float32)
     score[~wanted] = -np.inf
     while True:
         edge = np.partition(score, -count)[-count] if count < len(score) else -np.inf
         places = np.flatnonzero((score >= edge) & wanted)
-        if edge == -np.inf or cost[places].sum() > (REACH + 1) * budget:
+        if edge == -np.inf or cost[places].sum() > reach:
             break
         count *= 3
     order = places[np.argsort(-score[places], kind="stable")]
-    order = order[: np.searchsorted(np.cumsum(cost[order]), REACH * budget) + 1]
-    return order[fill(cost[order], room)]
+    return order[: np.searchsorted(np.cumsum(cost[order]), reach) + 1]
 
 
 def harm_draws(stock: Stock, plan: Plan) -> Array:

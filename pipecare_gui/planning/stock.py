@@ -45,6 +45,7 @@ class Stock:
     # The share of the old pipe's harm that still falls in the year of its renewal.
     lag: float
     section: Array  # numbered from 0
+    stretch: Array  # numbered from 0. Its sections are numbered in the order in which they lie
     fixed: Array  # the time at which the user will renew it, or FREE or STRUCK_OUT
     urgent: Array  # marks the pipes that renewal by risk takes before any other
     not_before: Array  # the first year in which renewal by risk may take the pipe that is there now

@@ -23,7 +23,7 @@ def stock_of(seed=0, count=200, years=40, lag=0.5, spread=0.0):
         calendar, installed, length, length * rng.choice([1000.0, 1500.0], count), np.ones(count), np.ones(count, bool),
         Wear(old, np.arange(count), length / 1000, np.zeros(count, int), growth),
         Wear(new, np.arange(count) % 2, length / 1000, np.arange(2), np.ones((years + 1, 41, 2))), lag,
-        np.arange(count), np.full(count, FREE), np.zeros(count, bool), installed + 1, 0.0,
+        np.arange(count), np.arange(count), np.full(count, FREE), np.zeros(count, bool), installed + 1, 0.0,
     )  # fmt: skip
 
 

@@ -11,6 +11,7 @@ from pipecare_gui.planning.jobs import gather_jobs
 from pipecare_gui.planning.renewal import YOUNGEST_AGE, clears_urgent, harm_draws, make_plan
 from pipecare_gui.planning.sections import Layout, form_sections
 from pipecare_gui.planning.stock import FREE, STRUCK_OUT
+from pipecare_gui.planning.stretches import along_stretches
 from pipecare_gui.planning.sustaining_budget import urgent_budget
 from tests.planning.test_renewal import stock_of
 
@@ -54,7 +55,7 @@ def street_stock(seed, count=120, years=15):
     stock, at = stock_of(seed, count, years), np.arange(count)
     layout = Layout(np.c_[at[:-1], at[1:]][at[1:] % 12 > 0], at // 12, np.full(count, -1), np.zeros(count, int))
     section = form_sections(layout, stock.length_m, stock.old.at(0), np.zeros(count, int), 150, 600)
-    return replace(stock, section=section, least_m=150.0), layout
+    return replace(stock, section=section, stretch=section, least_m=150.0), layout
 
 
 @settings(max_examples=20)
@@ -85,12 +86,23 @@ def test_a_plan_in_sections_is_that_of_its_slow_twin():
         spent = passed = 0.0
         for at in sorted(gains, key=lambda at: -np.float32(gains[at])):
             cost = stock.cost[members[at]].sum()
-            if spent + cost <= budget and passed < 3 * budget:
+            if spent + cost <= budget and passed < max(3 * budget, 20 * np.median(stock.section_cost)):
                 spent, renewed[at] = spent + cost, time
                 works += [(time, pipe) for pipe in members[at]]
             passed += cost
     plan = make_plan(stock, "risk", budget)
     assert list(zip(plan.time, plan.pipe, strict=True)) == works
+
+
+def test_a_street_of_like_pipe_is_renewed_from_one_end_with_no_gaps():
+    stock, along = stock_of(count=8, years=8), np.array([5, 2, 7, 0, 3, 6, 1, 4])
+    layout = Layout(np.c_[along[:-1], along[1:]], np.zeros(8, int), np.full(8, -1), np.zeros(8, int))
+    rates = np.tile(np.random.default_rng(0).uniform(1, 1.3, 8), (8, 1))
+    section, stretch = along_stretches(layout, np.arange(8), stock.length_m, np.zeros(8, int), 2000)
+    stock = replace(stock, old=replace(stock.old, curves=rates), cost=stock.length_m, section=section, stretch=stretch)
+    assert make_plan(stock, "risk", 320).pipe.tolist() == along[::-1].tolist()
+    rates[:, 3] = 9
+    assert make_plan(stock, "risk", 320).pipe[0] == 3
 
 
 @pytest.mark.parametrize("rule", ["oldest", "risk"])

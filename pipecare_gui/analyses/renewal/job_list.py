@@ -9,6 +9,7 @@ import numpy as np
 from pipecare_gui.analyses.common.plans.prices import Costs
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast
 from pipecare_gui.analyses.renewal.stocktaking import Grouping
+from pipecare_gui.analyses.renewal.weights import serious
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.planning.jobs import Job
@@ -60,7 +61,7 @@ class Describer:
         self._usual_rate = self._harm.sum() / forecast.length_m[forecast.installed <= forecast.years[0]].sum(
             initial=1e-9
         )
-        self._is_serious = forecast.weight >= 1.5 * np.median(forecast.weight)
+        self._is_serious = serious(forecast.weight)
 
     def _leading(self, pipes: Array, values: Array) -> tuple[int, bool]:
         """A pipe with the value that has the most length, and whether the other values are worth a mention."""

@@ -29,7 +29,7 @@ from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites, pairs_among
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
 from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
-from pipecare_gui.analyses.renewal.weights import size_weights
+from pipecare_gui.analyses.renewal.weights import serious, size_weights
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
@@ -198,7 +198,7 @@ def _shares(expected: Array, length: Array) -> Array:
 
 
 def _reasoner(study: grades.Study, years: Array, chance: Array, weight: Array) -> Callable[[int, int], Text]:
-    spans, is_serious = study.spans, weight >= 1.5 * np.median(weight)
+    spans, is_serious = study.spans, serious(weight)
 
     @cache
     def words(key: str, grade: int, year: int, age: int, percent: int, serious: bool) -> Text:

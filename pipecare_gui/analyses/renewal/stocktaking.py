@@ -14,6 +14,7 @@ from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.distinct import distinct
 from pipecare_gui.planning.sections import LONG, STUB, Layout, form_sections
 from pipecare_gui.planning.stock import Stock
+from pipecare_gui.planning.stretches import along_stretches
 from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.common.vocabulary import plain, words
 
@@ -24,6 +25,8 @@ JOB_LENGTHS = {"mains": (100.0, 500.0), "sewers": (30.0, 300.0)}
 _REAL_PRICE = 10_000
 # Of the length. A ledger with more stubs than this is simply kept in short pieces.
 _FEW_SCRAPS = 0.2
+# A stretch is at most this many of the longest jobs.
+_STRETCH_JOBS = 2
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,8 @@ def take_stock(
 ) -> Stock:
     length, sites, start = forecast.length_m, forecast.sites, forecast.years[0]
     cost = length * costs.per_m[costs.size]
-    section, not_before = np.arange(len(length)), forecast.not_before
+    section = stretch = np.arange(len(length))
+    not_before = forecast.not_before
     if grouping.least_m:
         if currency_code(currency) == YEN and costs.per_m.min() >= _REAL_PRICE:
             # In whole 千円, so that every list of them adds up on paper.
@@ -81,6 +85,7 @@ def take_stock(
         risk = sum(forecast.old.at(time) for time in range(soon)) * forecast.weight
         apart = distinct(forecast.renewable, fixed, sites.condition, not_before > start, forecast.installed >= start)[1]
         section = form_sections(grouping.layout, length, risk, apart, grouping.least_m, grouping.most_m, check)
+        section, stretch = along_stretches(grouping.layout, section, length, apart, _STRETCH_JOBS * grouping.most_m)
         is_scrap = np.bincount(section, length)[section] < STUB * grouping.least_m
         if length[is_scrap].sum() < _FEW_SCRAPS * length.sum():
             # A stub with nothing known beside it is no job to list. In time it goes with the work around it.
@@ -89,5 +94,5 @@ def take_stock(
     least_m = grouping.least_m * (LONG if grouping.by == "nothing" else 1)
     return Stock(
         forecast.years, forecast.installed, length, cost, forecast.weight, forecast.renewable, forecast.old,
-        forecast.new, forecast.lag, section, fixed, sites.urgent, not_before, least_m,
+        forecast.new, forecast.lag, section, stretch, fixed, sites.urgent, not_before, least_m,
     )  # fmt: skip

@@ -27,3 +27,8 @@ def size_weights(diameter_mm: Array, trunk: Array, direction: str) -> tuple[Arra
         return weights, []
     said = _ASSUMPTIONS.say("consequence", f"weighed_{'_'.join(by)}", times=TRUNK_WEIGHT)
     return weights * np.where(trunk, TRUNK_WEIGHT, 1.0), [replace(said, setting="consequence")]
+
+
+def serious(weights: Array) -> Array:
+    """Marks the pipes whose consequence is worth giving as a reason: more than half as much again as the usual."""
+    return np.asarray(weights > 1.5 * np.median(weights))
