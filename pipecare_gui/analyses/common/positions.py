@@ -33,7 +33,9 @@ _MEDIAN_OF_HALF_NORMAL = 0.6745
 _IF_DIFFERENT = {"material": 0.003, "route": 0.003, "diameter_mm": 0.01, "installed": 0.1}
 # A pipe that is not a main takes a leak if it is this many times as likely. A main shares one if it is this likely.
 _CLEARLY, _ABOUT_AS_NEAR = 1.5, 0.15
-_NOTABLY_FAR = 0.2
+# A leak this many metres from a line was drawn onto it, if this share of the leaks were. Its weight is then this.
+_SNAPPED, _MANY_SNAPPED, _IF_SNAPPED = 0.01, 0.2, 20.0
+_IF_RELAID, _NOTABLY_FAR = 0.3, 0.2
 _SAY = Phrases("data", "positions")
 
 
@@ -78,6 +80,9 @@ def locate(breaks: Stack, mains: Stack, dataset: Dataset) -> Located | None:
 
     leak, pipe, dates = near.point, near.feature, breaks["date"][near.point]
     weight = _closeness(near.distance, pipes.lines.lengths()[pipe], scatter)
+    # Where the leaks were drawn onto their pipes, a leak that is on a line belongs to it.
+    if len(np.unique(leak[on_a_line := near.distance < _SNAPPED])) > _MANY_SNAPPED * len(np.unique(leak)):
+        weight[on_a_line] = _IF_SNAPPED / (1 + near.distance[on_a_line] / _SNAPPED)
     for role, left in _IF_DIFFERENT.items():
         weight *= np.where(_differ(role, breaks[role], of_pipes(role), leak, pipe), left, 1.0)
     causes = np.concatenate([np.full(len(mains), "", dtype=object), *(each.causes for each in others)])[pipe]
@@ -91,7 +96,8 @@ def locate(breaks: Stack, mains: Stack, dataset: Dataset) -> Located | None:
     in_service = (causes == "") & ~later & ~gone
     causes[(causes == "") & later], causes[(causes == "") & gone] = "on_earlier_pipe", "on_disused_pipe"
     has_one_near = np.bincount(leak, ~later & ~gone & (near.distance <= max(_SAME_STREET, 4 * scatter)), len(xy)) > 0
-    weight[(later | gone) & has_one_near[leak]] = 0.0
+    # A service pipe is relaid where it was, often because it leaked.
+    weight *= np.where((later | gone) & has_one_near[leak], _IF_RELAID * (causes == "on_service_pipe"), 1.0)
 
     score = np.where(in_service, weight, weight / _CLEARLY)
     order = np.lexsort((-score, leak))
