@@ -111,18 +111,22 @@ def touching(stack: Stack) -> Array:
     geometry = geometry_of(stack)
     pairs = [geometry.index.touching(_GAP) if geometry is not None else np.empty((0, 2), dtype=np.int64)]
     if "upstream" in stack and "downstream" in stack:
-        names, rows = np.r_[stack["upstream"], stack["downstream"]], np.tile(np.arange(len(stack)), 2)
-        codes = factorize(id_keys(names[names != ""]))[0]
-        real = np.bincount(codes)[codes] <= _MAX_AT_A_MANHOLE
-        order = np.argsort(codes[real], kind="stable")
-        codes, rows = codes[real][order], rows[names != ""][real][order]
-        for step in range(1, _MAX_AT_A_MANHOLE):
-            shared = np.column_stack([rows[:-step], rows[step:]])[codes[:-step] == codes[step:]]
-            if geometry is not None:
-                # Manhole numbers may start again in each district, so the lines decide where there are any.
-                shared = shared[~geometry.present[shared].all(axis=1)]
-            pairs.append(np.sort(shared[shared[:, 0] != shared[:, 1]], axis=1))
+        shared = sharing_manholes(stack["upstream"], stack["downstream"])
+        # Manhole numbers may start again in each district, so the lines decide where there are any.
+        pairs.append(shared if geometry is None else shared[~geometry.present[shared].all(axis=1)])
     return np.unique(np.concatenate(pairs), axis=0) if any(map(len, pairs[1:])) else pairs[0]
+
+
+def sharing_manholes(upstream: Array, downstream: Array) -> Array:
+    """Pairs by 2, the smaller first: the spans that name the same manhole."""
+    names, rows = np.r_[upstream, downstream], np.tile(np.arange(len(upstream)), 2)
+    codes = factorize(id_keys(names[names != ""]))[0]
+    real = np.bincount(codes)[codes] <= _MAX_AT_A_MANHOLE
+    order = np.argsort(codes[real], kind="stable")
+    codes, rows = codes[real][order], rows[names != ""][real][order]
+    steps = range(1, _MAX_AT_A_MANHOLE)
+    shared = np.concatenate([np.c_[rows[:-step], rows[step:]][codes[:-step] == codes[step:]] for step in steps])
+    return np.sort(shared[shared[:, 0] != shared[:, 1]], axis=1)
 
 
 class OtherPipes(NamedTuple):
