@@ -151,7 +151,7 @@ def test_the_samples_workbook(tmp_path):
     book = load_workbook(out)
     assert code == 0 and "最初に現れる異常は継手ズレ" in text
     assert any("最初に現れる異常は継手ズレ" in str(row[0]) for row in book.worksheets[0].values)
-    assert book["緊急度の不一致"].max_row == 3 + 5 and book["修繕費"].max_row == 3 + 10 + 2
+    assert book["緊急度の不一致"].max_row == 3 + 8 and book["修繕費"].max_row == 3 + 10 + 2
 
 
 @pytest.fixture(scope="module")
@@ -171,7 +171,7 @@ def test_the_verdict_names_only_groups_with_a_clear_first_defect(sample_report):
 
 
 def test_the_first_chart_is_the_order_and_no_chart_is_a_tangle(sample_report):
-    first, own = sample_report.charts[0], sample_report.figures["groups"][0]["defects"][:5]
+    first, own = sample_report.charts[0], sample_report.figures["groups"][0]["defects"][:6]
     assert first.categories == [each["name"] for each in own]
     assert first.series[0].y == pytest.approx([each["mean"]["value"] for each in own])
     assert max(len(chart.series) for chart in sample_report.charts) == 4

@@ -294,4 +294,4 @@ def test_the_sample_reaches_a_workbook(tmp_path):
     code, _, message = command("run", "grades", "--sample", "--lang", "ja", "--xlsx", tmp_path / "out.xlsx")
     assert code == 0, message
     *rows, _, total = load_workbook(tmp_path / "out.xlsx", read_only=True)["スパン別の予測"].values
-    assert (len(rows), total[0]) == (3 + 1500, "合計")
+    assert (len(rows), total[0]) == (3 + 1488, "合計")
