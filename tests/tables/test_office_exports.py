@@ -214,6 +214,19 @@ def test_too_many_columns(tmp_path, form):
     assert "a.xls has more than the limit of 2,000 columns" in refusal("inspect", path)
 
 
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("<table>" + '<tr><td rowspan="9999">' * 2100, "limit of 2,000 columns"),
+        ("<table><tr><td>" + "<a " * 30_000, "is damaged"),
+        (excel_xml(**{f"s{at}": [] for at in range(1001)}), "limit of 1,000 sheets"),
+    ],
+    ids=["spans", "open tags", "sheets"],
+)
+def test_markup_that_would_stall_is_refused(tmp_path, text, said):
+    assert said in refusal("inspect", written(tmp_path / "a.xls", text))
+
+
 def test_empty_columns_do_not_count_towards_the_limit(tmp_path):
     reads_clean(write_csv(tmp_path / "a.csv", [[*row, *[""] * 16_000] for row in ROWS]))
 

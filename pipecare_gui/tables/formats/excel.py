@@ -15,6 +15,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.tables.formats import archive, xls_prescan, xlsx_prescan
 from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid, require_size, stray_notice
+from pipecare_gui.tables.formats.markup import require_few_sheets
 from pipecare_gui.tables.formats.xlsx_prescan import SheetScan
 
 # The shares of the time that go to the prescan, and then of a sheet's time that go to calamine.
@@ -65,6 +66,7 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
 
     book = waiting(lambda: CalamineWorkbook.from_filelike(io.BytesIO(found.content)), 0, lambda _: advance(_SURVEYING))
     entries = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    require_few_sheets(len(entries), path.name)
     is_xls = content.startswith(xls_prescan.MARK)
     scans = [found.sheets.get(str(at) if is_xls else entry.name, SheetScan()) for at, entry in enumerate(entries)]
     sheets, start, total = [], _SURVEYING, sum(own.size + 1 for own in scans)

@@ -25,6 +25,12 @@ from pipecare_gui.tables.formats.grid import (
 
 # The widest that a spreadsheet can be. Between MAX_COLUMNS and here, a few stray cells are forgiven.
 LAST_COLUMN = 16_384
+MAX_SHEETS = 1_000
+
+
+def require_few_sheets(count: int, file: str) -> None:
+    if count > MAX_SHEETS:
+        raise UserError("error.too_many_sheets", file=file, limit=MAX_SHEETS)
 
 
 def xml_parser(
@@ -86,6 +92,7 @@ class Book:
     def end_sheet(self, name: str, notices: tuple[Text, ...] = (), **facts: Any) -> None:
         """Makes a Sheet of the rows so far, without its stray cells. `facts` are more of its fields."""
         rows, file = self._rows, self.path.name
+        require_few_sheets(len(self.sheets) + 1, file)
         by_row = np.zeros(max(rows, default=0) + 1, dtype=np.int64)
         by_column = np.zeros(max(map(len, rows.values()), default=0), dtype=np.int64)
         for row, values in rows.items():

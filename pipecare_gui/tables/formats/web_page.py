@@ -15,7 +15,7 @@ from typing import Any
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text
 from pipecare_gui.tables.formats.encodings import decode_markup, opening_text
-from pipecare_gui.tables.formats.grid import MAX_ROWS, Advance, Sheet
+from pipecare_gui.tables.formats.grid import MAX_ROWS, Advance, Sheet, require_width
 from pipecare_gui.tables.formats.markup import LAST_COLUMN, Book
 
 _HTML = re.compile(r"<(?:!doctype\s+html|html|head|body|meta|table|style)[\s>]", re.IGNORECASE)
@@ -25,7 +25,7 @@ _SHEET_NAME = re.compile(r"<x:ExcelWorksheet>\s*<x:Name>([^<]*)<", re.IGNORECASE
 _HIDDEN = re.compile(r"<x:Visible>Sheet(?:Very)?Hidden", re.IGNORECASE)
 _SHOWN_NUMBER = re.compile(r"-?[\d,. ]+(?:E[+-]\d+)?|#+")
 _WHITE_SPACE = re.compile(r"[ \t\r\n\f\xa0]+")
-_PIECE, _LONGEST_TAG, _MAX_DEPTH = 1 << 18, 1 << 24, 100
+_PIECE, _LONGEST_TAG, _MAX_WORDS, _MAX_DEPTH = 1 << 18, 1 << 24, 20_000, 100
 # Furigana, scripts, and the choices of a drop-down that were not chosen.
 _ASIDES = {"rt", "rp", "script", "style", "title", "xml", "option"}
 _BREAKS = {"br", "p", "div", "li", "h1", "h2", "h3", "h4", "h5", "h6", "caption"}
@@ -48,7 +48,7 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
         try:
             for start in range(0, len(text), _PIECE):
                 page.feed(text[start : start + _PIECE])
-                if len(page.rawdata) > _LONGEST_TAG:
+                if page.is_stuck:
                     raise ValueError(start)
                 advance((done + start) / total)
             ends_early, cut_off = page.finish()
@@ -107,6 +107,12 @@ class _Page(HTMLParser):
         # The page itself, and then the tables that are open, one inside another.
         self._open = [_Table()]
         self._aside, self._ended = "", False
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether a tag goes on and on. The parser would go through it from its start with each piece that is fed."""
+        in_tag = not self._aside and not self.rawdata.startswith("<!--")
+        return len(self.rawdata) > _LONGEST_TAG or (in_tag and len(self.rawdata.split(None, _MAX_WORDS)) > _MAX_WORDS)
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         table = self._open[-1]
@@ -171,9 +177,12 @@ class _Page(HTMLParser):
         table, self._aside = self._open[-1], ""
         if table.cell is None or table.values is None:
             return
-        row = len(table.rows)
+        row, first = len(table.rows), table.column
         while table.covered.get(table.column, 0) > row:
             table.column += 1
+        if table.column > first:
+            self.book.count(table.column - first)
+            require_width(table.column - first, self.book.path.name)
         down, across = _span(table.cell, "rowspan", MAX_ROWS), _span(table.cell, "colspan", LAST_COLUMN)
         value = _value(table.cell, _words(table.text))
         self.book.put(table.values, table.column, value)
