@@ -133,6 +133,11 @@ class AccountRequest:
         said = (each.statement or each.effect for each in self.spending)
         return [*filter(None, said), *self.left_out]
 
+    @property
+    def statements(self) -> list[Words]:
+        """Why a plan does nothing in the year, or is left out."""
+        return [*(each.statement for each in self.spending if each.statement), *self.left_out]
+
     @cached_property
     def cautions(self) -> list[Caution]:
         """What the amount rests on that the user has not confirmed, and then the plans' own warnings, each once."""
@@ -162,13 +167,14 @@ class AccountRequest:
     @property
     def page_caution(self) -> Words:
         """What the one page has room for: the assumptions, and the weightiest of the warnings."""
-        assumed = [each for each in self.cautions if each.asks_for]
-        said = [each.official for each in self.cautions[: len(assumed) + 1]]
+        weighty = [each for each in self.cautions if each.finding.official or each.finding.topic != "answer"]
+        said = [each.official for each in weighty[: 1 + sum(bool(each.asks_for) for each in weighty)]]
         return sentences(said) if said else ""
 
     @property
     def basis(self) -> list[Words]:
-        return [each.basis for each in self.spending if each.basis]
+        """What each plan rests on. Two plans from one forecast say it once."""
+        return list({repr(each.basis): each.basis for each in self.spending if each.basis}.values())
 
     @property
     def outlook(self) -> Chart | None:

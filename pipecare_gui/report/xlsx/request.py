@@ -44,7 +44,8 @@ def _request_sheet(book: Workbook, request: Request, account: AccountRequest, ch
     pages = Pages(out)
     pages.paragraph(account.title, "title")
     pages.paragraph(request.byline, "note")
-    pages.paragraph(sentences(account.effects), "text")
+    for effect in account.effects:
+        pages.paragraph(effect, "text")
     if account.page_caution:
         pages.paragraph(account.page_caution, "warning")
     _heading(pages, Text("request.works"))

@@ -90,7 +90,7 @@ def _title(pen: Pen, title: Words, byline: Words) -> Block:
 
 def _amount(pen: Pen, account: AccountRequest) -> Block:
     """The amount in large type, and beside it what that does."""
-    figure, effect = account.amount_figure, sentences(account.effects)
+    figure, effect = account.amount_figure, Text("request.lines", parts=account.effects)
     digits = pen.width(value_words(figure), 23, bold=True) + 3
     side = max(digits + min(pen.width(figure.unit, _BODY), 90), pen.width(figure.label, 8)) + 18
     height = max(44.0, pen.height(effect, 9.5, WIDTH - side))

@@ -109,11 +109,11 @@ class RequestBody(QWidget):
         self._remedies: dict[str, Words] = {}
         self._figures = KeyFigureRow(language)
         self._strip = CautionStrip(language, self._remedies, lambda at: put_right(self._cautions[int(at)]))
-        self._title, self._effect = label(look="heading", wrap=False), label()
+        self._title, self._statement = label(look="heading", wrap=False), label()
         self.lines, self._outlook, self._map = _Lines(language), _Outlook(language), Slot()
         self.lines.itemSelectionChanged.connect(self._find_job)
         heading = box("row", self._title, None, label(workspace.word("town_setting.utility"), "note", False), utility)
-        self._work_card = card("", heading, self._effect, self.lines, grow=self.lines)
+        self._work_card = card("", heading, self._statement, self.lines, grow=self.lines)
         self._outlook_card, self._map_card = card("", self._outlook), card("", self._map)
         self._left, self._right = box("column", self._work_card, grow=self._work_card), box("column", self._map_card)
         self._cards = box("row", self._left, self._right)
@@ -128,7 +128,8 @@ class RequestBody(QWidget):
         self._figures.show_figures(account.headlines)
         self._show_cautions(account.cautions, left_out)
         self._title.setText(say(Text("request_tab.works", year=account.year_name)))
-        self._effect.setText(say(sentences(account.effects)))
+        self._statement.setText(say(sentences(account.statements)))
+        self._statement.setVisible(bool(account.statements))
         self.lines.show_lines(account)
         self._outlook.chart = account.outlook
         self._outlook.setAccessibleName(say(account.outlook.title) if account.outlook else "")
@@ -147,7 +148,7 @@ class RequestBody(QWidget):
             self._map.fill(MapView(account.map, self.workspace.language, Layers(year=account.year)))
 
     def grey_out(self, is_stale: bool) -> None:
-        for each in (self._figures, self._strip, self._effect, self.lines, self._outlook, self._map):
+        for each in (self._figures, self._strip, self._statement, self.lines, self._outlook, self._map):
             each.setEnabled(not is_stale)
 
     def _find_job(self) -> None:

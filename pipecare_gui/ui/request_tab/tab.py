@@ -144,7 +144,7 @@ class RequestTab(QWidget):
         self._top_fields = {}
         for analysis, setting in asked:
             field = self._top_fields[analysis.name, setting.key] = setting_field(analysis, setting, self.commands)
-            field.setFixedWidth(150 if setting.is_money else 110)
+            field.setFixedWidth(145)
             row.addSpacing(6)
             row.addWidget(label(say(setting.label), wrap=False))
             row.addWidget(field)
