@@ -16,6 +16,8 @@ ROLE_TYPES = {
     "consequence": "weight",
     "area": "text",
     "status": "text",
+    "disused": "mark",
+    "in_use": "mark",
     "date": "date",
     "what_broke": "text",
     "age": "age",
@@ -73,7 +75,7 @@ _OF_A_SPAN = (
 )  # fmt: skip
 _OF_A_LEDGER = (
     "removed", "status", "pipe_count", "address", "joint", "trunk", "use", "renewed", "lined", "works_year",
-    "last_break", "break_count", "remarks", "geometry",
+    "last_break", "break_count", "disused", "in_use", "remarks", "geometry",
 )  # fmt: skip
 _OF_A_BREAK = (
     "what_broke", "status", "year", "breaks", "route", "area", "address", "material", "diameter_mm", "installed",

@@ -28,7 +28,7 @@ from pipecare_gui.tables.values.ambiguities import Ambiguity
 from pipecare_gui.tables.values.columns import BLANK, Manner, TypedColumn, read_column
 from pipecare_gui.tables.values.geometries import read_shapes
 from pipecare_gui.tables.values.numbers import comma_is_decimal
-from pipecare_gui.tables.values.units import INCHES
+from pipecare_gui.tables.values.units import DEGREES, INCHES
 
 KEY_JOINER = "-"
 # By role and column.
@@ -213,6 +213,9 @@ def read_table(
     check()
 
     ambiguities = (*((column, each) for (_, column), read in typed.items() for each in read.ambiguities), *asked)
+    if drawing.layer is not None:
+        # The lines have given the lengths.
+        ambiguities = tuple((at, each) for at, each in ambiguities if each.taken != DEGREES)
     records = pd.DataFrame({role: pd.Series(each, rows, each.dtype) for role, each in values.items()})
     weighty, others = passed_over(view, kind, {**layout.roles, "": spares})
     table = replace(
@@ -243,7 +246,9 @@ def _read_columns(view: View, kind: Kind, layout: Layout, check: Callable[[], No
             check()
             manner, header = _manner(view.sheet, layout, column, imperial), view.headers[column]
             typed[role, column] = read = read_column(view.column(column), ROLE_TYPES[role], header, manner)
-            imperial |= role == "diameter_mm" and (read.taken("unit") or header_unit(header)) in INCHES
+            if role == "diameter_mm":
+                marked = [cell_text(cell).endswith(('"', *INCHES)) for cell in view.sample([column], 50).flat]
+                imperial = (read.taken("unit") or header_unit(header)) in INCHES or 2 * sum(marked) > len(marked)
     return dict(sorted(typed.items(), key=lambda each: kind.roles.index(each[0][0]))), imperial
 
 
@@ -282,7 +287,7 @@ def _account(table: Table, weighty: list[int], others: list[int]) -> tuple[list[
             remarks.append(Text("remark.own_number", header=key))
         else:
             notices.append(Text("notice.not_joined", table=title, header=key, why=why))
-    for role in ("installed", "date", "material", "status") if not layout.chosen else ():
+    for role in ("installed", "date", "material", "status", "address", "what_broke") if not layout.chosen else ():
         for at in layout.roles.get(role, ()):
             if at not in table.made and rank(role, headers[at]) is None:
                 remarks.append(Text("remark.by_values", header=headers[at], role=role_label(role)))

@@ -17,7 +17,7 @@ _OUTCOMES = {True: Text("problem.left_out"), False: Text("problem.cell_ignored")
 # Past this share of a table, the rows left out may change the answer.
 NOTABLE_SHARE = 0.05
 _SLIGHT_SHARE = 0.005
-_RIGHTLY_LEFT_OUT = ("service_pipe", "not_a_main", "cancelled", "no_break")
+_RIGHTLY_LEFT_OUT = ("service_pipe", "not_a_main", "too_narrow", "cancelled", "no_break")
 # The finding's code for each notice and remark that has one of its own, by the last part of its key.
 _CODES = {
     "stand_in_stand_in": "placeholder_year", "too_early_stand_in": "placeholder_year",

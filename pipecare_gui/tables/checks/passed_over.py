@@ -13,7 +13,7 @@ from pipecare_gui.tables.schema import Kind
 from pipecare_gui.tables.values.columns import BLANK, GOOD, YES, TypedColumn
 
 # By kind of table, the roles whose blanks a second column may fill.
-FILLED_FROM_A_SPARE = {"pipes": ("length_m", "lined", "renewed"), "breaks": ("date",)}
+FILLED_FROM_A_SPARE = {"pipes": ("length_m", "installed", "lined", "renewed"), "breaks": ("date",)}
 # A second column of one of these roles is half of the records.
 _MEASURES = {"specific_capacity", "rate", "drawdown", "pumping_level", "grade"}
 _MATTER = {"installed", "length_m", "status", "removed", "renewed", "lined", "date", "inspected", "cleaned", *_MEASURES}
@@ -34,8 +34,8 @@ def filled_from(own: TypedColumn, spare: TypedColumn, role: str) -> tuple[TypedC
         low, middle, high = np.quantile(own.values[both] / spare.values[both], [0.25, 0.5, 0.75])
         gaps &= high < 1.25 * low
         values = values if abs(middle - 1) < 0.02 else np.round(values * middle, 2)
-    elif role == "date" and both.any():
-        gaps &= np.median(abs(own.values[both] // 10_000 - spare.values[both] // 10_000)) == 0
+    elif role in ("date", "installed") and both.any():
+        gaps &= np.median(abs(own.values[both] // 10_000 - spare.values[both] // 10_000)) <= 1
     elif role in ("lined", "renewed"):
         gaps &= spare.values >= YES
     values, states = np.where(gaps, values, own.values), np.where(gaps, GOOD, own.states)

@@ -17,6 +17,16 @@ from pipecare_gui.tables.values.statuses import abandoned, out_of_service, servi
 
 # Starts the key of a row that has no id. Reading strips it from every cell, so no record can have such a key.
 _NEVER_JOINS = "\u2060"
+# The roles that can say that a pipe is out of service, each with its test.
+_GONE: dict[str, Callable[[NDArray[Any]], NDArray[Any]]] = {
+    "status": out_of_service,
+    "disused": lambda marks: marks > 0,
+    "in_use": lambda marks: marks == 0,
+    "use": abandoned,
+    "remarks": abandoned,
+}
+# With more of its rows than this under an id that came before, a ledger's ids are of routes rather than of pipes.
+_MAX_REPEATED = 0.3
 
 
 def stack_ledger(tables: Sequence[Table], network: NetworkName, check: Callable[[], None] = lambda: None) -> Stack:
@@ -24,7 +34,7 @@ def stack_ledger(tables: Sequence[Table], network: NetworkName, check: Callable[
 
     key       the id to join on
     numbered  it had no id: `pipe_id` is "#" and its row in the sheet, and nothing joins its `key`
-    gone      its status or remarks say that it is out of service
+    gone      its status, a mark or its remarks say that it is out of service
     parts     how many rows of one id were added up to make it
 
     Copied rows and service pipes are left out. So is a main that is `gone` with no year of removal; such a sewer
@@ -35,10 +45,15 @@ def stack_ledger(tables: Sequence[Table], network: NetworkName, check: Callable[
     _give_keys(ledger)
     check()
     ledger.leave_out(service_pipes(ledger["use"]), "use", "service_pipe")
-    ledger["gone"] = out_of_service(ledger["status"]) | abandoned(ledger["remarks"])
+    if len(tables) > 1 and ledger["numbered"].any():
+        ledger.leave_out(_another_edition(ledger), "length_m", "in_two_tables")
+    ledger["gone"] = np.zeros(len(ledger), dtype=bool)
+    for role, says_gone in _GONE.items():
+        if ledger.has(role):
+            ledger["gone"] |= (gone := says_gone(ledger[role]))
+            if network == "water":
+                ledger.leave_out(gone & np.isnan(ledger["removed"]), role, "out_of_service")
     if network == "water":
-        ledger.leave_out(out_of_service(ledger["status"]) & np.isnan(ledger["removed"]), "status", "out_of_service")
-        ledger.leave_out(ledger["gone"] & np.isnan(ledger["removed"]), "remarks", "out_of_service")
         ledger.leave_out(ledger["removed"] // 10_000 < ledger["installed"] // 10_000, "removed", "removed_before_laid")
     planned = ledger["renewed"] // 10_000 > date.today().year
     ledger["works_year"] = np.where(planned & np.isnan(ledger["works_year"]), ledger["renewed"], ledger["works_year"])
@@ -63,6 +78,13 @@ def _give_keys(ledger: Stack) -> None:
         ledger["pipe_id"][own], ledger["key"][own] = names, _NEVER_JOINS + names
 
 
+def _another_edition(ledger: Stack) -> NDArray[np.bool_]:
+    """Marks the rows with no id that an earlier table has too, if that is so of most rows of their own."""
+    again = ledger["numbered"] & ledger.repeats("length_m", "installed", "material", "diameter_mm")
+    mostly = np.bincount(ledger["table"], again) > np.bincount(ledger["table"]) / 2
+    return np.asarray(again & mostly[ledger["table"]])
+
+
 def _settle_repeated_ids(ledger: Stack, network: NetworkName) -> None:
     def pipe() -> list[NDArray[Any]]:
         """A removed main and the one that replaced it may share an id."""
@@ -76,6 +98,8 @@ def _settle_repeated_ids(ledger: Stack, network: NetworkName) -> None:
     ends = [ledger[role] for role in ("upstream", "downstream", "geometry") if role in ledger]
     # Another table's row of the same id is another edition of it, and one of the same length is no other part.
     again = ledger["table"] != ledger["table"][first_alike(*pipe())]
+    if repeated(ledger["table"], *pipe()).mean() > _MAX_REPEATED:
+        ends += facts()
     ledger.leave_out(again | repeated(*pipe(), ledger["length_m"], *ends), "pipe_id", "repeated_id")
 
     first = first_alike(*pipe(), *facts())

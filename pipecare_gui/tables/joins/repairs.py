@@ -10,10 +10,12 @@ from pipecare_gui.tables.common.lookup import factorize, first_alike, repeated
 from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
-from pipecare_gui.tables.values.statuses import mentioning, service_pipes
+from pipecare_gui.tables.values.identifiers import counts_up
+from pipecare_gui.tables.values.statuses import mentioning, saying, service_pipes
 
 # A row with one of these says where the break was, so that another like it on the same day is the same break.
 _PLACES = ("pipe_id", "address", "route", "x", "geometry")
+_WIDEST_SERVICE_MM = 40
 
 
 def stack_breaks(tables: Sequence[Table], ledgers: Sequence[Table]) -> Stack:
@@ -35,8 +37,13 @@ def stack_breaks(tables: Sequence[Table], ledgers: Sequence[Table]) -> Stack:
         breaks.leave_out(mentioning(breaks[role], "cancelled"), role, "cancelled")
     part = breaks["what_broke"]
     breaks.leave_out(mentioning(part, "not_main") & ~mentioning(part, "main"), "what_broke", "not_a_main")
+    for role in ("cause", "remarks"):
+        breaks.leave_out(saying(breaks[role], "no_break"), role, "cancelled")
+        breaks.leave_out(saying(breaks[role], "on_a_service"), role, "not_a_main")
     if any("use" in ledger.records for ledger in ledgers):
         breaks.leave_out(_on_service_pipes(breaks["key"], Stack("pipes", ledgers)), "pipe_id", "not_a_main")
+    if ledgers and (narrow := (breaks["diameter_mm"] <= _WIDEST_SERVICE_MM) & (breaks["key"] == "")).any():
+        breaks.leave_out(narrow & (breaks["diameter_mm"] < _narrowest_main(ledgers)), "diameter_mm", "too_narrow")
     breaks["times"] = np.nan_to_num(breaks["breaks"], nan=1).astype(np.int64)
     return breaks
 
@@ -46,6 +53,13 @@ def _on_service_pipes(keys: NDArray[Any], ledger: Stack) -> NDArray[np.bool_]:
     order = np.argsort(is_service := service_pipes(ledger["use"]), kind="stable")
     places = match_places(keys, id_keys(ledger["pipe_id"][order]))
     return np.asarray(np.append(is_service[order], False)[places])
+
+
+def _narrowest_main(ledgers: Sequence[Table]) -> float:
+    """In mm, or 0 if the ledger lacks too many diameters to say."""
+    ledger = Stack("pipes", ledgers)
+    sizes = ledger["diameter_mm"][~service_pipes(ledger["use"])]
+    return float(np.nanmin(sizes)) if len(sizes) and np.isnan(sizes).mean() < 0.2 else 0.0
 
 
 def _is_placed(breaks: Stack) -> NDArray[np.bool_]:
@@ -62,24 +76,28 @@ def _has_full_date(dates: NDArray[Any]) -> NDArray[np.bool_]:
 def _copies(table: Table, breaks: Stack, own: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Marks the rows of one table that repeat an earlier one in every cell, and have a full date.
 
-    Two rows that say no more than "VP, 75 mm" may well be two breaks of one day. Such rows count as copies only if
-    they come on the same day far more often than on days that follow one another.
+    Two rows that say no more than "VP, 75 mm" may well be two breaks of one day, and so may two that differ only in a
+    running number. Such rows are copies only if they come on one day far more often than on days that follow.
     """
     dates, rows = breaks["date"][own], breaks["row"][own]
     if not repeated(dates, breaks["key"][own]).any():
         return np.zeros(len(rows), dtype=bool)
-    columns = [table.sheet.cells[rows, at] for at in range(len(table.headers))]
-    copies = repeated(*columns) & _has_full_date(dates)
-    others = [column for at, column in enumerate(columns) if at not in table.layout.roles["date"]]
+    columns = {at: table.sheet.cells[rows, at] for at in range(len(table.headers))}
+    if "geometry" in table.records:
+        columns[table.layout.roles["geometry"][0]] = breaks["geometry"][own]
     taken = {at for each in table.layout.roles.values() for at in each}
+    varied = {at: each for at, each in columns.items() if at not in taken and 2 * len(set(each)) > len(each)}
     # A receipt number or a name tells rows apart as well as a place does.
-    telling = [each != "" for at, each in enumerate(columns) if at not in taken and 2 * len(set(each)) > len(each)]
-    sure = np.any([_is_placed(breaks)[own], *telling], axis=0)
-    if (unsure := copies & ~sure).any():
-        seen = (first_alike(*others) if others else 0) * 10**8 + dates
-        next_day = np.isin(np.unique(seen[~sure]) + 1, seen).sum()
-        sure |= len(np.unique(seen[unsure])) > 2 * next_day + 5
-    return np.asarray(copies & sure)
+    told_apart = np.any([_is_placed(breaks)[own], *(each != "" for each in varied.values())], axis=0)
+    copies = repeated(*columns.values()) & told_apart
+
+    counters = {at for at, each in varied.items() if counts_up(each[:2000])}
+    others = [each for at, each in columns.items() if at not in counters and at not in table.layout.roles["date"]]
+    seen = (first_alike(*others) if others else 0) * 10**8 + dates
+    alike = repeated(seen) & ~copies
+    if len(np.unique(seen[alike])) > 2 * np.isin(np.unique(seen) + 1, seen).sum() + 5:
+        copies |= alike
+    return np.asarray(copies & _has_full_date(dates))
 
 
 def _in_two_tables(breaks: Stack) -> NDArray[np.bool_]:

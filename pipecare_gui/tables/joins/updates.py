@@ -28,7 +28,7 @@ _IDENTITY = {
     "well_log": ("well_id", "date", "age", "cleaned", "event"),
 }
 # Rows with neither an id nor a date match by chance. They are the same only if this much of the old table is there.
-_MOSTLY = 0.9
+_MOSTLY, _SAME_LEDGER = 0.9, 0.5
 
 
 def without_replaced(tables: Sequence[Table]) -> tuple[Table, ...]:
@@ -69,8 +69,11 @@ def _also_in(old: Table, new: Table) -> NDArray[Any]:
     # Two breaks of one pipe on one day are two records, and both must be there again.
     counted = not is_named or kind in ("breaks", "defect_list", "well_log")
     found = pd.Series(own).groupby(own).cumcount().to_numpy() < times if counted else times > 0
-    if is_named or {"inspected", "year"} & set(roles):
+    if is_named or {"inspected", "year"} & set(roles) or (kind == "breaks" and (ours["date"] % 100 > 0).all()):
         return found
+    if kind == "pipes" and found.mean() >= _SAME_LEDGER:
+        # With no ids, a row that was changed cannot be traced to its new self, so the newer ledger stands whole.
+        return np.ones(old.rows, dtype=bool)
     length = min(old.rows, new.rows)
     in_step = max((own[:length] == other[:length]).mean(), (own[-length:] == other[-length:]).mean()) >= _MOSTLY
     same_name = (old.sheet.path.name, old.sheet.name) == (new.sheet.path.name, new.sheet.name)

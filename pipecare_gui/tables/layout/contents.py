@@ -21,9 +21,11 @@ def readable(view: View, column: int, cell_type: str) -> tuple[float, float]:
     if (column, cell_type) not in view.known:
         manner = Manner(None, view.sheet.from_1904)
         read = read_column(view.sample([column], _SAMPLE)[:, 0], cell_type, view.headers[column], manner)
-        # Years of two digits wait only for an answer.
+        # Years of two digits wait only for an answer, but years in full are better.
         good = read.states != BLANK if read.taken("short_years") else read.states == GOOD
         bad = (read.states == UNREADABLE) & ~good
+        if read.taken("short_years") == "unread":
+            good = good * 0.4
         if cell_type == "date_or_mark":
             good = (read.values > YES) + 0.01 * (read.values == YES)
         view.known[column, cell_type] = (good.sum() / max(len(good), 1), bad.sum() / max(len(bad), 1))
@@ -44,7 +46,7 @@ def texts_of(view: View, column: int) -> Counter[str]:
     return found
 
 
-def _mostly(view: View, column: int, test: Callable[[str], object], share: float = _MOSTLY) -> bool:
+def mostly(view: View, column: int, test: Callable[[str], object], share: float = _MOSTLY) -> bool:
     texts = texts_of(view, column)
     spare = (1 - share) * texts.total()
     for text, count in texts.most_common():
@@ -63,26 +65,64 @@ def _stamp(text: str) -> int:
 
 def holds_years(view: View, column: int) -> bool:
     """Years, or dates."""
-    return _mostly(view, column, _stamp, 0.9)
+    return mostly(view, column, _stamp, 0.9)
 
 
 def holds_dates(view: View, column: int) -> bool:
     """With their months at least."""
-    return _mostly(view, column, lambda text: _stamp(text) % 10_000)
+    return mostly(view, column, lambda text: _stamp(text) % 10_000)
 
 
 def holds_materials(view: View, column: int) -> bool:
     def is_material(text: str) -> bool:
         return len(text) <= 24 and read_material(text).is_known
 
-    return len(texts_of(view, column)) <= 40 and _mostly(view, column, is_material, 0.6)
+    texts = texts_of(view, column)
+    return len(texts) <= min(40, texts.total() / 2) and mostly(view, column, is_material, 0.6)
 
 
 def holds_statuses(view: View, column: int) -> bool:
     """Words for in service and out of service, with at least one of each or nothing but the latter."""
     texts = texts_of(view, column)
     few = len(texts) <= _MAX_STATUSES and all(len(text) <= 20 for text in texts)
-    return few and mentions_gone(view, column) and _mostly(view, column, is_known_status)
+    return few and mentions_gone(view, column) and mostly(view, column, is_known_status)
+
+
+def holds_parts(view: View, column: int) -> bool:
+    """A few words that say whether each break was on a main or on a service pipe."""
+    texts = texts_of(view, column)
+    named = sum(count for text, count in texts.items() if mentions(text, "not_main") or mentions(text, "main"))
+    few = len(texts) <= _MAX_STATUSES and any(mentions(text, "not_main") for text in texts)
+    return few and named >= 0.6 * texts.total()
+
+
+def holds_places(view: View, column: int) -> bool:
+    texts = texts_of(view, column)
+    return len(texts) > max(_MAX_STATUSES, texts.total() / 2) and mostly(
+        view, column, lambda text: mentions(text, "place"), 0.5
+    )
+
+
+def tells_of_breaks(view: View) -> bool:
+    """Whether most rows have a word such as 漏水 in one column."""
+
+    def is_of_a_break(text: str) -> bool:
+        return mentions(text, "break_list")
+
+    full = [
+        at for at in range(min(len(view.headers), 30)) if 2 * texts_of(view, at).total() > min(len(view.rows), _SAMPLE)
+    ]
+    return any(mostly(view, at, is_of_a_break, 0.5) for at in full)
+
+
+def is_due_year(view: View, column: int, installed: int) -> bool:
+    """Whether a year of "renewal" is when each pipe falls due, or when its record was changed: nearly all have one."""
+    pairs = [
+        [date_or_none(cell) if cell != "" else None for cell in row]
+        for row in view.sample([column, installed], _SAMPLE)
+    ]
+    later = sum(bool(one and other and one // 10_000 > other // 10_000) for one, other in pairs)
+    return len(pairs) >= 20 and later > _MOSTLY * len(pairs)
 
 
 def mentions_gone(view: View, column: int) -> bool:

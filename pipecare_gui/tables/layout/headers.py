@@ -11,6 +11,7 @@ from pipecare_gui.tables.common.vocabulary import PART_MATCH, cell_text, header_
 from pipecare_gui.tables.formats.grid import Sheet
 from pipecare_gui.tables.schema import ROLE_TYPES
 from pipecare_gui.tables.values.dates import YEAR_IN_TEXT
+from pipecare_gui.tables.values.numbers import BORES
 
 ROWS_SEARCHED = 200
 MAX_HEADER_ROWS = 4
@@ -161,10 +162,12 @@ def holds_values(sheet: Sheet, row: int) -> bool:
 
 
 def _is_a_series(figures: Sequence[str]) -> bool:
-    """Years, dates or grades in order, as across the top of a wide table."""
+    """Years, dates, grades or diameters in order, as across the top of a wide table."""
     distinct = list(dict.fromkeys(figures))
     alike = all(re.fullmatch(r"(19|20)\d\d(\D\d\d?\D\d\d?)?", each) for each in distinct)
     counting = all(re.fullmatch(r"\d", each) for each in distinct) and len(distinct) > 2
+    if len(distinct) > 2 and all(each.isdecimal() and int(each) in BORES for each in distinct):
+        return distinct == sorted(distinct, key=int)
     return (alike or counting) and distinct in (sorted(distinct), sorted(distinct, reverse=True))
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from pipecare_gui.tables.common.vocabulary import LAST_RESORT, header_key, mentions, plain, words
 from pipecare_gui.tables.formats.grid import Sheet
+from pipecare_gui.tables.layout.clues import surroundings, titles
+from pipecare_gui.tables.layout.contents import tells_of_breaks, texts_of
 from pipecare_gui.tables.layout.drawings import drawn_only
 from pipecare_gui.tables.layout.headers import (
     NamedColumns,
@@ -16,9 +18,10 @@ from pipecare_gui.tables.layout.headers import (
 )
 from pipecare_gui.tables.layout.roles import Roles, roles_as, with_guesses
 from pipecare_gui.tables.layout.shapes import Shape, View, view_of
-from pipecare_gui.tables.layout.wide import find_shape, titles
+from pipecare_gui.tables.layout.wide import find_shape
 from pipecare_gui.tables.schema import DRAWN_KINDS, KINDS, Kind
 from pipecare_gui.tables.values.identifiers import counts_up
+from pipecare_gui.tables.values.materials import read_material
 
 # Why a table's ids are not to be joined to a ledger. Project files keep these names.
 DOUBTS = ("own_number", "running", "chance", "no_evidence", "few_match", "no_ledger_ids")
@@ -79,8 +82,6 @@ def recognise(sheet: Sheet, named: NamedColumns, header_row: int | None = None, 
         unshaped = _choose_kind(flat, Shape(depth), named)
         if _is_complete(unshaped):
             layout, view = unshaped, flat
-    if layout.kind is not None:
-        layout = replace(layout, roles=with_guesses(view, layout.kind, layout.roles))
     return layout if "pipe_id" in dict(given) else _without_row_numbers(view, layout)
 
 
@@ -105,6 +106,13 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
     layouts = {
         name: Layout(view.header_row, kind, roles_as(view, kind, named), shape=shape) for name, kind in KINDS.items()
     }
+    # The values alone make no table a ledger or a repair book if its headers make it something else.
+    others = any(
+        _is_complete(layouts[name])
+        for name in ("well_log", "grade_pairs", "defect_list", "break_counts", "yearly_totals")
+    )
+    for name in () if others or "grade" in layouts["inspections"].roles else ("pipes", "breaks"):
+        layouts[name] = replace(layouts[name], roles=with_guesses(view, KINDS[name], layouts[name].roles, named))
     if drawn := drawn_only(view, layouts["pipes"].roles):
         return layouts[drawn]
     complete = [name for name, layout in layouts.items() if _is_complete(layout) and name not in DRAWN_KINDS]
@@ -116,6 +124,8 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
         complete.remove("pipes")
     # A ledger may carry a condition and an age, and a break list may carry its pipes' year and length.
     if "inspections" in complete and not _is_a_survey(layouts["inspections"].roles, complete):
+        complete.remove("inspections")
+    if complete == ["inspections"] and _is_a_ledger_by_age(view, layouts["inspections"].roles):
         complete.remove("inspections")
     if {"inspections", "pipes"} <= set(complete) and _is_a_ledger_of_mains(view, layouts["inspections"].roles):
         complete.remove("inspections")
@@ -176,6 +186,7 @@ def _is_a_repair_book(view: View, layouts: Mapping[str, Layout]) -> bool:
     says_so = mentions(" ".join([view.sheet.name or view.sheet.path.name, *titles(view), *view.headers]), "break_list")
     of_a_pipe = bool(roles.keys() & {"material", "diameter_mm"})
     placed = bool(roles.keys() & {"address", "route", "area", "x", "geometry", "cause"})
+    says_so = says_so or tells_of_breaks(view)
     if _is_vague(view, roles, "date"):
         return says_so and (of_a_pipe or placed)
     used = {at for own in roles.values() for at in own}
@@ -195,7 +206,8 @@ def _is_a_ledger(view: View, layouts: Mapping[str, Layout], complete: Sequence[s
     ):
         return False
     if _is_vague(view, roles, "installed"):
-        return "yearly_totals" not in complete and bool(roles.keys() & {"material", "diameter_mm", "pipe_id"})
+        of_pipes = roles.keys() & {"material", "diameter_mm", "pipe_id"} or mentions(surroundings(view), "laying")
+        return "yearly_totals" not in complete and bool(of_pipes)
     return True
 
 
@@ -212,6 +224,16 @@ def _is_a_ledger_of_mains(view: View, roles: Roles) -> bool:
     clues = " ".join([view.sheet.title, *view.headers, *materials])
     undated = view.made == view.implied >= set(roles.get("inspected", ()))
     return undated and mentions(clues, "water") and not mentions(clues, "sewer")
+
+
+def _is_a_ledger_by_age(view: View, roles: Roles) -> bool:
+    """One of mains with ages and no years, which is no list of the spans that were surveyed."""
+    of_mains = any(
+        read_material(text).family in ("DIP", "CIP", "ACP")
+        for at in roles.get("material", ())
+        for text in texts_of(view, at)
+    )
+    return of_mains and "length_m" in roles and not roles.keys() & {"grade", "defect_column", "inspected"}
 
 
 def _lists_breaks(view: View, breaks: Layout, pipes: Layout) -> bool:

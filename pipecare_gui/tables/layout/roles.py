@@ -12,6 +12,7 @@ from pipecare_gui.tables.common.vocabulary import (
     words,
 )
 from pipecare_gui.tables.layout import contents
+from pipecare_gui.tables.layout.clues import roles_in, surroundings
 from pipecare_gui.tables.layout.drawings import SHAPES_OF, shape_column
 from pipecare_gui.tables.layout.headers import NamedColumns, is_like_an_id, manholes, named_roles, rank, ranks
 from pipecare_gui.tables.layout.shapes import View
@@ -64,6 +65,9 @@ def roles_as(view: View, kind: Kind, named: NamedColumns) -> Roles:
     unnumbered = all(header_key(view.headers[at]) in words("row_counters") for at in roles.get("pipe_id", ()))
     if unnumbered and "pipe_id" in kind.roles and "pipe_id" not in dict(given) and (ends := manholes(view.headers)):
         roles["pipe_id"] = ends
+    dated = kind.name == "pipes" and "renewed" in roles and "installed" in roles and "renewed" not in dict(given)
+    if dated and contents.is_due_year(view, roles["renewed"][0], roles["installed"][0]):
+        del roles["renewed"]
     if "defect_column" in roles:
         roles["defect_column"] = tuple(sorted(roles["defect_column"]))
     return roles
@@ -72,15 +76,19 @@ def roles_as(view: View, kind: Kind, named: NamedColumns) -> Roles:
 def _candidates(view: View, kind: Kind, role: str) -> list[tuple[bool, int, int]]:
     """For each column whose header could name the role: whether another has far more values, its rank, its place."""
     found = {at: own for at, header in enumerate(view.headers) if (own := rank(role, header)) is not None}
+    if (kind.name, role) == ("breaks", "installed"):
+        # In a repair book, a bare 年度 is that of the repair.
+        found = {at: own for at, own in found.items() if own < LAST_RESORT}
     cell_type = ROLE_TYPES[role]
     is_needed = any(role in need.split("|") for need in kind.needs)
-    doubtful = cell_type not in TEXT_TYPES and not is_needed and any(own >= SAME_WORDS for own in found.values())
+    unsure = {at for at, own in found.items() if own >= SAME_WORDS or "disused" in ranks(view.headers[at].parts)}
+    doubtful = cell_type not in TEXT_TYPES and not is_needed and bool(unsure)
     if role in SEPARATE or not (len(found) > 1 or doubtful):
         return [(False, own, at) for at, own in found.items()]
     shares = {at: contents.readable(view, at, cell_type) for at in found}
     if doubtful:
         # ANODE_INSTALLED, with its Y and N, is no year laid.
-        found = {at: own for at, own in found.items() if own < SAME_WORDS or shares[at][1] <= 4 * shares[at][0]}
+        found = {at: own for at, own in found.items() if at not in unsure or shares[at][1] <= 4 * shares[at][0]}
 
     def gives_way(at: int, other: int) -> bool:
         is_vague = found[other] >= LAST_RESORT > found[at]
@@ -103,28 +111,36 @@ def unused_columns(view: View, roles: Roles) -> Iterator[int]:
     return (at for at in range(min(len(view.headers), _WIDEST_GUESSED)) if at not in taken)
 
 
-def with_guesses(view: View, kind: Kind, roles: Roles) -> Roles:
+def with_guesses(view: View, kind: Kind, roles: Roles, named: NamedColumns) -> Roles:
     """With the roles that no header names, where the values of just one column could be nothing else."""
-    tests: dict[str, Callable[[View, int], bool]] = {}
-    if kind.name == "pipes" and roles.keys() & {"length_m", "geometry"}:
-        described = len(roles.keys() & {"pipe_id", "material", "diameter_mm"}) >= 2
-        tests |= {"installed": _is_year_laid} if described else {}
-        tests |= {"material": contents.holds_materials, "status": contents.holds_statuses}
-    elif kind.name == "breaks":
-        says_so = mentions(" ".join([view.sheet.title, *view.headers]), "break_list")
-        tests |= {"date": contents.holds_dates} if says_so and "length_m" not in _named_roles(view) else {}
-        tests |= {"material": contents.holds_materials}
     roles = dict(roles)
-    for role, test in tests.items():
-        if role not in roles:
-            free = [at for at in unused_columns(view, roles) if view.headers[at] and not _is_other(view, at, role)]
-            if len(found := [at for at in free if test(view, at)]) == 1:
-                roles[role] = (found[0],)
+    given = {at for _, columns in named_roles(view.headers, named) for at in columns}
+
+    def guess(role: str, test: Callable[[View, int], bool], *weaker: str) -> None:
+        """A column may be taken from one of the `weaker` roles, whose headers say little."""
+        if role in roles:
+            return
+        free = [at for at in unused_columns(view, roles) if view.headers[at] and not _is_other(view, at, role)]
+        held = {
+            roles[each][0]: each for each in weaker if len(roles.get(each, ())) == 1 and roles[each][0] not in given
+        }
+        if len(found := [at for at in (*free, *held) if test(view, at)]) == 1:
+            roles.pop(held.get(found[0], ""), None)
+            roles[role] = (found[0],)
+
+    if kind.name == "pipes" and roles.keys() & {"length_m", "geometry"}:
+        guess("material", contents.holds_materials, "use", "pipe_id")
+        guess("status", contents.holds_statuses, "use")
+        if len(roles.keys() & {"pipe_id", "material", "diameter_mm"}) >= 2:
+            guess("installed", _is_year_laid)
+    elif kind.name == "breaks":
+        if mentions(surroundings(view), "break_list") and "length_m" not in roles_in(view):
+            guess("date", contents.holds_dates)
+        if "date" in roles:
+            guess("material", contents.holds_materials, "what_broke", "pipe_id")
+            guess("address", contents.holds_places, "what_broke")
+            guess("what_broke", contents.holds_parts)
     return roles
-
-
-def _named_roles(view: View) -> set[str]:
-    return {role for header in view.headers for role in ranks(header.parts)}
 
 
 def _is_other(view: View, column: int, role: str) -> bool:

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.common.vocabulary import cell_text, plain, words
 from pipecare_gui.tables.formats.grid import Sheet, cells_where, in_pieces, require_size
-from pipecare_gui.tables.layout.headers import Header, headers_of
+from pipecare_gui.tables.layout.headers import Header, headers_of, rank
 from pipecare_gui.tables.values.columns import is_fault
-from pipecare_gui.tables.values.dates import years_in
+from pipecare_gui.tables.values.dates import date_or_none, with_year, years_in
 from pipecare_gui.tables.values.grades import SEVERAL
+from pipecare_gui.tables.values.materials import read_material
+from pipecare_gui.tables.values.numbers import parse_age, split_bore
 
 _TITLE_ROWS = 6
 _FOOTNOTE = re.compile(r"\s*(?:[※＊*#]|[(（]?注|備考|note)", re.IGNORECASE)
@@ -26,8 +28,9 @@ class Fold:
     headers: tuple[str, ...]
     sets: tuple[tuple[int, ...], ...]  # for each set, the column under each header; -1 where it has none
     year_header: str = ""
-    years: tuple[str, ...] = ()  # of the sets, if the sheet has them in its headers
+    years: tuple[str, ...] = ()  # of the sets, if the sheet has them in its headers; or materials, or diameters
     keep_empty: bool = False  # a row with nothing in any set is still a pipe
+    skip_zeros: bool = False  # in a table of lengths, 0 is no pipe
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,11 @@ class Added:
     label    its one label on every row
     year     the same, until a heading row names another year
     row      the sheet and row, as the id of a pipe that has none
+    day      the month and day in the first of `columns`, in the year in the second, which its label may call 年度
+    down     the column, with each blank standing for the cell above it
+    bore     the diameter that is written inside the text of the column, as in "VP φ75"
+    kind     the material that is written there
+    laid     the year of its label, less the age in the column
     """
 
     how: str
@@ -137,6 +145,8 @@ def folded(view: View, fold: Fold) -> View:
     fixed = [at for at in range(len(view.headers)) if at not in sets]
     body = _without_dittos(sheet.cells[view.rows])
     said = ~cells_where(body, lambda cell: not cell or plain(cell) in words("dash") | words("no_grade"))
+    if fold.skip_zeros:
+        said &= (body != 0) & ~cells_where(body, lambda cell: re.fullmatch(r"0(\.0*)?", plain(cell)))
     present = np.stack([said[:, each[each >= 0]].any(axis=1) for each in sets], axis=1)
     empty = present.sum(axis=1) == 0
     present[empty, 0] = fold.keep_empty
@@ -198,6 +208,15 @@ def with_column(view: View, added: Added) -> View:
         values = [_date_from(row, added.labels) for row in cells]
     elif added.how == "renewed":
         values = np.where(cells_where(cells, lambda cell: plain(cell) in words("renewed"))[:, 0], "○", "").tolist()
+    elif added.how == "down":
+        values = cells[np.maximum.accumulate(np.where(cells[:, 0] == "", 0, np.arange(len(rows)))), 0]
+    elif added.how == "day":
+        values = [with_year(day, year, fiscal=added.labels[1] == "年度") for day, year in cells]
+    elif added.how in ("bore", "kind", "laid"):
+        codes, distinct = factorize(cells[:, 0])
+        values = np.array([_worked_out(cell, added, view.headers[columns[0]]) for cell in distinct], dtype=object)[
+            codes
+        ]
     elif added.how == "row":
         values = [f"{sheet.name or sheet.path.stem}:{row + 1}" for row in sheet.true_rows(rows).tolist()]
     else:
@@ -214,8 +233,28 @@ def with_column(view: View, added: Added) -> View:
         merges=None if view.merges is None else np.hstack([view.merges, np.full(column.shape, -1, dtype=np.int32)]),
         made=view.made | {at},
         implied=view.implied if added.columns else view.implied | {at},
-        used_up=view.used_up if added.how == "renewed" else view.used_up | set(added.columns),
+        used_up=view.used_up | set(added.columns if _uses_up(view, added) else ()),
     )
+
+
+def _uses_up(view: View, added: Added) -> bool:
+    if added.how == "kind":
+        return rank("material", view.headers[added.columns[0]]) is not None
+    return added.how not in ("renewed", "bore")
+
+
+def _worked_out(cell: Any, added: Added, header: Header) -> str:
+    text = cell_text(cell)
+    if added.how == "laid":
+        try:
+            return str((date_or_none(added.labels[0]) or 0) // 10_000 - round(parse_age(cell, False)))
+        except ValueError:
+            return text
+    bore, rest = split_bore(text)
+    if added.how == "bore":
+        return bore
+    material = read_material(rest)
+    return rest if rank("material", header) is not None else material.kind if material.is_known else ""
 
 
 def _date_from(cells: NDArray[Any], labels: tuple[str, ...]) -> str:

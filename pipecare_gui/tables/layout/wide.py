@@ -6,8 +6,11 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
-from pipecare_gui.tables.common.vocabulary import LAST_RESORT, cell_text, header_key, mentions, plain, words
+from pipecare_gui.tables.common.vocabulary import cell_text, header_key, mentions, plain, words
 from pipecare_gui.tables.formats.grid import cells_where
+from pipecare_gui.tables.layout import implied
+from pipecare_gui.tables.layout.clues import made_header, roles_in, surely_named, surroundings, titles
+from pipecare_gui.tables.layout.crosstab import find_lengths_across
 from pipecare_gui.tables.layout.headers import Header, is_unit, ranks
 from pipecare_gui.tables.layout.shapes import Added, Fold, Shape, View, folded, heading_years, marks_in, with_column
 from pipecare_gui.tables.values import grades
@@ -22,48 +25,23 @@ _WHEN = {"inspected", "date", "age"}
 _MEASURED = {"grade", "defect_column", "specific_capacity", "rate", "breaks"}
 _DATE_PARTS = {"元号": "", "年号": "", "和暦": "", "年": "年", "年度": "年", "月": "月", "日": "日"}
 _DATE_PARTS |= {"year": "年", "month": "月", "day": "日"}
-# The headers of the columns that are made, in English and in Japanese. Each names its role.
-_MADE = {
-    "inspected": "調査年度", "year": "年度", "grade": "判定", "breaks": "漏水件数", "specific_capacity": "比湧出量",
-    "date": "年月日", "pipe_id": "管路番号", "well_id": "井戸名", "renewed": "改築済", "rank": "ランク",
-}  # fmt: skip
 
 
 def find_shape(view: View, depth: int, spoken_for: Collection[int], named: Collection[str]) -> tuple[Shape, View]:
     """`view` is of the sheet as it is. The user has given the columns `spoken_for` the roles `named`."""
-    fold = _find_fold(view, spoken_for)
+    fold = (None if spoken_for else find_lengths_across(view)) or _find_fold(view, spoken_for)
     if fold:
         view, spoken_for = folded(view, fold), ()
     added = []
-    for find in (_marks, _split_dates, _renewals, _well_name, _survey_year, _row_ids):
-        for column in list(find(view, _roles(view) | set(named))):
+    for find in (
+        _marks, implied.written_once, _split_dates, _renewals, _well_name, _survey_year, implied.year_of_a_book,
+        implied.days_in_a_year, implied.bore_and_kind, implied.laid_by_age, _row_ids,
+    ):  # fmt: skip
+        for column in list(find(view, roles_in(view) | set(named))):
             if not set(column.columns) & set(spoken_for) or column.how == "renewed":
                 added.append(column)
                 view = with_column(view, column)
     return Shape(depth, fold, tuple(added)), view
-
-
-def _best(parts: Sequence[str]) -> set[str]:
-    """The roles that a header names, leaving out those that it only might."""
-    found = ranks(tuple(parts))
-    return {role for role, rank in found.items() if rank < LAST_RESORT}
-
-
-def _roles(view: View) -> set[str]:
-    return {role for at, header in enumerate(view.headers) if at not in view.used_up for role in _best(header.parts)}
-
-
-def _made(view: View, role: str) -> str:
-    return role if all(header.isascii() for header in view.headers) else _MADE[role]
-
-
-def titles(view: View) -> list[str]:
-    """The cells above the table, the nearest first."""
-    above = view.sheet.cells[: view.header_row + 1][::-1][:12]
-    names = {part for header in view.headers for part in header.parts}
-    return [
-        text for row in above for cell in row if isinstance(cell, str) and (text := cell.strip()) not in names if text
-    ]
 
 
 def _split(header: Header, pattern: re.Pattern[str]) -> tuple[str, tuple[str, ...]]:
@@ -79,7 +57,7 @@ def _split(header: Header, pattern: re.Pattern[str]) -> tuple[str, tuple[str, ..
 
 
 def _find_fold(view: View, spoken_for: Collection[int]) -> Fold | None:
-    if "interval" in _roles(view) and "grade_before" in _roles(view):
+    if "interval" in roles_in(view) and "grade_before" in roles_in(view):
         return None
     seen = Counter[str]()
     twins = Counter(map(plain, view.headers))
@@ -115,12 +93,12 @@ def _fold_of(
 ) -> Fold | None:
     columns = tuple(tuple(own.get(key, -1) for key in stems) for own in sets.values())
     inside = {column for each in columns for column in each}
-    fixed = {role for at, header in enumerate(view.headers) if at not in inside for role in _best(header.parts)}
+    fixed = {role for at, header in enumerate(view.headers) if at not in inside for role in surely_named(header.parts)}
     bare = [key for key, stem in stems.items() if all(map(is_unit, stem))]
     if bare and by_year:
         guess = _guess_measure(view, [own[bare[0]] for own in sets.values() if bare[0] in own], fixed)
         stems = {**stems, bare[0]: (guess, *stems[bare[0]])} if guess else stems
-    roles = {role for stem in stems.values() for role in _best(stem)}
+    roles = {role for stem in stems.values() for role in surely_named(stem)}
     roles |= {"grade"} if any(stem and grades.is_grade(stem[-1]) for stem in stems.values()) else set()
     blocks = bool(roles & {"pipe_id", "well_id"}) and not fixed & {"pipe_id", "well_id"} and len(roles) > 1
     if not (blocks or (roles & _MEASURED and (by_year or roles & _WHEN))):
@@ -134,7 +112,7 @@ def _fold_of(
             return None
     has_years = by_year and not roles & {"inspected", "date"}
     when = "inspected" if is_survey else "date" if "well_id" in fixed or "specific_capacity" in roles else "year"
-    header = _made(view, when)
+    header = made_header(view, when)
     return Fold(
         tuple("\n".join(stem) for stem in stems.values()),
         columns,
@@ -153,18 +131,18 @@ def _guess_measure(view: View, columns: Sequence[int], fixed: set[str]) -> str |
     texts = [
         text for cell in view.sample(columns).flat if plain(text := cell_text(cell)) not in words("unknown") if text
     ]
-    around = " ".join([view.sheet.title, *titles(view), *view.headers])
+    around = surroundings(view)
     if not texts:
         return None
-    scale = next((name for name in ("緊急度", "健全度") if name in around), _made(view, "grade"))
+    scale = next((name for name in ("緊急度", "健全度") if name in around), made_header(view, "grade"))
     if sum(map(grades.is_grade, texts)) >= 0.6 * len(texts):
         return scale
     if "well_id" in fixed or "比湧出量" in around:
-        return _made(view, "specific_capacity")
+        return made_header(view, "specific_capacity")
     steps = sum(bool(re.fullmatch(r"[0-9A-Ea-e]", plain(text))) for text in texts) >= 0.9 * len(texts)
     names = " ".join(cell_text(cell) for cell in view.sample(range(columns[0]), 5).flat)
     if scale not in around and (mentions(around, "break_list") or "件数" in names or mentions(names, "break_list")):
-        return _made(view, "breaks")
+        return made_header(view, "breaks")
     # Counts of breaks would be mostly noughts.
     of_spans = fixed & {"installed", "pipe_id"} and ("0" not in texts or mentions(around, "sewer") or scale in around)
     return scale if steps and of_spans and not mentions(around, "water") else None
@@ -181,7 +159,7 @@ def _marks(view: View, roles: set[str]) -> Iterator[Added]:
             stem, label = found[1], found[2]
         else:
             return None
-        return (stem, grades.grade_label(label)) if not stem or _best([stem]) & {"grade", "rank"} else None
+        return (stem, grades.grade_label(label)) if not stem or surely_named([stem]) & {"grade", "rank"} else None
 
     splits = [split(header) for header in view.headers]
     for is_label, run in groupby(range(len(splits)), key=lambda at: splits[at] is not None):
@@ -194,12 +172,14 @@ def _marks(view: View, roles: set[str]) -> Iterator[Added]:
         marks = marks_in(cells).sum(axis=1)
         if not (marks == 1).sum() > 3 * (marks > 1).sum():
             continue
-        others = {role for at, each in enumerate(view.headers) if at not in columns for role in _best(each.parts)}
+        others = {
+            role for at, each in enumerate(view.headers) if at not in columns for role in surely_named(each.parts)
+        }
         if "defect" in others and all(grades.family(label) == "letter" for label in labels):
-            yield Added("marks", _made(view, "rank"), columns, labels)
+            yield Added("marks", made_header(view, "rank"), columns, labels)
         elif "grade" not in others and (stem or any(map(grades.is_grade, labels)) or others & {"inspected", "age"}):
             urgency = grades.SOUND in labels and "Ⅰ" in labels
-            yield Added("marks", stem or ("緊急度" if urgency else _made(view, "grade")), columns, labels)
+            yield Added("marks", stem or ("緊急度" if urgency else made_header(view, "grade")), columns, labels)
             return
 
 
@@ -229,7 +209,9 @@ def _split_dates(view: View, roles: set[str]) -> Iterator[Added]:
             continue
         stem, year = next(iter(stems), run[0][0]), next(part for _, part in run if _DATE_PARTS[part] == "年")
         names = [f"{stem}{ending}" for ending in ("", year, "年月日", "日", "date")]
-        header = next((name for name in names if _best([name]) & {"installed", "inspected", "date", "removed"}), None)
+        header = next(
+            (name for name in names if surely_named([name]) & {"installed", "inspected", "date", "removed"}), None
+        )
         labels = tuple("年度" if part == "年度" else _DATE_PARTS[part] for _, part in run)
         yield Added("date", header or f"{stem}{year}", columns, labels)
         at += len(run)
@@ -238,9 +220,9 @@ def _split_dates(view: View, roles: set[str]) -> Iterator[Added]:
 def _renewals(view: View, roles: set[str]) -> Iterator[Added]:
     """改築済 written in place of a grade."""
     for at, header in enumerate(view.headers):
-        wanted = "renewed" not in roles and "grade" in _best(header.parts) and at not in view.used_up
+        wanted = "renewed" not in roles and "grade" in surely_named(header.parts) and at not in view.used_up
         if wanted and cells_where(view.column(at)[:, None], lambda cell: plain(cell) in words("renewed")).any():
-            yield Added("renewed", _made(view, "renewed"), (at,))
+            yield Added("renewed", made_header(view, "renewed"), (at,))
             return
 
 
@@ -248,7 +230,7 @@ def _well_name(view: View, roles: set[str]) -> Iterator[Added]:
     """A sheet or a file for each well."""
     measured = "specific_capacity" in roles or ("rate" in roles and roles & {"drawdown", "pumping_level"})
     if measured and "well_id" not in roles:
-        yield Added("label", _made(view, "well_id"), labels=(sheet_label(view.sheet.name, view.sheet.path.stem),))
+        yield Added("label", made_header(view, "well_id"), labels=(sheet_label(view.sheet.name, view.sheet.path.stem),))
 
 
 def sheet_label(name: str, file: str) -> str:
@@ -262,7 +244,7 @@ def _survey_year(view: View, roles: set[str]) -> Iterator[Added]:
     is_counts = "breaks" in roles and roles & {"age", "material"} and "pipe_id" not in roles
     if dated or not (is_survey or is_counts):
         return
-    measured = [header for header in view.headers if "grade" in _best(header.parts)]
+    measured = [header for header in view.headers if "grade" in surely_named(header.parts)]
     undated = [text for text in titles(view) if not re.search(r"\d\s*[月/]|作成|印刷|出力", text)]
     # A list of defects can do without a year, so it takes one only from its sheet's name.
     vaguer = [] if "defect" in roles else [" ".join(undated), view.sheet.path.stem]
@@ -273,7 +255,7 @@ def _survey_year(view: View, roles: set[str]) -> Iterator[Added]:
         years = [""] if heading_years(view) else []
     if len(years) == 1:
         fiscal = "年度" in years[0] or view.headers[0].isascii() or _by_fiscal_year(view, ())
-        header = _made(view, "inspected") if is_survey else _made(view, "year") if fiscal else "年"
+        header = made_header(view, "inspected") if is_survey else made_header(view, "year") if fiscal else "年"
         yield Added("year", header, labels=(years[0],))
 
 
@@ -282,4 +264,4 @@ def _row_ids(view: View, roles: set[str]) -> Iterator[Added]:
     if view.made and "grade" in roles and "pipe_id" not in roles:
         rows = view.sheet.true_rows(view.rows)
         if (rows[1:] == rows[:-1]).any():
-            yield Added("row", _made(view, "pipe_id"))
+            yield Added("row", made_header(view, "pipe_id"))

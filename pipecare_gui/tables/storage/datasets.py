@@ -24,6 +24,7 @@ from pipecare_gui.tables.values.ambiguities import options_of
 FORMAT = 1
 # For each way of adding a column: whether it is made from others, and whether each of those has a label.
 _ADDED = {"marks": (True, True), "date": (True, True), "renewed": (True, False), "row": (False, False)}
+_ADDED |= {"day": (True, True), "laid": (True, True), **dict.fromkeys(("down", "bore", "kind"), (True, False))}
 _LABELLED = ("label", "year")
 _T = TypeVar("_T")
 
@@ -189,6 +190,7 @@ def _layout(entry: Any, part: Sheet) -> Layout:
             of_type(str, own["year_header"]),
             texts(own["years"]),
             of_type(bool, own["keep_empty"]),
+            of_type(bool, own.get("skip_zeros", False)),
         )
         _require(bool(sets) and all(len(each) == len(fold.headers) and max(each) >= 0 for each in sets))
         _require(len(fold.years) in (0, len(sets)))
@@ -202,6 +204,7 @@ def _layout(entry: Any, part: Sheet) -> Layout:
         else:
             has_columns, has_labels = _ADDED[column.how]
             _require(bool(column.columns) == has_columns and len(column.labels) == has_labels * len(column.columns))
+        _require(column.how != "day" or len(column.columns) == 2)
         added.append(column)
         width += 1
     doubted = None

@@ -21,8 +21,13 @@ _ERA_OVERRUN = 10
 _MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _TIME = re.compile(r"(?:[t\s]+|(?<=[日)）]))(?:午[前後])?\d{1,2}[:：時].*$", re.IGNORECASE)
 _ASIDE = re.compile(
-    r"\((?:[月火水木金土日](?:曜日?)?|推定|[mtshr明大昭平令]\D?[\d元]+(?:年度?)?|\d{4}(?:年度?)?)\)|頃$|ごろ$|^'"
+    r"\((?:[月火水木金土日](?:曜日?)?|推定|[mtshr明大昭平令]\D?[\d元]+(?:年度?)?|\d{4}(?:年度?)?|est\.?|estimated|\?)\)"
+    r"|(?:頃|ごろ|[上中下初]旬|以前|以降|推定|布設|敷設|施工|竣工|\?)$"
+    r"|^(?:'|約|推定|(?:circa|ca?|approx|about|pre|before)[.-]?(?=\d))"
 )
+# The end of work that took several days.
+_UNTIL = re.compile(r"(?<=[./月-])(\d{1,2}日?)[~〜](?:[\d./年月-]*\d日?)$")
+_MONTH_AND_DAY = re.compile(r"(\d{1,2})(?:月(?:(\d{1,2})日?)?|[/.-](\d{1,2}))")
 _GROUPED_YEAR = re.compile(r"1[,.][89]\d\d|2[,.]0\d\d")
 _KANJI_NUMBER = re.compile("[〇一二三四五六七八九十]+")
 _KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
@@ -59,7 +64,7 @@ def _bare(cell: Any) -> str:
     if not text.isascii():
         text = _KANJI_NUMBER.sub(_from_kanji, text).translate(_SEPARATORS)
     # A year in a cell that is formatted with thousands separators.
-    return text[0] + text[2:] if _GROUPED_YEAR.fullmatch(text) else _ASIDE.sub("", text)
+    return text[0] + text[2:] if _GROUPED_YEAR.fullmatch(text) else _UNTIL.sub(r"\1", _ASIDE.sub("", text))
 
 
 def _from_kanji(found: re.Match[str]) -> str:
@@ -81,6 +86,20 @@ def date_or_none(cell: Any, **manner: Any) -> int | None:
         return parse_date(cell, **manner)
     except ValueError:
         return None
+
+
+def month_and_day(cell: Any) -> tuple[int, int] | None:
+    """Of a date with no year, such as 3月5日 or 3/5. The day is 0 if there is none."""
+    found = _MONTH_AND_DAY.fullmatch(_bare(cell)) if isinstance(cell, str) else None
+    return (int(found[1]), int(found[2] or found[3] or 0)) if found and 1 <= int(found[1]) <= 12 else None
+
+
+def with_year(day: Any, year: Any, fiscal: bool) -> Any:
+    """A month and day in a year that is written elsewhere. Excel's own guess at the year does not count."""
+    found = (day.month, day.day) if isinstance(day, date) else month_and_day(day)
+    if found is None or not (stamp := date_or_none(year)):
+        return day
+    return f"{stamp // 10_000 + (fiscal and found[0] < 4)}-{found[0]:02}-{found[1]:02}"
 
 
 def day_comes_first(cells: Iterable[Any]) -> tuple[bool, bool]:

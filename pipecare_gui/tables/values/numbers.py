@@ -2,20 +2,26 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from pipecare_gui.tables.common.vocabulary import UNIT_NAMES, cell_text, meanings, plain
+from pipecare_gui.tables.common.vocabulary import UNIT_NAMES, cell_text, meanings, plain, words
 
 METRES = {
     "mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "in": 0.0254, "inch": 0.0254, "inches": 0.0254, '"': 0.0254,
-    "ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "miles": 1609.344,
+    "ft": 0.3048, "'": 0.3048, "lf": 0.3048, "feet": 0.3048, "mi": 1609.344, "miles": 1609.344,
 }  # fmt: skip
 # Larger than any real network or count. Past it, a value is an id or a date in the wrong column.
 LARGEST = 1e8
 _NUMBER = re.compile(r"(?:約|内径|呼び?径?)?(?:[φø⌀ф∅]|dn|d=?|l=)?([+-]?[\d.,'’]*\d\.?(?:e[+-]?\d+)?)(\D*)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _RANGE = re.compile(r"(\d{1,3})年?(?:[-~〜–]|以上|to)(\d{1,3})(?:年|years?)?(未満|以下)?")
+BORES = (13, 20, 25, 30, 40, 50, 65, 75, 80, 100, 125, 150, *range(200, 501, 50), *range(600, 1201, 100))
+_BORE_INSIDE = re.compile(
+    rf"(?:[φΦø⌀ф]|DN)\s*(\d{{2,4}})(?:\s*mm)?|(?<![\d.])(\d{{2,4}})\s*(?:mm|A\b|[φΦ](?!\s*\d))"
+    rf"|(?:(?<=[A-Z)管])|^)(?<!\bPE)[\s-]?({'|'.join(map(str, BORES))})(?![\d.A-Za-z番号年])"
+)
 _A_MARK = re.compile("[,.，．]")
 _SWAP = str.maketrans(",.", ".,")
 
@@ -59,6 +65,15 @@ def parse_number(cell: Any, decimal_comma: bool = False) -> tuple[float, str]:
     return value, unit
 
 
+def split_bore(text: str) -> tuple[str, str]:
+    """The diameter in a text such as "VP φ75", "DIP150" or "100mm CI", or ""; and the rest of the text."""
+    text = unicodedata.normalize("NFKC", text)
+    if not (found := _BORE_INSIDE.search(text)):
+        return "", text
+    rest = f"{text[: found.start()]} {text[found.end() :]}".replace("( )", "").strip(" ・/,-_×")
+    return next(filter(None, found.groups())), rest
+
+
 def is_bare(cell: Any) -> bool:
     """Whether a number has no unit after it."""
     return not isinstance(cell, str) or cell.rstrip()[-1:].isdigit()
@@ -88,6 +103,9 @@ def parse_quantity(cell: Any, decimal_comma: bool) -> float:
 
 
 def parse_count(cell: Any, decimal_comma: bool) -> float:
+    """有 and ○ count as one."""
+    if isinstance(cell, str) and (key := plain(cell)) in words("some") | words("none"):
+        return float(key in words("some"))
     value, unit = parse_number(cell, decimal_comma)
     if unit not in ("", "件", "回", "本", "個", "箇所", "か所", "ヶ所", "カ所") or not value.is_integer():
         raise ValueError(cell)

@@ -26,14 +26,25 @@ def mentioning(values: NDArray[Any], words: str) -> NDArray[np.bool_]:
 
 def out_of_service(statuses: NDArray[Any]) -> NDArray[np.bool_]:
     """Marks the statuses of pipes that are gone, disused or only planned."""
-    return _marked(statuses, lambda text: mentions(text, "out_of_service") and not mentions(text, "still_in_service"))
+
+    def test(text: str) -> bool:
+        return plain(text) in words("gone") or (
+            mentions(text, "out_of_service") and not mentions(text, "still_in_service")
+        )
+
+    return _marked(statuses, test)
+
+
+def saying(values: NDArray[Any], name: str) -> NDArray[np.bool_]:
+    """Marks the texts that are, as a whole, one of a list of `words` in the vocabulary."""
+    return _marked(values, lambda text: plain(text) in words(name))
 
 
 def is_known_status(text: str) -> bool:
     """Whether a ledger's status says that the pipe is in service, or that it is not."""
     denied = mentions(text, "denial") and not mentions(text, "out_of_service")
     named = any(mentions(text, each) for each in ("out_of_service", "in_service"))
-    return plain(text) in words("in_service") or (named and not denied)
+    return plain(text) in words("in_service") | words("gone") or (named and not denied)
 
 
 def abandoned(remarks: NDArray[Any]) -> NDArray[np.bool_]:
