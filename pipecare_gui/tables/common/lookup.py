@@ -4,7 +4,7 @@ pandas does each of these in one call, which keeps the interpreter for a fifth o
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -23,17 +23,21 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
     """The number of each value, and the distinct values in the order in which they first come."""
     if len(values) <= _AT_ONCE or values.dtype != object:
         return pd.factorize(values, use_na_sentinel=False)
-    numbers: dict[Any, int] = {}
-    codes, firsts = [], []
+    # The pieces' values are listed in turn, and a value is known by its first place in that list.
+    places: dict[Any, int] = {}
+    codes, firsts, listed, total = [], [], [], 0
     for piece in _pieces(values):
-        own, distinct = pd.factorize(piece, use_na_sentinel=False)
-        known = len(numbers)
-        # To a dict, a cell that says TRUE would be the number 1.
-        keys = [(each,) if type(each) is bool else each for each in distinct.tolist()]
-        number = np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
-        codes.append(number[own])
-        firsts.append(distinct[number >= known])
-    return np.concatenate(codes), np.fromiter(chain.from_iterable(each.tolist() for each in firsts), object)
+        own: Any = slice(None)
+        distinct, keys = piece, piece.tolist()
+        # Text goes straight to the dict, which is quicker. To a dict, a cell that says TRUE would be the number 1.
+        if set(map(type, keys)) != {str}:
+            own, distinct = pd.factorize(piece, use_na_sentinel=False)
+            keys = [(each,) if type(each) is bool else each for each in distinct.tolist()]
+        first = np.fromiter(map(places.setdefault, keys, count(total)), np.intp, len(keys))
+        codes.append(first[own])
+        firsts.append(first == np.arange(total, total := total + len(keys)))
+        listed.append(distinct[firsts[-1]])
+    return (np.cumsum(np.concatenate(firsts)) - 1)[np.concatenate(codes)], np.concatenate(listed)
 
 
 def places_in(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[np.intp]:

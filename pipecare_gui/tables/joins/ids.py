@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.common.lookup import factorize, places_in
 from pipecare_gui.tables.common.vocabulary import plain
 from pipecare_gui.tables.values.identifiers import as_typed
@@ -20,7 +21,10 @@ _DASHES = str.maketrans("‐‑–—―−ー", "-------")
 
 def id_keys(ids: Iterable[str]) -> NDArray[Any]:
     """Ids without differences of width or spacing."""
-    return np.fromiter((each if each.isascii() and " " not in each else _narrow(each) for each in ids), object)
+    keys = ids.tolist() if isinstance(ids, np.ndarray | pd.Series) else list(ids)
+    if not (joined := "".join(keys)).isascii() or " " in joined:
+        keys = [each if each.isascii() and " " not in each else _narrow(each) for each in keys]
+    return np.fromiter(keys, object, len(keys))
 
 
 def _narrow(text: str) -> str:

@@ -31,7 +31,8 @@ _NUMBER_READERS = {
     "coordinate": parse_coordinate,
 }
 _ERROR = re.compile(r"#[A-Z/0_]{3,12}[!?]?|#{3,}|Err:\d+")
-_CODE_OR_FIGURE = re.compile(r"[A-Za-z_-]*\d[\w./:, -]*", re.ASCII).fullmatch
+_CODE_OR_FIGURE = re.compile(r"[A-Za-z_-]*\d[\w./:, -]*(?<! )", re.ASCII).fullmatch
+_PROBE = 5000
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _TOTAL = re.compile(
     r"^[(【<\[※]?(?:(?:総?合|小|総|累|中)計(?!画)|計(?:$|[(:)】>\]])|平均$)|(?:合|小|総|累|中)計(?:\(.*\)|[)】>\]:])?$"
@@ -93,10 +94,14 @@ def is_formula(text: str) -> bool:
 
 def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: Manner | None = None) -> TypedColumn:
     manner = manner or Manner()
-    codes, distinct = factorize(cells)
+    # Finding the repeats among ids that seldom repeat would take longer than reading each one.
+    is_unique = cell_type in ("id", "text") and len(set(cells[:_PROBE].tolist())) > 0.9 * _PROBE
+    codes, distinct = (np.arange(len(cells)), cells) if is_unique else factorize(cells)
     counts, ambiguities = np.bincount(codes, minlength=len(distinct)), Ambiguities(manner.answers)
-    distinct, states = _sort_out(distinct, cell_type)
-    wanted = states == GOOD
+    distinct, states, is_code = _sort_out(distinct, cell_type)
+    # Most of the cells of a long column of ids are plain codes, which are their own values.
+    as_is = is_code & (states == GOOD) & (cell_type in ("id", "text", "raw"))
+    wanted = (states == GOOD) & ~as_is
     if cell_type == "grade":
         read = _grades(distinct, counts, states, header, ambiguities)
         wanted = states == GOOD
@@ -111,18 +116,20 @@ def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: M
     values = np.full(len(distinct), "" if is_text else np.nan, dtype=object if is_text else float)
     found = (BLANK if each is None else UNREADABLE if each is ValueError else GOOD for each in read)
     states[wanted] = np.fromiter(found, np.int8, len(read))
-    values[states == GOOD] = np.fromiter(read, object, len(read))[states[wanted] == GOOD]
+    values[wanted & (states == GOOD)] = np.fromiter(read, object, len(read))[states[wanted] == GOOD]
+    values[as_is] = distinct[as_is]
     return TypedColumn(values[codes], states[codes], tuple(ambiguities.raised))
 
 
-def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The cells without the wrapping of ="007", and the state of those that need no parser."""
+def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
+    """The cells without the wrapping of ="007", the state of those that need no parser, and which are plain codes."""
     cells, states = np.array(distinct, dtype=object), np.full(len(distinct), GOOD, dtype=np.int8)
     unknown, ditto = frozenset() if cell_type == "raw" else words("unknown"), words("ditto")
     if cell_type == "grade":
         unknown = (unknown - words("sound")) | words("no_grade") | words("renewed")
-    for index, cell in enumerate(distinct.tolist()):
-        if not isinstance(cell, str) or _CODE_OR_FIGURE(cell):
+    is_code = np.array([type(cell) is str and _CODE_OR_FIGURE(cell) is not None for cell in cells.tolist()], dtype=bool)
+    for index, cell in zip(np.flatnonzero(~is_code).tolist(), cells[~is_code].tolist(), strict=True):
+        if not isinstance(cell, str):
             continue
         if found := _KEPT_AS_TEXT.fullmatch(cell):
             cells[index] = cell = found[1]
@@ -138,13 +145,13 @@ def _sort_out(distinct: NDArray[Any], cell_type: str) -> tuple[NDArray[Any], NDA
         elif key in words("total") or (not key.isascii() and says_total(key)):
             states[index] = TOTAL
     if cell_type == "id":
-        states[_rounded(cells)] = UNREADABLE
+        states[np.flatnonzero(~is_code)[_rounded(cells[~is_code])]] = UNREADABLE
     if cell_type == "text" and len(cells) < _MAX_NAMES:
         # Among names, 0 is how office systems say "not entered".
         figures = [at for at in np.flatnonzero(states == GOOD) if plain(cell_text(cells[at])).isdigit()]
         if len(figures) < (states == GOOD).sum() and all(plain(cell_text(cells[at])) == "0" for at in figures):
             states[figures] = BLANK
-    return cells, states
+    return cells, states, is_code
 
 
 def _rounded(ids: NDArray[Any]) -> NDArray[np.bool_]:
