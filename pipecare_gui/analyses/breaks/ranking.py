@@ -8,7 +8,7 @@ from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.common.ledgers import consequence_weights
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array, Check
-from pipecare_gui.models.breaks.design import DIAMETER, FIRST_AREA, VINTAGE, VINTAGE_YEARS
+from pipecare_gui.models.breaks.design import DIAMETER, FIRST_AREA, SIZE, VINTAGE, VINTAGE_YEARS
 from pipecare_gui.models.breaks.forecast import CHANCE_YEARS
 from pipecare_gui.models.breaks.records import PipeRecords
 from pipecare_gui.models.distinct import distinct
@@ -122,7 +122,7 @@ def _reasons(study: Study, mains: Stack, ranking: Ranking, assumed: Array) -> Ar
     has_terms = terms.shape[1] > VINTAGE
     no = np.zeros(len(network), dtype=bool)
     flags = {
-        "diameter": terms[:, DIAMETER] > np.log(NOTABLE) if has_terms else no,
+        "diameter": terms[:, DIAMETER] + terms[:, SIZE] > np.log(NOTABLE) if has_terms else no,
         "area": terms[:, FIRST_AREA:].sum(axis=1) > np.log(NOTABLE) if has_terms else no,
         "serious": ranking.weights > np.median(ranking.weights) if ranking.weights is not None else no,
         "short": network.length_km * 1000 < SHORT_M,

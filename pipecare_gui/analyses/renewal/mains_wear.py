@@ -9,7 +9,7 @@ from pipecare_gui.analyses.breaks.study import Study
 from pipecare_gui.analyses.renewal.uncertainty import DRAWS, equal_parts, normals
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.breaks.curve import log_age
-from pipecare_gui.models.breaks.design import LEVEL, VINTAGE
+from pipecare_gui.models.breaks.design import LEVEL, SIZE, VINTAGE
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.forecast import MAX_BREAKS
 from pipecare_gui.models.distinct import distinct
@@ -65,7 +65,7 @@ def new_wear(study: Study, own: Array, years: int, laid_as: int | None, shifts: 
     """New pipe keeps what belongs to the site (diameter, length, area), but not the old one's vintage or frailty."""
     fit, network = study.fit, study.inputs.network
     terms = fit.design.terms(fit.mean)
-    site = np.exp(np.delete(terms, [at for at in (LEVEL, VINTAGE) if at < terms.shape[1]], axis=1).sum(axis=1))
+    site = np.exp(np.delete(terms, [at for at in (LEVEL, VINTAGE, SIZE) if at < terms.shape[1]], axis=1).sum(axis=1))
     km = np.maximum(study.by_group(network.length_km), 1e-300)
     groups = np.arange(len(fit.curves)) if laid_as is None else np.array([laid_as])
     row = network.group[own] if laid_as is None else np.zeros(len(own), dtype=np.int64)

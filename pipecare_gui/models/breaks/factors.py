@@ -32,7 +32,7 @@ def usual_shapes(routes: Array | None) -> Shapes:
 class Factors:
     """The factors of every main, given its `breaks` and those `expected` of it before any factor.
 
-    A main's own factor is at its posterior mean given its route's, which `improved` moves towards its mode.
+    A main's own factor is at its posterior mean given its route's, which is at its mode.
     """
 
     shapes: Shapes
@@ -69,14 +69,6 @@ class Factors:
         if self.routes is None:
             return np.full(len(self.breaks), np.inf)
         return self.by_route(self.both * self.expected * self.passed_on) + self.shapes.route * self.of_route
-
-    def improved(self) -> "Factors":
-        """After one Newton step in the logarithm of each route's factor."""
-        if self.routes is None:
-            return self
-        slope = self.by_route(self.both * self.expected - self.breaks) + self.shapes.route * (self.of_route - 1)
-        of_route = self.of_route * np.exp(np.clip(-slope / self.route_precision, -1, 1))
-        return Factors(self.shapes, self.routes, self.breaks, self.expected, of_route)
 
     def loss(self) -> float:
         """The breaks expected with the factors, plus the factors' negative log prior."""

@@ -14,6 +14,8 @@ from pipecare_gui.models.breaks.records import Network
 from pipecare_gui.models.ranges import normal_points
 
 CHANCE_YEARS = 5
+# A falling curve soars towards age 0, and would put the newest pipe first for good. It is not read below this age.
+SETTLED_AGE = 10
 # A range that reaches this far says only that nothing is known, so it is cut off here.
 MAX_BREAKS = 1e9
 _SHARES = (np.arange(200) + 0.5) / 200
@@ -74,7 +76,7 @@ class Forecast:
             if own.any():
                 ages = self.first_year - network.installed[own]
                 youngest[group] = np.quantile(ages, 0.05, weights=network.length_km[own], method="inverted_cdf")
-        return youngest
+        return np.maximum(youngest, SETTLED_AGE)
 
     def _log_ages(self, year: int) -> Array:
         """Pipes do not heal: where b is negative, each main keeps the rate of the first forecast year."""

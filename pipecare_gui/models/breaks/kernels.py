@@ -99,6 +99,61 @@ def route_information(
 
 
 @kernel
+def share_breaks(
+    weighed: Array, starts: Array, mains: Array, agreement: Array, row_starts: Array, bundles: Array, profile: Array,
+    count: Array, work: Array, shares: Array,
+) -> None:  # fmt: skip
+    """Add to `shares` each main's part of the `count` breaks of each row, in proportion to its rate.
+
+    The next three arrays after `weighed` are the sparse matrix of bundles by mains, and the three after those that of
+    rows by bundles. A rate is `weighed` times `agreement` times `profile`. `work` is two numbers for each bundle.
+    """
+    for bundle in range(len(starts) - 1):
+        total = 0.0
+        for at in range(starts[bundle], starts[bundle + 1]):
+            total += agreement[at] * weighed[mains[at]]
+        work[bundle, 0], work[bundle, 1] = total, 0.0
+    for row in range(len(count)):
+        rate = 0.0
+        for at in range(row_starts[row], row_starts[row + 1]):
+            rate += profile[at] * work[bundles[at], 0]
+        each = count[row] / rate
+        for at in range(row_starts[row], row_starts[row + 1]):
+            work[bundles[at], 1] += profile[at] * each
+    for bundle in range(len(starts) - 1):
+        for at in range(starts[bundle], starts[bundle + 1]):
+            shares[mains[at]] += agreement[at] * weighed[mains[at]] * work[bundle, 1]
+
+
+@kernel
+def improve_factors(
+    breaks: Array, expected: Array, routes: Array, k: float, k_route: float, of_route: Array, work: Array, both: Array
+) -> float:
+    """Take a Newton step in the logarithm of each route's factor, and return the largest relative change in `both`.
+
+    `both` becomes each main's route factor times the posterior mean of its own. `of_route` is by route, and `work` is
+    two numbers for each route. With an infinite `k_route` the routes' factors stay as they are.
+    """
+    if k_route < math.inf:
+        for route in range(len(of_route)):
+            work[route, 0], work[route, 1] = k_route * (of_route[route] - 1), k_route * of_route[route]
+        for i in range(len(breaks)):
+            mean = of_route[routes[i]] * expected[i]
+            part = 1 / (k + mean)
+            fitted = mean * (k + breaks[i]) * part
+            work[routes[i], 0] += fitted - breaks[i]
+            work[routes[i], 1] += fitted * k * part
+        for route in range(len(of_route)):
+            of_route[route] *= math.exp(min(max(-work[route, 0] / work[route, 1], -1.0), 1.0))
+    moved = 0.0
+    for i in range(len(breaks)):
+        factor = of_route[routes[i]]
+        factor *= (k + breaks[i]) / (k + factor * expected[i])
+        moved, both[i] = max(moved, abs(factor / both[i] - 1)), factor
+    return moved
+
+
+@kernel
 def count_means(
     theta: Array, row: Array, group: Array, x: Array, km: Array, year_column: Array, mean: Array, jacobian: Array
 ) -> None:

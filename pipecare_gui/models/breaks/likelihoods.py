@@ -97,19 +97,19 @@ class PipeLikelihood:
         self._profile = self.recorded * np.exp(by_year)
         expected = self._scale * self._profile.sum(axis=1)[self.cohort]
         start = self.factors or Factors.before_any_record(shapes, network.routes, len(network))
-        factors = replace(start, shapes=shapes, expected=expected, breaks=start.breaks if sharing else self.certain)
-        over = sharing and sharing.over(self._profile)
+        routes = np.zeros(len(network), dtype=np.int64) if network.routes is None else network.routes
+        of_route, work = np.ones(routes.max() + 1), np.empty((routes.max() + 1, 2))
+        of_route[routes] = start.of_route
+        both, breaks = replace(start, shapes=shapes, expected=expected).both, self.certain
+        route_shape = np.inf if network.routes is None else shapes.route
+        over = sharing.over(self._profile) if sharing else None
         for _ in range(MAX_SWEEPS):
-            before = factors.both
-            if sharing:
-                weighed = self._scale * before
-                shared = sharing.spread(weighed, over, sharing.count / sharing.rates(weighed, over))
-                factors = replace(factors, breaks=self.certain + shared)
-            factors = factors.improved()
-            if np.abs(factors.both / before - 1).max() < SETTLED:
+            if sharing and over is not None:
+                breaks = sharing.shares(self._scale * both, over, self.certain)
+            if kernels.improve_factors(breaks, expected, routes, shapes.own, route_shape, of_route, work, both) < SETTLED:
                 break
-        self.factors = factors
-        return factors
+        self.factors = Factors(shapes, network.routes, breaks, expected, of_route[routes])
+        return self.factors
 
     @cached_property
     def _rows(self) -> tuple[csr_array, csr_array]:

@@ -72,7 +72,8 @@ class PoissonModel:
 
     def _fit(self, records: Records) -> tuple[Fit, _Spreads]:
         if isinstance(records, PipeRecords):
-            design, usual = with_pipe_terms(self.network, len(self.reference)), usual_shapes(self.network.routes)
+            design = with_pipe_terms(self.network, len(self.reference), records)
+            usual = usual_shapes(self.network.routes)
         else:
             design = curves_only(self.network, len(self.reference))
             usual = Shapes(NO_FACTOR if records.totals else USUAL_AGE_CLASS_SHAPE)

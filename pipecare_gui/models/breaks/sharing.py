@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.breaks import kernels
 from pipecare_gui.models.breaks.curve import log_age
 from pipecare_gui.models.breaks.records import Network, PipeRecords, SharedBreaks
 from pipecare_gui.models.distinct import distinct
@@ -20,7 +21,7 @@ class Sharing:
     """
 
     def __init__(self, shared: SharedBreaks, network: Network, first_year: int) -> None:
-        self.count, self.column = shared.count, shared.year - first_year
+        self.count, self.column = shared.count.astype(float), shared.year - first_year
         entries = shared.candidates.tocoo()
         cohort = network.cohorts[1][entries.col]
         firsts, bundle = distinct(entries.row, cohort)
@@ -30,6 +31,8 @@ class Sharing:
             (np.ones(len(firsts)), (entries.row[firsts], np.arange(len(firsts)))), shape=(entries.shape[0], len(firsts))
         )
         self._rows = of_set[shared.set]
+        # One type of index, so that the kernel is compiled once.
+        self._places = [part.astype(np.int64) for each in (self._mains, self._rows) for part in (each.indptr, each.indices)]
         # The cohort and the year of each entry of `_rows`.
         self._cells = cohort[firsts][self._rows.indices], np.repeat(self.column, np.diff(self._rows.indptr))
 
@@ -44,6 +47,15 @@ class Sharing:
     def spread(self, scale: Array, profile: csr_array, weights: Array) -> Array:
         """Each main's rate in each row, times the row's weight, summed over the rows."""
         return np.asarray(scale * (self._bundles @ (weights @ profile)))
+
+    def shares(self, scale: Array, profile: csr_array, start: Array) -> Array:
+        """`start` plus each main's share of the breaks."""
+        shares, mains = start.copy(), self._mains
+        kernels.share_breaks(
+            scale, *self._places[:2], mains.data, *self._places[2:], profile.data, self.count,
+            np.empty((mains.shape[0], 2)), shares,
+        )  # fmt: skip
+        return shares
 
     def by_cohort(self, scale: Array, profile: Array) -> Array:
         """The shared breaks of each cohort in each year."""
@@ -82,8 +94,7 @@ def share_out(shared: SharedBreaks, network: Network, weights: Array, ageing: Ar
     """
     years = np.arange(shared.year.min(), shared.year.max() + 1)
     sharing = Sharing(shared, network, int(years[0]))
-    over = sharing.over(_profile(network, years, ageing))
-    return sharing.spread(weights, over, sharing.count / sharing.rates(weights, over))
+    return sharing.shares(weights, sharing.over(_profile(network, years, ageing)), np.zeros(len(network)))
 
 
 def share_by_cohort(records: PipeRecords, network: Network, levels: Array, slopes: Array) -> Array | None:
