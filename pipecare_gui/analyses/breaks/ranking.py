@@ -37,8 +37,8 @@ def rank(study: Study, mains: Stack, direction: str) -> Ranking:
     weights = consequence_weights(mains["consequence"], direction)
     if weights is not None:
         score = score * weights
-    # Rounded, so that equal mains keep the ledger's order whatever the last bits of the arithmetic.
-    order = np.argsort(-score.astype(np.float32), kind="stable")
+    # Rounded, so that equal mains keep the ledger's order whatever the last bits of the arithmetic, but stubs go last.
+    order = np.lexsort((mains["length_m"] < SHORT_M, -score.astype(np.float32)))
     return Ranking(
         order[study.current[order]], weights, int((~np.isfinite(mains["consequence"]) & study.current).sum())
     )

@@ -7,7 +7,7 @@ from scipy.special import gammaincinv, pdtr
 
 from pipecare_gui.models.arrays import TAIL, Z90, Array, Band, Check
 from pipecare_gui.models.breaks.curve import log_age
-from pipecare_gui.models.breaks.design import SHORTEST_KM
+from pipecare_gui.models.breaks.design import LENGTH, SHORTEST_KM
 from pipecare_gui.models.breaks.factors import Factors, usual_shapes
 from pipecare_gui.models.breaks.fit import Fit
 from pipecare_gui.models.breaks.records import Network
@@ -46,13 +46,17 @@ class Forecast:
         self._held_log_age = log_age(np.maximum(first_year - cohorts.installed, self._youngest_ages()[cohorts.group]))
 
     def _own_factors(self) -> Array:
-        """A break that was booked on a stub is its route's, so a stub has the mean factor of its route's mains."""
-        factors, km = self.factors, self.network.length_km
-        if factors.routes is None:
+        """A break that was booked on a stub is its route's, so a stub has the mean factor of its route's mains.
+
+        That goes for the term for length too, which would put every stub ahead of the main that it is joined to.
+        """
+        factors, km, design = self.factors, self.network.length_km, self.fit.design
+        if factors.routes is None or self.fit.history is None:
             return factors.own
-        weights = km * np.where(km < SHORTEST_KM, 1e-6, 1.0)
-        mean = factors.by_route(factors.own * weights) / factors.by_route(weights)
-        return np.where(km < SHORTEST_KM, mean, factors.own)
+        for_length = np.exp(self.fit.mean[design.columns[:, LENGTH]] * design.values[:, LENGTH])
+        weights = km * np.where(km < SHORTEST_KM, 1e-12, 1.0)
+        mean = factors.by_route(factors.own * for_length * weights) / factors.by_route(weights)
+        return np.where(km < SHORTEST_KM, mean / for_length, factors.own)
 
     def _shapes(self) -> Array:
         """The shape of a gamma with the doubt of each main's two factors. Shared breaks do not lessen it."""

@@ -106,7 +106,10 @@ class PipeLikelihood:
         for _ in range(MAX_SWEEPS):
             if sharing and over is not None:
                 breaks = sharing.shares(self._scale * both, over, self.certain)
-            if kernels.improve_factors(breaks, expected, routes, shapes.own, route_shape, of_route, work, both) < SETTLED:
+            if (
+                kernels.improve_factors(breaks, expected, routes, shapes.own, route_shape, of_route, work, both)
+                < SETTLED
+            ):
                 break
         self.factors = Factors(shapes, network.routes, breaks, expected, of_route[routes])
         return self.factors

@@ -32,7 +32,9 @@ class Sharing:
         )
         self._rows = of_set[shared.set]
         # One type of index, so that the kernel is compiled once.
-        self._places = [part.astype(np.int64) for each in (self._mains, self._rows) for part in (each.indptr, each.indices)]
+        self._places = [
+            part.astype(np.int64) for each in (self._mains, self._rows) for part in (each.indptr, each.indices)
+        ]
         # The cohort and the year of each entry of `_rows`.
         self._cells = cohort[firsts][self._rows.indices], np.repeat(self.column, np.diff(self._rows.indptr))
 

@@ -78,7 +78,8 @@ def _vocabulary() -> dict[str, Any]:
 
 
 def _latin_words(text: str) -> list[str]:
-    return re.findall(r"[a-z]+\d*", unicodedata.normalize("NFKC", text).casefold())
+    """In lower case, and without accents."""
+    return re.findall(r"[a-z]+\d*", re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold())
 
 
 def _glued_family(name: str) -> str:
