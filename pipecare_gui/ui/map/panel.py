@@ -96,7 +96,7 @@ class MapPanel(QWidget):
             table.setVerticalSpacing(3)
             table.setColumnStretch(1, 1)
             for at, (name, value) in enumerate(rows):
-                left, right = label(name.replace("\n", " "), "note"), label(value)
+                left, right = label(name, "note"), label(value)
                 left.setFixedWidth(_LABEL_WIDTH)
                 right.setMinimumWidth(1)
                 for place, each in enumerate((left, right)):

@@ -66,6 +66,7 @@ class SearchIndex:
 def selection_of_rows(map: Map, grid: Grid, rows: Sequence[int], language: str) -> Selection:
     """The pipes that rows of a list stand for: by their ids, by the names of jobs, or by a field such as the route."""
     columns = [each for each in grid.columns if each.format is None]
+    columns = [each for each in columns if each.key == "pipe_id"] or columns
     cells = [[each.shown(row, language) for row in rows] for each in columns]
     keyed = {column.key: set(own) - {""} for column, own in zip(columns, cells, strict=True) if column.key}
     if "pipe_id" in keyed:

@@ -9,6 +9,8 @@ import numpy as np
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.amounts import AmountUnit
 from pipecare_gui.report.maps import Job, Leaks, Map
+from pipecare_gui.report.model import Column
+from pipecare_gui.report.ranges import with_ranges_joined
 
 Row = tuple[str, str]  # a label and its value
 _MAX_NAMED = 30
@@ -48,9 +50,9 @@ def describe(map: Map, selection: Selection, unit: AmountUnit | None, language: 
         parts.append(said(Text("map.leak"), ("date", leaks.dates[at]), ("note", note)))
     job = selection.job
     if len(pipes) == 1 and job is None:
-        heading = render(Text("map.pipe", id=map.pipe_ids[pipes[0]]), language)
-        own = render(Text("gis.job"), language)
-        parts.append((heading, [row for row in map.describe(pipes[0], language) if row[0] != own]))
+        heading, history = said(Text("map.pipe", id=map.pipe_ids[pipes[0]]), ("leak_dates", _leak_dates(map, pipes)))
+        record, results = _facts(map, pipes[0], language)
+        parts.append((heading, [*record, *history, *results]))
         job = next((each for each in map.jobs if pipes[0] in each.pipes), None)
     if job is not None:
         parts.append(
@@ -64,12 +66,30 @@ def describe(map: Map, selection: Selection, unit: AmountUnit | None, language: 
             )
         )
     elif len(pipes) > 1:
-        dates = (
-            [] if map.leaks is None else [map.leaks.dates[at] for at in np.flatnonzero(np.isin(map.leaks.pipe, pipes))]
-        )
-        history = ("leak_dates", _listed(sorted(dates, reverse=True)))
-        parts.append(said(selection.name or Text("map.selected"), ("pipes", _named(map, pipes)), history))
+        rows = ("pipes", _named(map, pipes)), ("leak_dates", _leak_dates(map, pipes))
+        parts.append(said(selection.name or Text("map.selected"), *rows))
     return parts
+
+
+def _facts(map: Map, pipe: int, language: str) -> tuple[list[Row], list[Row]]:
+    """What the ledger says of a pipe, and what the analysis adds to that."""
+
+    def rows(columns: Sequence[Column], at: int) -> list[Row]:
+        joiner = "" if language == "ja" else " "
+        shown = ((render(each.label, language).replace("\n", joiner), each.shown(at, language)) for each in columns)
+        return [row for row in shown if row[1]]
+
+    keys, row = {each.key for each in map.record}, -1 if map.result_row is None else int(map.result_row[pipe])
+    results = with_ranges_joined([each for each in map.results if not each.key or each.key not in keys])
+    record = rows([each for each in map.record if each.key != "pipe_id"], pipe)
+    return record, [each for each in rows(results, row) if each not in record] if row >= 0 else []
+
+
+def _leak_dates(map: Map, pipes: Sequence[int]) -> Words:
+    """The latest first."""
+    if map.leaks is None:
+        return ""
+    return _listed(sorted((map.leaks.dates[at] for at in np.flatnonzero(np.isin(map.leaks.pipe, pipes))), reverse=True))
 
 
 def _named(map: Map, pipes: Sequence[int]) -> Words:

@@ -24,6 +24,8 @@ JOB, BACKDROP, HIGHLIGHT = "#0b3a66", "#e4ded2", "#ffe14d"
 _JOB_WIDTH, _LEAK_SIZE = 4.5, 6.0
 # The rim and the middle of a leak that was set aside, one drawn on its main for want of a position, and the rest.
 _LEAKS = {"set_aside": ("#9aa3ad", "#9aa3ad"), "inexact": (INK, "white"), "exact": (INK, INK)}
+# From this many pixels to the metre, leaks are far enough apart to be drawn at full size.
+_CLOSE = 0.45
 # Lines are thinned once they would cover more than this share of the map.
 _MAX_INK = 0.3
 # The ground that a map of jobs shows at least, so that their surroundings can be recognised.
@@ -100,9 +102,11 @@ class MapPainter:
         works = [view.to_box(ends) for _, ends in self.works]
         jobs = np.concatenate([np.empty((0, 4)), *works])
         chosen = view.to_box(self.scene.segments(selected)) if len(selected) else jobs[:0]
-        draw_segments(self.painter, jobs, "white", (_JOB_WIDTH + 2.5) * self.unit)
-        draw_segments(self.painter, jobs, JOB, _JOB_WIDTH * self.unit)
-        for colour, width in ((INK, 9.0), (HIGHLIGHT, 6.0)):
+        # Wide enough to show on both sides of the leaks, which are thickest where the jobs are.
+        wide = _JOB_WIDTH + 3.5 * bool(self.leaks)
+        draw_segments(self.painter, jobs, "white", (wide + 2.5) * self.unit)
+        draw_segments(self.painter, jobs, JOB, wide * self.unit)
+        for colour, width in ((INK, wide + 5.0), (HIGHLIGHT, wide + 2.5)):
             draw_segments(self.painter, chosen, colour, width * self.unit * (1 if len(chosen) <= MANY else 0.5))
         self._draw_leaks(view)
         self._draw_badges(works, [self._draw_scale(view), self._draw_north()])
@@ -137,13 +141,14 @@ class MapPainter:
         bounds = view.bounds(_LEAK_SIZE)
         seen = ((leaks.xy >= bounds[:2]) & (leaks.xy <= bounds[2:])).all(axis=1)
         count = sum(int(seen[own].sum()) for own in self.leaks.values())
-        size = self.unit * _LEAK_SIZE * (1.0 if count <= 200 else 0.7 if count <= MANY else 0.35)
+        is_close = count <= 200 and view.scale > _CLOSE * self.unit
+        size = self.unit * _LEAK_SIZE * (1.0 if is_close else 0.62 if count <= MANY else 0.35)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, count <= CROWDED)
         for kind, own in self.leaks.items():
             points = view.to_box(leaks.xy[own[seen[own]]])
             if count > MANY:
                 points = points[distinct_rows(np.rint(points / size).astype(np.int64))]
-            elif count <= 200:
+            else:
                 draw_dots(self.painter, points, "white", 1.35 * size)
             self._draw_dots(points, *_LEAKS[kind], size)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
