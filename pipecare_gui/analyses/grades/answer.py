@@ -48,6 +48,8 @@ def _today(study: Study) -> Finding:
     needing, count = study.outlook.needing_action, len(study.spans)
     params = {"year": study.as_of, "spans": count, "found": int(study.needs_action.sum())}
     params |= {name: round(value) for name, value in needing.estimate(0).items()}
+    if study.fitted.fit.layout.misreads:
+        return _ANSWER.say("needing_action", "today_misread", **params)
     if params["high"] == params["found"]:
         return _ANSWER.say("needing_action", "today_found", **params)
     km = Text("grades_answer.km", km=needing.value[1] / 1000) if np.isfinite(study.spans.length_m).mean() > 0.9 else ""

@@ -32,6 +32,8 @@ def assumption_findings(fitted: Fitted, action: int, settings: GradesSettings) -
 
 def _odd_rows(fitted: Fitted) -> Iterator[Finding]:
     inputs, fit = fitted.inputs, fitted.fit
+    if (misread := fit.misread()) is not None:
+        yield _ASSUMPTIONS.essential("misread", count=inputs.odd["misread"], **misread.estimate())
     if count := inputs.odd["improved"]:
         again = count + np.count_nonzero(inputs.evidence.sightings.follows)
         yield _ASSUMPTIONS.say("grade_improved", warn=bool(count > max(2, NOTABLE_SHARE * again)), count=count)

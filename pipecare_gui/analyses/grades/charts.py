@@ -45,7 +45,7 @@ def all_charts(study: Study, ranking: Ranking | None) -> list[Chart]:
 
 
 def _observed(study: Study, group: int) -> tuple[Array, Array]:
-    """Each age band's mean age and its shares in each grade or worse, with the renewed spans put back."""
+    """Each age band's mean age and its shares in each grade or worse, with all the corrections of the fit."""
     fitted, inputs, sightings = study.fitted, study.fitted.inputs, study.fitted.inputs.evidence.sightings
     # A pair that starts in the best grade shows the same thing as a new pipe, as far as the models go.
     own = inputs.graded & ((sightings.origin == NEW) | (sightings.origin == 0))
@@ -59,6 +59,7 @@ def _observed(study: Study, group: int) -> tuple[Array, Array]:
     tally = np.bincount(band * width + grade, minlength=len(count) * width).reshape(-1, width)
     shown = count >= min(FEWEST_FOR_A_POINT, count.max())
     restored = tally[shown] / fitted.fit.likelihood.retention(fitted.fit.mode.value[None])
+    restored = fitted.fit.likelihood.as_true(restored, fitted.fit.mode.value)
     return np.bincount(band, ages)[shown] / count[shown], restored @ np.tri(width) / restored.sum(axis=1)[:, None]
 
 
@@ -78,6 +79,8 @@ def _shares(study: Study, group: int) -> Chart:
             seen = Text("grades_chart.observed", name=name)
             points.append(Series(seen, ages[inside], 100 * observed[inside, grade], "points", colour, in_legend=False))
     note = "shares_note" if study.fitted.correction == "none" else "shares_note_corrected"
+    if study.fitted.fit.layout.misreads or study.fitted.inputs.evidence.selection:
+        note = "shares_note_adjusted"
     mixed = group == NETWORK and len(study.groups) > 1
     notes = [Text(f"grades_chart.{each}") for each in (note, *["shares_note_mixed"] * mixed)]
     axis = Text("chart.age") if study.fitted.inputs.has_ages else _since_best(study)

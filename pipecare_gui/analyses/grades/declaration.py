@@ -27,6 +27,7 @@ CORROSIVE_YEARS = 5
 
 class GradesSettings(UrgencySettings, scope="grades"):
     risk = share(0.05, least=0.001, most=0.9, section="shown")
+    surveyed = choice("unknown", choices=("unknown", "fair", "suspect"), section="shown")
     grades = word_list(None, section="scale")
     reverse_grades = choice("no", choices=("no", "yes"), section="scale")
     action_grade = text(None, section="scale")

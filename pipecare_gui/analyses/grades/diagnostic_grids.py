@@ -59,6 +59,8 @@ def _parameters(fitted: Fitted) -> Iterator[tuple[Text, Array]]:
     at_birth = fit.laws(inputs.group_profiles).at_birth
     for grade in range(1, layout.worst_at_birth + 1):
         yield Text("grades_parameter.at_birth", grade=names[grade]), at_birth[:, grade]
+    for grade, name in enumerate(names if layout.misreads else ()):
+        yield Text("grades_parameter.misread", grade=name), 1 - layout.misread(fit.draws)[:, grade, grade]
     for grade in range(layout.grades - layout.losses, layout.grades):
         yield Text("grades_parameter.loss", grade=names[grade]), 1 - fit.likelihood.retention(fit.draws)[:, grade]
 

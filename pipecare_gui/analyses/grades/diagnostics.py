@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipecare_gui.analyses.framework.findings import Phrases, first_few
+from pipecare_gui.analyses.grades.coverage import Gap, coverage_findings
 from pipecare_gui.analyses.grades.fitting import FEWEST_TO_TEST, Fitted
 from pipecare_gui.analyses.grades.ranking import rank_held_out
 from pipecare_gui.analyses.grades.wording import grade_name, or_worse
@@ -25,19 +26,27 @@ TOP_PERCENT = 20
 GOOD_RANKING, FAIR_RANKING = 0.85, 0.7
 # The ranking beats age alone if its top holds this much more of the bad spans.
 CLEAR_GAIN = 0.02
+# Up to this, chains that have not converged leave only the ends of the ranges in doubt.
+ROUGH_R_HAT = 1.05
 _MAX_NAMED = 8
 _DIAGNOSTICS = Phrases("trust", "grades_trust")
 
 
-def diagnostic_findings(fitted: Fitted, action: int) -> list[Finding]:
+def diagnostic_findings(fitted: Fitted, action: int, gaps: list[Gap], surveyed: str) -> list[Finding]:
+    coverage = list(coverage_findings(fitted.inputs, gaps, surveyed, action))
+    # Where much of the network is of a material that was never surveyed, that is why the records are too few.
+    explained = any(each.code == "material_not_surveyed" and each.level == "warning" for each in coverage)
     checks_made = [
-        *_enough_data(fitted, action),
+        *coverage,
+        *_enough_data(fitted, action, explained),
         *_renewals(fitted, action),
         *_fit(fitted),
         *_beyond_ages(fitted, action),
         *_rival(fitted, action),
     ]
-    doubtful = fitted.inputs.scale.is_doubtful or any(each.level == "warning" for each in checks_made)
+    doubtful = fitted.inputs.scale.is_doubtful or any(
+        each.level == "warning" or each.code == "survey_suspect" for each in checks_made
+    )
     verdict = _DIAGNOSTICS.say("verdict", "verdict_rough" if doubtful else "verdict_sound")
     return [verdict, *checks_made, *_ranking(fitted, action), _model(fitted), _DIAGNOSTICS.say("range")]
 
@@ -47,7 +56,7 @@ def _groups(fitted: Fitted, marked: Array) -> list[Words]:
     return first_few(labels, _MAX_NAMED, "grades_trust.more")
 
 
-def _enough_data(fitted: Fitted, action: int) -> Iterator[Finding]:
+def _enough_data(fitted: Fitted, action: int, explained: bool) -> Iterator[Finding]:
     inputs, life, names = fitted.inputs, fitted.years_to, fitted.inputs.scale.names
     sightings = inputs.evidence.sightings
     count = int(inputs.graded.sum())
@@ -56,9 +65,10 @@ def _enough_data(fitted: Fitted, action: int) -> Iterator[Finding]:
         yield _DIAGNOSTICS.warn("few_data", "few_inspections", count=count)
     elif at_action < FEW_AT_ACTION:
         yield _DIAGNOSTICS.warn("few_data", "few_at_action", count=at_action, grade=or_worse(inputs.scale, action))
-    elif life.high[-1, action] > WIDE_RANGE * life.low[-1, action]:
+    elif life.high[-1, action] > WIDE_RANGE * life.low[-1, action] and not explained:
         yield _DIAGNOSTICS.warn("few_data", "wide_range")
-    if len(inputs.groups) > 1 and count >= FEW_INSPECTIONS and (thin := inputs.group_inspections < FEW_IN_GROUP).any():
+    thin = (inputs.group_inspections < FEW_IN_GROUP) & (inputs.group_inspections >= explained)
+    if len(inputs.groups) > 1 and count >= FEW_INSPECTIONS and thin.any():
         key = "thin_groups" if fitted.fit.log_likelihood is None else "thin_groups_mle"
         warn = key != "thin_groups" or fitted.mixtures[-1] @ thin > NOTABLE_SHARE
         yield _DIAGNOSTICS.say("few_data", key, warn=warn, least=FEW_IN_GROUP, groups=_groups(fitted, thin))
@@ -92,9 +102,8 @@ def _renewals(fitted: Fitted, action: int) -> Iterator[Finding]:
 def _fit(fitted: Fitted) -> Iterator[Finding]:
     inputs, fit = fitted.inputs, fitted.fit
     if not fit.convergence.converged:
-        yield _DIAGNOSTICS.warn(
-            "not_converged", "rough_ranges" if fit.convergence.method == "normal" else "not_converged"
-        )
+        is_close = fit.convergence.method == "normal" or fit.convergence.r_hat <= ROUGH_R_HAT
+        yield _DIAGNOSTICS.warn("not_converged", "rough_ranges" if is_close else "not_converged")
     if isinstance(fitted.process, Weibull):
         if count := fit.likelihood.stretched:
             say = _DIAGNOSTICS.warn if count > 0.02 * inputs.graded.sum() else _DIAGNOSTICS.detail

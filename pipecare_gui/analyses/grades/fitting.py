@@ -1,6 +1,6 @@
 """Choosing the model and the correction, fitting them, and the fits that are made only for comparison."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -73,7 +73,7 @@ def make_fit(inputs: Inputs, settings: GradesSettings, progress: Progress) -> Fi
     correction = _correction(inputs.renewed > 0, bayes, alike) if wanted else "none"
     survivors = sightings.grade != UNSEEN
     kept = np.flatnonzero(survivors | (correction in ("listed", "conditional")))
-    evidence = replace(inputs.evidence, sightings=sightings[kept])
+    evidence = inputs.evidence.of_rows(kept)
 
     why, names = _candidates(inputs, settings)
     processes = [Markov() if name == "markov" else _weibull(evidence, settings) for name in names]
@@ -92,7 +92,7 @@ def make_fit(inputs: Inputs, settings: GradesSettings, progress: Progress) -> Fi
     mixtures, profiles = np.vstack([np.eye(len(sizes)), sizes / sizes.sum()]), inputs.group_profiles
     uncorrected = None
     if correction != "none":
-        plain = Likelihood(replace(evidence, sightings=sightings[survivors]), processes[chosen], "none", tick)
+        plain = Likelihood(inputs.evidence.of_rows(survivors), processes[chosen], "none", tick)
         uncorrected = forecast.years_to(fit_from(find_mode(plain, bayes), exact=False), profiles, mixtures)
     rival = None
     if contest and contest.lead > 0 and not chosen:

@@ -16,6 +16,7 @@ from pipecare_gui.analyses.grades import visits
 from pipecare_gui.analyses.grades.attributes import Sources, find_groups
 from pipecare_gui.analyses.grades.covariates import Term, find_covariates, make_profiles
 from pipecare_gui.analyses.grades.declaration import GradesSettings
+from pipecare_gui.analyses.grades.improvements import settle_improvements
 from pipecare_gui.analyses.grades.sampling import Sampling
 from pipecare_gui.analyses.grades.scale import Scale, find_scale, key_of, trend_in
 from pipecare_gui.analyses.grades.spans import Spans, collect_spans
@@ -24,6 +25,7 @@ from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
+from pipecare_gui.models.grades.forecast import PassedOver
 from pipecare_gui.models.grades.likelihood import Evidence
 from pipecare_gui.models.grades.records import UNSEEN, Profiles, Sightings
 from pipecare_gui.tables.common.lookup import factorize
@@ -52,6 +54,8 @@ class Inputs:
     evidence: Evidence  # with the renewed spans
     age: Array  # at each of its sightings; NaN where it is not known
     spans: Spans
+    surveyed_share: float  # of the spans that could have been inspected
+    passed_over: PassedOver | None  # by span, where suspect spans were chosen
     as_of: int
     odd: Counter[str]  # how many rows of each odd sort there were
 
@@ -102,13 +106,16 @@ def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> I
     if rows is not None:
         visits.place_grades(rows, "grade", scale, may_be_renewed=True)
         visits.date_inspections(rows, odd)
-        found.append(visits.from_inspections(rows, odd))
+        found.append(visits.from_inspections(rows))
     if pairs is not None:
         visits.place_grades(pairs, "grade_before", scale)
         visits.place_grades(pairs, "grade", scale)
         found.append(visits.from_pairs(pairs, odd))
     check()
     sources, seen = _without_lost_spans(sources, found)
+    usual_action = scale.action_grade(None)
+    sightings, misreads = settle_improvements(seen.sightings, usual_action, settings.estimate == "bayes", odd)
+    seen = replace(seen, sightings=sightings)
     worst_at_birth = _day_one(seen.sightings, settings, odd)
     graded = seen.sightings.counted & (seen.sightings.grade != UNSEEN)
     if not (seen.sightings.years_between[graded] > 0).any():
@@ -130,11 +137,14 @@ def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> I
     as_of = settings.as_of or date.today().year
     check()
     spans = collect_spans(sources, ledger, rows, seen, group, profile, as_of, check)
-    seen = Sampling.of(sources, seen, group).with_renewed(seen, profile)
+    sampling = Sampling.of(sources, seen, group, spans)
+    bad = scale.action_grade(settings.action_grade) if settings.surveyed == "suspect" else None
+    seen, selection = sampling.completed(seen, profile, bad)
+    evidence = Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth, misreads, selection)
     return Inputs(
         [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], ledger, derivation, scale, by,
-        groups, Profiles(np.arange(len(groups)), means.T), terms, constant, classes,
-        Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth), seen.age, spans, as_of, odd,
+        groups, Profiles(np.arange(len(groups)), means.T), terms, constant, classes, evidence, seen.age, spans,
+        sampling.share, selection and sampling.passed_over(spans), as_of, odd,
     )  # fmt: skip
 
 

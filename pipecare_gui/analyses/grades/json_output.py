@@ -14,6 +14,7 @@ from pipecare_gui.models.grades.weibull import Weibull
 def figures(result: Study) -> dict[str, Any]:
     fitted, grades, speeds = result.fitted, range(len(result.grades)), result.fitted.fit.speeds()
     spans, metres, inspections = grids.group_sizes(result)
+    misread = fitted.fit.misread()
 
     def by_grade(band: Band | None, group: int) -> list[dict[str, float]] | None:
         return None if band is None else [band.estimate((group, grade)) for grade in grades]
@@ -40,6 +41,12 @@ def figures(result: Study) -> dict[str, Any]:
         "as_of": result.as_of,
         "log_likelihood": fitted.fit.log_likelihood,
         "correction": fitted.correction,
+        "misread": None if misread is None else misread.estimate(),
+        "surveyed_share": fitted.inputs.surveyed_share,
+        "samples": [
+            {"material": gap.material, "pipes": gap.spans, "pipe_ids": result.spans.pipe_id[gap.sample].tolist()}
+            for gap in result.gaps
+        ],
         "unit_years": fitted.process.unit_years if isinstance(fitted.process, Weibull) else None,
         "groups": groups,
         "network": outcome(-1) | {"needing_action": result.outlook.needing_action.estimate(0)},

@@ -34,7 +34,7 @@ def action_risks(fitted: Fitted, action: int, check: Check) -> ActionRisks:
     network = np.einsum("dpgi,pg->dgi", curves, weights / weights.sum(axis=0))
     banded = fit.band(np.concatenate([curves, network[:, None]], axis=1), chances=True)
 
-    futures = Futures.after(fit, inputs.evidence.profiles, spans.sightings, spans.next_sighting)
+    futures = Futures.after(fit, inputs.evidence.profiles, spans.sightings, spans.next_sighting, inputs.passed_over)
     elapsed = np.clip(inputs.as_of - spans.start, 0, OLDEST)
     horizon = max(forecast.LONGEST_INTERVAL, int(elapsed.max()) + YEARS_AHEAD)
     sizes = np.column_stack([np.ones(len(spans)), np.nan_to_num(spans.length_m)])
@@ -42,7 +42,7 @@ def action_risks(fitted: Fitted, action: int, check: Check) -> ActionRisks:
     # The range of a total allows for the luck of each span as well as for doubt about the curves.
     chance = risks.today.value
     total, spread = chance @ sizes, Z90 * np.sqrt(risks.totals.var(axis=0) + (chance * (1 - chance)) @ sizes**2)
-    certain = (spans.grade >= action) @ sizes
+    certain = (spans.grade >= action + fit.layout.misreads) @ sizes
     needing = Band(
         total, np.clip(total - spread, np.minimum(certain, total), None), np.minimum(total + spread, sizes.sum(axis=0))
     )

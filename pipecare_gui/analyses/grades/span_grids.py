@@ -14,12 +14,13 @@ from pipecare_gui.report.model import Column, Grid
 
 LATER_YEARS = 10
 MAX_FIRST = 100
+_OF_A_SAMPLE = ("pipe_id", "route", "", "group", "installed", "length_m", "diameter_mm")
 
 
 def span_grids(study: Study) -> list[Grid]:
     spans, today = study.spans, study.outlook.risks.today
     later = study.risk(np.array([study.as_of + LATER_YEARS]))[:, 0].astype(float)
-    order = np.lexsort((-later.round(5), -spans.grade * study.needs_action, -today.value.round(5)))
+    order = np.lexsort((-later.round(5), -today.value.round(5), -spans.grade * study.needs_action))
 
     def shared(key: str, values: Array, style: Any = None, width: int = 10) -> Column:
         return Column(key, Text(f"column.{key}"), values[order], style, width)
@@ -48,11 +49,19 @@ def span_grids(study: Study) -> list[Grid]:
     ]
     note = Text("grades.spans_note", grade=or_worse(study.scale, study.action), year=study.as_of)
     whole = Grid("pipes", Text("grades.spans"), columns, "risk", note, per_pipe=True)
-    return [_first_grid(study, whole, np.flatnonzero(~study.needs_action[order])[:MAX_FIRST]), whole]
+    # The whole ranking opens on the spans that are known to be bad, which need no inspection.
+    first = np.flatnonzero(~study.needs_action[order])[:MAX_FIRST]
+    note = Text("grades.first_note", count=len(first), found=int(study.needs_action.sum()))
+    grids = [Grid("first", Text("grades.first"), _some_rows(study, whole, first), "risk", note), whole]
+    if study.gaps:
+        sample = np.argsort(order)[np.concatenate([gap.sample for gap in study.gaps])]
+        columns = [each for each in _some_rows(study, whole, sample) if each.key in _OF_A_SAMPLE]
+        grids.insert(1, Grid("sample", Text("grades.sample"), columns, "risk", Text("grades.sample_note")))
+    return grids
 
 
-def _first_grid(study: Study, whole: Grid, rows: Array) -> Grid:
-    """The whole ranking opens on the spans that are known to be bad, which need no inspection."""
+def _some_rows(study: Study, whole: Grid, rows: Array) -> list[Column]:
+    """Numbered afresh, and without the columns that are blank for them."""
     columns = []
     for each in whole.columns:
         values = np.asarray(each.values)[rows]
@@ -62,8 +71,7 @@ def _first_grid(study: Study, whole: Grid, rows: Array) -> Grid:
             columns.append(replace(each, values=deadlines(values, study.as_of), format=None))
         elif each.key == "pipe_id" or np.any(values != "" if each.format is None else values > 0):
             columns.append(replace(each, values=values))
-    note = Text("grades.first_note", count=len(rows), found=int(study.needs_action.sum()))
-    return Grid("first", Text("grades.first"), columns, "risk", note)
+    return columns
 
 
 def _remarks(study: Study) -> Array:

@@ -19,6 +19,7 @@ from pipecare_gui.tables.table import Table
 class Spans:
     """An entry for each span. Text is "" and numbers are NaN where the tables do not say."""
 
+    number: Array  # in the sightings, which have the spans out of service too
     pipe_id: Array  # where there is none, the row's number in its sheet
     installed: Array  # the year; of the new pipe, for a renewed span. Never NaN: see `year_assumed`
     year_assumed: Array  # marks an `installed` that is the median of its group, or that rests on `date_assumed`
@@ -122,6 +123,7 @@ def collect_spans(
         "corrosive": sources.numbers("corrosive") > 0, "group": group, "profile": profile, "renewed": renewed,
         "lined": sources.latest("lined") > 0, "last_found": found, "inspected": np.where(graded, year, np.nan),
         "date_assumed": undated & graded, "grade": np.where(graded, found, -1), "next_sighting": upcoming,
+        "number": np.arange(count),
     }  # fmt: skip
     in_service: dict[str, Any] = {name: values[kept] for name, values in by_span.items()}
     return Spans(areas={header: values[kept] for header, values in areas.items()}, sightings=both, **in_service)

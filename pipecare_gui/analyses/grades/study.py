@@ -10,6 +10,7 @@ from pipecare_gui.analyses.common.groups import Group
 from pipecare_gui.analyses.common.problems import account_of, reading_findings
 from pipecare_gui.analyses.framework.memo import Memo
 from pipecare_gui.analyses.grades.assumptions import assumption_findings
+from pipecare_gui.analyses.grades.coverage import Gap, find_gaps
 from pipecare_gui.analyses.grades.declaration import AFTER_THE_FIT, TABLES, GradesSettings
 from pipecare_gui.analyses.grades.diagnostics import diagnostic_findings
 from pipecare_gui.analyses.grades.fitting import Fitted, make_fit
@@ -44,6 +45,7 @@ class Study:
     accepted_risk: float
     shortest: int  # interval, in whole years. A span's cap comes before it
     caps: Array  # each span's longest interval, in whole years
+    gaps: list[Gap]
     findings: list[Finding]  # the verdict, then the rest of "trust" and "data", with the rows left out
     tables: list[Table]  # that were used
     problems: list[Problem]
@@ -197,22 +199,25 @@ def study(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Stu
 
     if settings.min_interval > (longest := settings.max_interval or forecast.LONGEST_INTERVAL):
         raise UserError("error.grades_intervals", shortest=settings.min_interval, longest=longest)
-    kept = _FITS.get(dataset, settings.fingerprint(but=AFTER_THE_FIT), fit)
+    # Only a survey of suspect spans changes the fit, and then so does the grade that they were suspected of.
+    after = {*AFTER_THE_FIT, "surveyed"} - ({"surveyed", "action_grade"} if settings.surveyed == "suspect" else set())
+    kept = _FITS.get(dataset, settings.fingerprint(but=after), fit)
     fitted, inputs = kept.fitted, kept.fitted.inputs
     action = inputs.scale.action_grade(settings.action_grade)
     if action not in kept.outlooks:
         kept.outlooks[action] = action_risks(fitted, action, check)
     caps = np.where(inputs.spans.corrosive, min(settings.corrosive_interval, longest), longest)
     tables, problems = account_of(inputs.stacks)
+    gaps = find_gaps(inputs.spans)
     findings = [
-        *diagnostic_findings(fitted, action),
+        *diagnostic_findings(fitted, action, gaps, settings.surveyed),
         *assumption_findings(fitted, action, settings),
         *reading_findings(dataset, tables, problems, TABLES),
     ]
     found = _found_settings(fitted, action)
     return Study(
-        fitted, kept.outlooks[action], action, settings.risk, settings.min_interval, caps, findings, tables, problems,
-        found, check,
+        fitted, kept.outlooks[action], action, settings.risk, settings.min_interval, caps, gaps, findings, tables,
+        problems, found, check,
     )  # fmt: skip
 
 

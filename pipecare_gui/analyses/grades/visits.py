@@ -95,25 +95,20 @@ def _leave_out(rows: Stack, places: Array, role: str, cause: str) -> None:
         rows.leave_out(np.isin(np.arange(len(rows)), places), role, cause)
 
 
-def from_inspections(rows: Stack, odd: Counter[str]) -> Visits:
+def from_inspections(rows: Stack) -> Visits:
     order, follows = _in_order(rows)
     if follows.any():
         _leave_out(rows, order[:-1][follows[1:] & (np.diff(rows["age"][order]) == 0)], "pipe_id", "inspected_twice")
         order, follows = _in_order(rows)
         renewals = np.cumsum(rows["grade_place"][order] == UNSEEN) - (rows["grade_place"][order] == UNSEEN)
-        _leave_out(rows, order[renewals > renewals[_starts(follows)]], "pipe_id", "after_renewal")
+        _leave_out(rows, order[renewals > renewals[history_starts(follows)]], "pipe_id", "after_renewal")
         order, follows = _in_order(rows)
     span, grade, age = (rows[name][order] for name in ("span", "grade_place", "age"))
-    # A span that improved starts afresh from the grade that it was found in.
-    improved = follows & (grade != UNSEEN) & (grade < np.roll(grade, 1))
-    odd["improved"] += int(improved.sum())
-    follows &= ~improved
-    start = _starts(follows)
-    origin, years = np.where(improved, grade, NEW)[start], age - (age * improved)[start]
-    return Visits(Sightings(span, span, follows, origin, years, grade, ~improved), rows["year"][order], age)
+    origin, counted = np.full(len(span), NEW), np.ones(len(span), dtype=bool)
+    return Visits(Sightings(span, span, follows, origin, age, grade, counted), rows["year"][order], age)
 
 
-def _starts(follows: Array) -> Array:
+def history_starts(follows: Array) -> Array:
     """The first row of each row's history."""
     return np.maximum.accumulate(np.where(follows, 0, np.arange(len(follows))))
 
@@ -126,19 +121,16 @@ def from_pairs(rows: Stack, odd: Counter[str]) -> Visits:
     rows["year"], rows["laid"] = year_of(rows["inspected"]), year_of(rows["installed"])
     age = rows["year"] - rows["laid"]
     age[~(age >= interval)] = np.nan
-    improved = after < before
-    odd["improved"] += int(improved.sum())
-    odd["pairs_without_age"] += int((np.isnan(age) & ~improved).sum())
+    odd["pairs_without_age"] += int((np.isnan(age) & (after >= before)).sum())
     origin, then = np.where(np.isnan(age), before, NEW), np.nan_to_num(age - interval)
 
     def both(first: Array, second: Array) -> Array:
         return np.stack([first, second], axis=1).ravel()
 
-    span, no = np.repeat(rows["span"], 2), np.zeros(len(rows), dtype=bool)
+    span, second = np.repeat(rows["span"], 2), np.tile([False, True], len(rows))
     sightings = Sightings(
-        span, span, both(no, ~improved), both(origin, np.where(improved, after, origin)),
-        both(then, (then + interval) * ~improved), both(before, after), both(no, ~improved),
-    )  # fmt: skip
+        span, span, second, np.repeat(origin, 2), both(then, then + interval), both(before, after), second.copy()
+    )
     return Visits(sightings, both(rows["year"] - np.ceil(interval), rows["year"]), both(age - interval, age))
 
 
@@ -148,6 +140,6 @@ def faulty_at_birth(sightings: Sightings) -> Array:
 
 def start_where_found(sightings: Sightings, marked: Array) -> None:
     """For first sightings at age 0 that the model is not to explain."""
-    start = _starts(sightings.follows)
+    start = history_starts(sightings.follows)
     sightings.origin[marked[start]] = sightings.grade[start][marked[start]]
     sightings.counted[marked] = False

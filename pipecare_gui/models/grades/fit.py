@@ -5,21 +5,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Band
+from pipecare_gui.models.grades.bend import Bend
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.parameters import Layout
 from pipecare_gui.models.grades.posterior_mode import Funnel, PosteriorMode
 from pipecare_gui.models.grades.records import Laws, Profiles
-from pipecare_gui.models.grades.sampler import Chains, Convergence, diagnose
+from pipecare_gui.models.grades.sampler import FEWEST_EFFECTIVE, Chains, Convergence, diagnose
 from pipecare_gui.models.grades.selection import LEAST_RATIO, MAX_RATIO, MIDDLE_RATIO, supposed_ratios
 
 SEED = 20_260_401
-CHAINS = 12
-SHORTEST_CHAIN, LONGEST_CHAIN = 40, 70
+CHAINS = 8
+SHORTEST_CHAIN, LONGEST_CHAIN = 60, 100
 NORMAL_DRAWS = 2000
 # In the rough seconds of Likelihood.work: what sampling aims to take, and the cost after which it stops trying.
 USUAL_SECONDS, MAX_SECONDS = 0.25, 6.0
 _LEAPS_A_DRAW = 3
-_TRIAL_DRAWS, FEWEST_WEIGHED = 100, 700
+_PILOT = 30
+# Each lengthens the chains by half. Those that are still far apart after a few are tuned afresh.
+_ATTEMPTS, _RETUNE_AT, _STUCK_R_HAT = 11, 2, 1.02
+_TRIAL_DRAWS, FEWEST_WEIGHED = 100, 2 * FEWEST_EFFECTIVE
 # The approximation is close if the importance weights are worth this share of their number.
 _LEAST_EFFICIENCY = 0.5
 
@@ -112,18 +116,29 @@ def _resample(funnel: Funnel, points: Array, log_weights: Array, random: np.rand
 
 
 def _sample(funnel: Funnel, length: int, work: float, random: np.random.Generator) -> Fit:
-    """Chains that have not converged are doubled in length, then tuned afresh, for as long as there is time."""
+    """Chains that have not converged are tuned afresh from their draws, or lengthened, for as long as there is time."""
     start = funnel.guess(CHAINS, random)[0]
     start[:, : funnel.layout.size] *= 0.7
-    chains, spent = Chains(funnel, start, random, np.eye(funnel.size), 0.8), 0.0
-    for attempt in range(6):
-        if attempt == 3:
-            chains, spent = chains.retuned(), work * chains.evaluations
-        chains.extend(len(chains.draws) or length * (1 + attempt // 3))
-        draws = funnel.values(chains.draws.reshape(-1, funnel.size))
+    chains, bend, spent = Chains(funnel, start, random, np.eye(funnel.size), 0.8), None, 0.0
+    bent = funnel.layout.losses > 1
+    for attempt in range(_ATTEMPTS):
+        # The first draws of a posterior that is known to curve serve only to learn its shape.
+        more = len(chains.draws) // 2 or (_PILOT if bent and not attempt else length)
+        chains.extend(more, jumps=bend is not None)
+        points = chains.draws.reshape(-1, funnel.size)
+        points = points if bend is None else bend.points(points)
+        draws = funnel.values(points)
         convergence = diagnose(draws.reshape(len(chains.draws), CHAINS, -1))
         if convergence.converged or spent + work * chains.evaluations > MAX_SECONDS:
             break
+        if (attempt == 0 and bent) or (attempt in (_RETUNE_AT, 5) and convergence.r_hat > _STUCK_R_HAT):
+            spent += work * chains.evaluations
+            if bent:
+                bend = Bend(funnel, points, funnel.layout.of("loss", draws)[:, -2])
+                start = 0.7 * random.standard_normal((CHAINS, funnel.size))
+                chains = Chains(bend, start, random, np.eye(funnel.size), 0.9 if attempt else 0.8)
+            else:
+                chains = chains.retuned()
     return Fit(funnel.mode, random.permutation(draws), convergence)
 
 

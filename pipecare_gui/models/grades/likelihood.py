@@ -110,6 +110,12 @@ class Likelihood:
         weighted = chances * self._preference
         return weighted / weighted.sum(axis=2, keepdims=True)
 
+    def as_true(self, counts: Array, value: Array) -> Array:
+        """Counts of readings [..., grade], with the survey's mean preference and the misreadings taken out."""
+        if self._preference is not None:
+            counts = counts / np.average(self._preference, axis=0, weights=self.seen.sum(axis=1))
+        return np.maximum(counts @ np.linalg.pinv(self.layout.misread(value[None])[0]), 0)
+
     def retention(self, values: Array) -> Array:
         """[batch, grade]: the chance that a span in each grade was not renewed before its inspection."""
         kept = np.ones((len(values), self.layout.grades))

@@ -11,12 +11,13 @@ from pipecare_gui.models.arrays import Array
 
 Density = Callable[[Array], tuple[Array, Array]]
 WARM_UP = 8
-MAX_R_HAT = 1.05
-FEWEST_EFFECTIVE = 150
+MAX_R_HAT = 1.01
+FEWEST_EFFECTIVE = 400
 # A quarter of a turn of a standard normal, which gives independent draws.
 _PATH = 1.6
 _MAX_LEAPS = 12
 _LONGEST_STEP = 0.75
+_SHORT_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Chains:
         """Returns the mean chance of acceptance."""
         # Steps of many sizes, so that a chain in a tight corner gets out of it.
         steps = self.step * self.random.uniform(0.6, 1.3, (len(self.here), 1))
+        steps[self.random.random(len(steps)) < _SHORT_SHARE] /= 3
         push = self.random.standard_normal(self.here.shape)
         there, slope, momentum = self.here, self.slope, push
         for _ in range(min(math.ceil(_PATH / self.step), _MAX_LEAPS)):
@@ -56,13 +58,26 @@ class Chains:
             self.evaluations += len(there)
         gain = height - self.height + (push**2 - np.clip(momentum, -1e9, 1e9) ** 2).sum(axis=1) / 2
         chance = np.exp(np.minimum(np.nan_to_num(gain, nan=-np.inf), 0))
-        moved = self.random.random(len(there)) < chance
-        self.here[moved], self.height[moved], self.slope[moved] = there[moved], height[moved], slope[moved]
+        self._accept(chance, there, height, slope)
         return float(chance.mean())
 
-    def extend(self, length: int) -> None:
+    def _jump(self) -> None:
+        """Offers each chain a point drawn afresh from the standard normal, which frees one that is against a wall."""
+        there = self.random.standard_normal(self.here.shape)
+        height, slope = self.density(there)
+        self.evaluations += len(there)
+        gain = height - self.height + ((there**2).sum(axis=1) - (self.here**2).sum(axis=1)) / 2
+        self._accept(np.exp(np.minimum(np.nan_to_num(gain, nan=-np.inf), 0)), there, height, slope)
+
+    def _accept(self, chance: Array, there: Array, height: Array, slope: Array) -> None:
+        moved = self.random.random(len(there)) < chance
+        self.here[moved], self.height[moved], self.slope[moved] = there[moved], height[moved], slope[moved]
+
+    def extend(self, length: int, jumps: bool = False) -> None:
         more = np.empty((length, *self.here.shape))
         for turn in range(length):
+            if jumps:
+                self._jump()
             self._move()
             more[turn] = self.here
         self.draws = np.concatenate([self.draws, more])

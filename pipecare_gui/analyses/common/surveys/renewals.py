@@ -45,7 +45,7 @@ def missed_by_survey(cohort: Array, laid: Array, reached: Array, renewed: Array,
     others, gone, known = (np.bincount(cohort, each, count) for each in (~renewed, renewed, renewed & listed))
     found = np.bincount(cohort, reached * ~renewed, count)
     share = np.divide(found, others, np.full(count, found.sum() / max(others.sum(), 1)), where=others > 0)
-    wanted = np.clip((share * gone - known) / np.maximum(gone - known, 1), 0, 1)
+    wanted = np.clip((np.minimum(share, 1) * gone - known) / np.maximum(gone - known, 1), 0, 1)
     places = np.flatnonzero(renewed & ~listed)
     places = places[np.lexsort((laid[places], cohort[places]))]
     return places[np.diff(np.floor(np.cumsum(wanted[cohort[places]]) + 0.5 + 1e-9), prepend=0) > 0]
