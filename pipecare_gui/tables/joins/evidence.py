@@ -88,15 +88,18 @@ def _doubt(tables: Sequence[Table], ledgers: Sequence[Table], network: NetworkNa
     agreements = list(_agreements(rows, ledger, places, network))
     if any(kappa >= _CLOSE_AGREEMENT or (kappa >= _SOME_AGREEMENT and z >= 3) for kappa, z, _ in agreements if z >= 2):
         return ""
+    # Only bare numbers are shared by accident.
+    is_bare = 2 * sum(map(str.isdigit, ids)) > len(ids)
     # A survey of every span may well list them in the ledger's order.
-    if is_running and (is_book or len(ids) < 0.9 * len(ledger)):
+    if is_running and is_bare and (is_book or len(ids) < 0.9 * len(ledger)):
         return "running"
     telling = [kappa for kappa, _, would_differ in agreements if would_differ >= _ENOUGH_TO_DIFFER]
     if telling and max(telling) < _SOME_AGREEMENT:
         return "chance"
     # Some mains break twice, while a record's own number never comes again.
     never_repeats = len(set(ids)) == len(ids) and len(ids) ** 2 > 8 * len(ledger)
-    return "no_evidence" if is_book and is_vague and (share < _MOST or never_repeats) else ""
+    is_guess = is_vague or bool(first.layout.linked_to)
+    return "no_evidence" if is_book and is_guess and is_bare and (share < _MOST or never_repeats) else ""
 
 
 def _is_running(ids: NDArray[Any], dates: NDArray[Any] | None, is_vague: bool) -> bool:

@@ -211,6 +211,10 @@ def _join(
     for at in ledger:
         tables[at] = _rekeyed(tables[at], (key,))
     for at in family:
+        if (doubted := tables[at].layout.doubted) and doubted.columns == (column,):
+            # Its header had made it the id already.
+            tables[at] = _rekeyed(tables[at], (column,))
+            continue
         header = tables[ledger[0]].headers[key]
         table = _rekeyed(tables[at], (column,), header)
         tables[at] = table if table.layout.linked_to else table.read_again(replace(table.layout, linked_to=header))
