@@ -1,10 +1,10 @@
 """Telling a ledger of water mains from a ledger of sewers, when both are open."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal
 
 from pipecare_gui.tables.common.lookup import factorize
-from pipecare_gui.tables.common.vocabulary import mentions
+from pipecare_gui.tables.common.vocabulary import material_code, meanings, mentions
 from pipecare_gui.tables.joins.ids import id_keys, share_joined
 from pipecare_gui.tables.table import Table
 
@@ -38,5 +38,14 @@ def network_of(ledger: Table, tables: Sequence[Table]) -> NetworkName | None:
         for name, own in RECORDS.items()
     }
     if joined["water"] == joined["sewer"]:
-        return None
+        return _by_materials(materials[:50])
     return "water" if joined["water"] > joined["sewer"] else "sewer"
+
+
+def _by_materials(names: Collection[str]) -> NetworkName | None:
+    """The network whose materials these are, if some are that network's alone and none the other's alone."""
+    known = {
+        network: {name for name in names if material_code(name, network) in meanings(f"{network}_materials").values()}
+        for network in RECORDS
+    }
+    return "water" if known["water"] > known["sewer"] else "sewer" if known["sewer"] > known["water"] else None
