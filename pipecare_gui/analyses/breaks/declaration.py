@@ -66,11 +66,14 @@ def _groupable(dataset: Dataset) -> list[Table]:
 
 
 TEMPLATES = {
-    "pipes": ("pipe_id", "installed", "length_m", "material", "diameter_mm", "removed", "consequence", "area", "route"),
-    "breaks": ("pipe_id", "date", "what_broke", "status", "route", "address", "material", "diameter_mm"),
+    "pipes": (
+        "pipe_id", "installed", "length_m", "material", "diameter_mm", "removed", "consequence", "area", "route",
+        "joint", "trunk", "renewed", "works_year", "remarks",
+    ),
+    "breaks": ("pipe_id", "date", "what_broke", "status", "route", "address", "material", "diameter_mm", "cause"),
     "break_counts": ("year", "material", "age", "length_km", "breaks"),
     "yearly_totals": ("year", "material", "breaks"),
-}
+}  # fmt: skip
 ANALYSIS = Analysis(
     "breaks",
     BreaksSettings,
