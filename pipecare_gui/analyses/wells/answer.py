@@ -50,7 +50,7 @@ def _budget(study: Study) -> Text:
         peak = Text("wells_answer.inspection_year", year=study.year_name(year), amount=say(total[year]))
     return Text(
         "wells_answer.yearly", count=len(study.wells), years=study.terms.years, prices=study.prices.caveat, peak=peak,
-        **{name: say(amount) for name, amount in yearly.items()},
+        **{name: study.prices.say_exactly(amount) for name, amount in yearly.items()},
     )  # fmt: skip
 
 

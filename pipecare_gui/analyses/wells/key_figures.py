@@ -31,8 +31,7 @@ def headlines(study: Study) -> list[KeyFigure]:
         later = _scaled(well.forecast, 100).estimate(OUTLOOK_YEARS)
         return [lowest_health(study), headline(_say("later", years=OUTLOOK_YEARS), later, "%", _say("uncleaned"), 0)]
     prices, urgent = study.prices, [well.name for well, plan in study.planned if plan.has_failed or plan.amount_now]
-    # To three digits, as the sentences have it.
-    yearly = {name: float(f"{each:.3g}") / prices.scale for name, each in study.yearly_cost.estimate().items()}
+    yearly = _scaled(study.yearly_cost, 1 / prices.scale).estimate()
     return [
         headline(_say("yearly"), yearly, prices.unit, _say("average", years=study.terms.years), prices.decimals),
         headline(_say("urgent"), len(urgent), _say("wells"), _say("of_wells", count=len(study.wells)), 0),

@@ -65,12 +65,12 @@ class Prices:
         return round(amount / self.scale, self.decimals) * self.scale
 
     def say_exactly(self, amount: float) -> Words:
-        """For work that a budget request lists."""
+        """For an amount that a budget paper also has in a table."""
         return self._say(self.printed(amount))
 
     def _say(self, rounded: float) -> Words:
         if self.currency is None:
-            return Text("wells_money.yen", thousands=rounded / 1000, yen=rounded)
+            return Text("wells_money.yen", thousands=rounded / 1000)
         return f"{rounded:,.12g} {self.currency}".strip()
 
 

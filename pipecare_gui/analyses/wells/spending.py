@@ -106,6 +106,6 @@ def _notes(study: Study, costs: list[float], first: int, unit: AmountUnit) -> li
         dearest = study.year_name(first + int(np.argmax(costs)))
         notes.append(Text("budget.uneven", amount=unit.say(max(costs)), year=dearest))
     if yearly["low"] != yearly["high"]:
-        low, high = (unit.say(float(f"{yearly[end]:.3g}")) for end in ("low", "high"))
+        low, high = (unit.say(yearly[end]) for end in ("low", "high"))
         notes.append(_say("range", low=low, high=high))
     return notes

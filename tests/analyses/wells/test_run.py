@@ -238,7 +238,7 @@ def test_a_cleaning_that_cannot_wait_is_in_the_budget():
     assert total == pytest.approx(now["cost"] + cleaned["expected_cost"], rel=0.002)
     assert cleaned["clean_now"] is None
     assert dict(well["cost_by_inspections"])[9] == pytest.approx(well["expected_cost"])
-    assert f"allow {total / 40:.3g} a year" in findings(found, "spending")[0]
+    assert f"allow {round(total / 40, 2):g} a year" in findings(found, "spending")[0]
     assert f"should cost {total:.3g} " in findings(found, "cost")[0]
     assert findings(found, "rule")[0].startswith("After that work")
 
