@@ -1,6 +1,7 @@
 """What the result was made from, and what was assumed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,7 +52,9 @@ def _assumptions(fitted: Fitted, settings: GradesSettings) -> Iterator[Finding]:
     unseen = (spans.grade < 0) & ~spans.renewed
     if unseen.any():
         yield _ASSUMPTIONS.say("never_inspected", count=int(unseen.sum()))
-    if count := int((unseen & spans.year_assumed).sum()):
+    if inputs.missing is not None:
+        yield from (replace(each, code="year_assumed") for each in inputs.missing.findings)
+    elif count := int((unseen & spans.year_assumed).sum()):
         yield _ASSUMPTIONS.say("year_assumed", warn=count > NOTABLE_SHARE * len(spans), count=count)
     if count := int(spans.date_assumed.sum()):
         yield _ASSUMPTIONS.warn("date_assumed", count=count, year=inputs.as_of)

@@ -69,7 +69,19 @@ def column_tables(dataset: Dataset) -> list[Table]:
 
 
 TEMPLATES = {
-    "ledger": ("pipe_id", "installed", "length_m", "material", "diameter_mm", "sewer_kind", "area", "corrosive"),
+    "ledger": (
+        "pipe_id",
+        "installed",
+        "length_m",
+        "material",
+        "diameter_mm",
+        "sewer_kind",
+        "area",
+        "corrosive",
+        "route",
+        "renewed",
+        "lined",
+    ),
     "inspections": ("pipe_id", "inspected", "grade", "renewed"),
     "pairs": ("pipe_id", "grade_before", "grade", "interval", "inspected"),
 }

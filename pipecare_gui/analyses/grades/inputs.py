@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.common.missing import Missing
 from pipecare_gui.analyses.common.surveys.sources import graded_tables
-from pipecare_gui.analyses.common.surveys.spans import find_ages, join_survey, read_sewers
+from pipecare_gui.analyses.common.surveys.spans import estimate_years, find_ages, join_survey, read_sewers
 from pipecare_gui.analyses.common.surveys.urgency import Derivation, fill_grades
 from pipecare_gui.analyses.grades import visits
 from pipecare_gui.analyses.grades.attributes import Sources, find_groups
@@ -43,6 +44,7 @@ MAX_PROFILES, MAX_PROFILES_MLE = 400, 20_000
 class Inputs:
     stacks: list[Stack]
     ledger: Stack | None
+    missing: Missing | None  # the ledger's years, where it lacks some
     derivation: Derivation | None
     scale: Scale
     by: str
@@ -94,7 +96,7 @@ def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> I
     def check() -> None:
         progress(0.03, Text("step.preparing"))
 
-    ledger, waiting, rows, pairs, derivation = _read(dataset, settings, check)
+    ledger, waiting, rows, pairs, derivation, missing = _read(dataset, settings, check)
     check()
     surveys = _present(rows, pairs)
     sources = _number_spans(ledger, _present(waiting, rows, pairs))
@@ -136,15 +138,15 @@ def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> I
     seen = replace(seen, sightings=replace(seen.sightings, profile=profile[seen.sightings.span]))
     as_of = settings.as_of or date.today().year
     check()
-    spans = collect_spans(sources, ledger, rows, seen, group, profile, as_of, check)
+    spans = collect_spans(sources, ledger, missing, rows, seen, group, profile, as_of, check)
     sampling = Sampling.of(sources, seen, group, spans)
     bad = scale.action_grade(settings.action_grade) if settings.surveyed == "suspect" else None
     seen, selection = sampling.completed(seen, profile, bad)
     evidence = Evidence(seen.sightings, profiles, len(scale.names), len(groups), worst_at_birth, misreads, selection)
     return Inputs(
-        [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], ledger, derivation, scale, by,
-        groups, Profiles(np.arange(len(groups)), means.T), terms, constant, classes, evidence, seen.age, spans,
-        sampling.share, selection and sampling.passed_over(spans), as_of, odd,
+        [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], ledger, missing, derivation,
+        scale, by, groups, Profiles(np.arange(len(groups)), means.T), terms, constant, classes, evidence,
+        seen.age, spans, sampling.share, selection and sampling.passed_over(spans), as_of, odd,
     )  # fmt: skip
 
 
@@ -158,19 +160,20 @@ def _listed(value: Sequence[str] | None) -> tuple[str, ...]:
 
 def _read(
     dataset: Dataset, settings: GradesSettings, check: Check
-) -> tuple[Stack | None, Stack | None, Stack | None, Stack | None, Derivation | None]:
-    """The ledger, the rows of spans not yet inspected, the inspections and the pairs."""
+) -> tuple[Stack | None, Stack | None, Stack | None, Stack | None, Derivation | None, Missing | None]:
+    """The ledger, the rows of spans not yet inspected, the inspections and the pairs; and what was filled in."""
     tables, paired = graded_tables(dataset), dataset.filled("grade_pairs")
     if not tables and not paired:
         raise UserError("error.grades_no_survey", files=[path.name for path in dataset.paths])
-    ledger, waiting, rows, derivation = read_sewers(dataset, check), None, None, None
+    ledger, waiting, rows, derivation, missing = read_sewers(dataset, check), None, None, None, None
     if tables:
         survey = join_survey(ledger, "inspections", tables, check)
         waiting = visits.not_yet_inspected(survey.rows)
+        missing = estimate_years(survey, check)
         find_ages(survey)
         rows, derivation = survey.rows, fill_grades(dataset, survey, settings, lambda *_: check())
     pairs = join_survey(ledger, "grade_pairs", paired, check).rows if paired else None
-    return ledger, waiting, rows, pairs, derivation
+    return ledger, waiting, rows, pairs, derivation, missing
 
 
 def _number_spans(ledger: Stack | None, surveys: list[Stack]) -> Sources:

@@ -6,7 +6,8 @@ from pipecare_gui.analyses.grades.answer import answer_findings, correction_find
 from pipecare_gui.analyses.grades.charts import all_charts
 from pipecare_gui.analyses.grades.declaration import GradesSettings
 from pipecare_gui.analyses.grades.json_output import check_figures, figures
-from pipecare_gui.analyses.grades.key_figures import key_figures
+from pipecare_gui.analyses.grades.key_figures import headlines, key_figures
+from pipecare_gui.analyses.grades.maps import span_map
 from pipecare_gui.analyses.grades.ranking import rank_held_out
 from pipecare_gui.analyses.grades.span_grids import span_grids
 from pipecare_gui.analyses.grades.study import study
@@ -23,10 +24,11 @@ def run(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Repor
     fitted, derivation = result.fitted, result.fitted.inputs.derivation
     ranking = rank_held_out(fitted, result.action)
     bands = by_age(fitted.held, fitted.held_age) if fitted.held else None
+    by_span, order = span_grids(result)
     tables = [
         grids.groups_grid(result),
         grids.intervals_grid(result),
-        *span_grids(result),
+        *by_span,
         *([diagnostic_grids.back_test_grid(ranking)] if ranking else []),
         *([diagnostic_grids.fit_grid(bands, result.grades)] if bands else []),
         diagnostic_grids.parameters_grid(fitted),
@@ -46,5 +48,7 @@ def run(dataset: Dataset, settings: GradesSettings, progress: Progress) -> Repor
         sources=source_lines(result.tables),
         source_paths=dataset.paths,
         figures=numbers,
+        headlines=list(headlines(result)),
+        map=span_map(dataset, result, by_span[-1], order),
         key_figures=list(key_figures(numbers)),
     )

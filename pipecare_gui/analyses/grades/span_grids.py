@@ -17,7 +17,8 @@ MAX_FIRST = 100
 _OF_A_SAMPLE = ("pipe_id", "route", "", "group", "installed", "length_m", "diameter_mm")
 
 
-def span_grids(study: Study) -> list[Grid]:
+def span_grids(study: Study) -> tuple[list[Grid], Array]:
+    """The tables, of which the last has every span; and the order of the spans in it."""
     spans, today = study.spans, study.outlook.risks.today
     later = study.risk(np.array([study.as_of + LATER_YEARS]))[:, 0].astype(float)
     order = np.lexsort((-later.round(5), -today.value.round(5), -spans.grade * study.needs_action))
@@ -57,7 +58,7 @@ def span_grids(study: Study) -> list[Grid]:
         sample = np.argsort(order)[np.concatenate([gap.sample for gap in study.gaps])]
         columns = [each for each in _some_rows(study, whole, sample) if each.key in _OF_A_SAMPLE]
         grids.insert(1, Grid("sample", Text("grades.sample"), columns, "risk", Text("grades.sample_note")))
-    return grids
+    return grids, order
 
 
 def _some_rows(study: Study, whole: Grid, rows: Array) -> list[Column]:
@@ -82,7 +83,7 @@ def _remarks(study: Study) -> Array:
         "renewed": spans.renewed & ~spans.lined,
         "lined": spans.lined,
         "never": (spans.grade < 0) & ~spans.renewed,
-        "year_assumed": spans.year_assumed & (spans.grade < 0),
+        "year_assumed": spans.year_assumed & ~spans.date_assumed,
         "corrosive": spans.corrosive,
         "capped": capped & ~spans.corrosive,
     }

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipecare_gui.analyses.common.missing import Missing
 from pipecare_gui.analyses.grades.attributes import Sources
 from pipecare_gui.analyses.grades.visits import Visits, year_of
 from pipecare_gui.core.errors import UserError
@@ -22,7 +23,7 @@ class Spans:
     number: Array  # in the sightings, which have the spans out of service too
     pipe_id: Array  # where there is none, the row's number in its sheet
     installed: Array  # the year; of the new pipe, for a renewed span. Never NaN: see `year_assumed`
-    year_assumed: Array  # marks an `installed` that is the median of its group, or that rests on `date_assumed`
+    year_assumed: Array  # marks an `installed` that was estimated, or that rests on `date_assumed`
     length_m: Array
     diameter_mm: Array
     material: Array
@@ -70,6 +71,7 @@ class Spans:
 def collect_spans(
     sources: Sources,
     ledger: Stack | None,
+    missing: Missing | None,
     rows: Stack | None,
     seen: Visits,
     group: Array,
@@ -90,6 +92,10 @@ def collect_spans(
     aged = (last >= 0) & np.isfinite(seen.age[last])
     assumed = np.isnan(installed) & (~aged | undated)
     installed = np.where(aged & (~undated | np.isnan(installed)), year - np.round(seen.age[last]), installed)
+    if ledger is not None and missing is not None:
+        installed[ledger["span"]] = np.where(np.isnan(own := installed[ledger["span"]]), missing.year, own)
+    if rows is not None:
+        assumed[rows["span"][rows["age_estimated"]]] = True
     found = np.where(last >= 0, sightings.grade[last], UNSEEN)
     renewal = _renewals(sources, rows, seen, year, as_of)
     renewed = np.isfinite(renewal)

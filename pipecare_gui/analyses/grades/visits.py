@@ -104,7 +104,8 @@ def from_inspections(rows: Stack) -> Visits:
         _leave_out(rows, order[renewals > renewals[history_starts(follows)]], "pipe_id", "after_renewal")
         order, follows = _in_order(rows)
     span, grade, age = (rows[name][order] for name in ("span", "grade_place", "age"))
-    origin, counted = np.full(len(span), NEW), np.ones(len(span), dtype=bool)
+    # An estimated age is good enough to forecast from, but the curves learn only from the steps after it.
+    origin, counted = np.full(len(span), NEW), follows | ~rows["age_estimated"][order]
     return Visits(Sightings(span, span, follows, origin, age, grade, counted), rows["year"][order], age)
 
 

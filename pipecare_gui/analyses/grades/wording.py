@@ -23,7 +23,9 @@ def grade_name(scale: Scale, grade: int) -> Text:
 
 def or_worse(scale: Scale, grade: int) -> Text:
     name = grade_name(scale, grade)
-    return name if grade == len(scale.names) - 1 else Text("grades_name.or_worse", grade=name)
+    if grade == len(scale.names) - 1:
+        return name
+    return Text("grades_name.or_more_urgent" if scale.is_urgency else "grades_name.or_worse", grade=name)
 
 
 def interval_words(years: dict[str, float], with_range: bool) -> Text:

@@ -6,11 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipecare_gui.analyses.common.plans.rows import on_one_page
 from pipecare_gui.analyses.framework.findings import Phrases
-from pipecare_gui.analyses.grades.for_plans import sewer_findings
-from pipecare_gui.analyses.grades.wording import grade_name, or_worse
-from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
+from pipecare_gui.analyses.grades.wording import or_worse
 from pipecare_gui.analyses.programme.study import Shortfall, Study
 from pipecare_gui.core.text import Text, figure
 from pipecare_gui.models.arrays import Array
@@ -37,7 +34,7 @@ def _some_spans(study: Study, length_m: Array) -> Text:
 def _work(study: Study, metres: float) -> Text:
     if not study.has_lengths:
         return Text("programme_finding.spans", count=round(metres / study.length_m[0]))
-    return Text("programme_finding.work", km=metres / 1000, cost=study.money.say(metres * study.cost_per_m))
+    return Text("programme_finding.work", km=metres / 1000, cost=study.unit.say(metres * study.cost_per_m))
 
 
 def _headline(study: Study, key: str, **params: object) -> Finding:
@@ -58,7 +55,12 @@ def _later(study: Study) -> Text:
         return Text("programme_finding.later_spans", **counts)
     km = {name: metres / 1000 for name, metres in later.estimate().items()}
     key = "later_km" if figure(km["low"]) != figure(km["high"]) else "work"
-    return Text(f"programme_finding.{key}", km=km["value"], cost=study.money.say(later.value * study.cost_per_m), **km)
+    return Text(
+        f"programme_finding.{key}",
+        km=km["value"],
+        cost=study.unit.say(float(f"{later.value * study.cost_per_m:.3g}")),
+        **km,
+    )
 
 
 def answer_findings(study: Study) -> Iterator[Finding]:
@@ -76,10 +78,15 @@ def answer_findings(study: Study) -> Iterator[Finding]:
         yield from _shortfall(study, study.shortfall)
     else:
         yield from _outgrown(study)
-        if len(overdue):
-            key = "overdue_spread" if len(loads) > 1 and loads[0] > BACKLOG * loads[1:].max() else "overdue"
-            even = needed_km(study.workload.length_m.value.mean())
-            yield _ANSWER.say("overdue", key, count=len(overdue), spans=_some_spans(study, overdue), even=even)
+        backlog = {"count": len(overdue), "spans": _some_spans(study, overdue)}
+        if len(overdue) and len(loads) > 1 and loads[0] > BACKLOG * study.workload.length_m.value[1:].max():
+            spread = _ANSWER.say(
+                "overdue", "overdue_spread", warn=np.isinf(study.capacity_m), **backlog,
+                even=needed_km(study.workload.length_m.value.mean()),
+            )  # fmt: skip
+            yield replace(spread, setting="capacity_km")
+        elif len(overdue):
+            yield _ANSWER.say("overdue", **backlog)
     if len(bad := study.length_m[source.needs_action]):
         grade = or_worse(source.scale, source.action)
         yield _ANSWER.say("needs_action", count=len(bad), spans=_some_spans(study, bad), grade=grade)
@@ -110,5 +117,3 @@ def _shortfall(study: Study, shortfall: Shortfall) -> Iterator[Finding]:
         "capacity_needed", "capacity_needed_at_first" if only_at_first else "",
         km=needed_km(needed.max()), later=needed_km(needed[1:].max(initial=0)), outlook=outlook,
     )  # fmt: skip
-
-

@@ -9,11 +9,11 @@ from pipecare_gui.analyses.grades.declaration import GradesSettings
 
 class ProgrammeSettings(PlanSettings, scope="programme", borrows=[GradesSettings]):
     capacity_km = number(None, least=0.001, most=1e6, section="shown", in_request="top")
-    years = whole(10, least=1, most=100, section="shown")
     risk = GradesSettings.risk.moved("shown")
-    min_interval = GradesSettings.min_interval.moved("shown")
     max_interval = GradesSettings.max_interval.moved("shown")
     start = START
+    years = whole(10, least=1, most=100)
+    min_interval = GradesSettings.min_interval.moved("basic")
     cost_per_m = number(None, least=1e-6, most=1e12, is_money=True, in_request="prices")
     currency = CURRENCY
 

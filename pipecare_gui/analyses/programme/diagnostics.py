@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pipecare_gui.analyses.common.money import Money
 from pipecare_gui.analyses.common.plans.rows import on_one_page
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.grades.for_plans import sewer_findings
@@ -19,13 +20,13 @@ _ASSUMPTIONS = Phrases("data", "programme_finding")
 def diagnostic_findings(study: Study, settings: ProgrammeSettings) -> list[Finding]:
     borrowed = on_one_page(sewer_findings(study.grades, settings))
     return [
-        *_trust(study),
+        *_trust(study, settings),
         *_basis(study, settings),
         *(each for each in borrowed if study.has_lengths or each.code != "assumed_lengths"),
     ]
 
 
-def _trust(study: Study) -> Iterator[Finding]:
+def _trust(study: Study, settings: ProgrammeSettings) -> Iterator[Finding]:
     if not study.has_lengths:
         yield _DIAGNOSTICS.warn("assumed_lengths", "no_lengths", usual=study.length_m[0])
     if count := int((study.late.any(axis=0) & study.grades.spans.corrosive[study.own]).sum()):
@@ -34,7 +35,9 @@ def _trust(study: Study) -> Iterator[Finding]:
         yield replace(_DIAGNOSTICS.warn("longer_than_capacity", count=count), setting="capacity_km")
     if not study.cost_is_given:
         say = _DIAGNOSTICS.say if study.has_lengths else _DIAGNOSTICS.detail
-        yield replace(say("assumed_costs", cost=study.money.say(study.cost_per_m)), setting="cost_per_m")
+        yield replace(
+            say("assumed_costs", cost=Money.named(settings.currency).say(study.cost_per_m)), setting="cost_per_m"
+        )
     if count := int(study.grades.wears_too_fast.sum()):
         params = {"count": count, "percent": 100 * study.grades.accepted_risk, "years": study.grades.shortest}
         yield _DIAGNOSTICS.say(

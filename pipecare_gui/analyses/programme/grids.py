@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipecare_gui.analyses.common.groups import district_codes
 from pipecare_gui.analyses.common.plans.rows import picked
 from pipecare_gui.analyses.grades.for_plans import span_columns
 from pipecare_gui.analyses.grades.wording import deadlines, or_worse
@@ -18,8 +19,8 @@ def _label(key: str, **params: object) -> Text:
     return Text(f"programme_column.{key}", **params)
 
 
-def all_grids(study: Study, check: Check) -> list[Grid]:
-    grids = [_by_year(study), _spans(study, check)]
+def all_grids(study: Study, spans: Grid, check: Check) -> list[Grid]:
+    grids = [_by_year(study), spans]
     check()
     if study.grades.needs_action.any():
         grids.append(_needing_action(study))
@@ -46,17 +47,17 @@ def _by_year(study: Study) -> Grid:
         summed(_label("repeats", unit=unit), np.maximum(yearly(plan.visits) - first, 0), decimals, 14),
     ]
     if study.has_lengths:
-        cost = _label("cost" if study.cost_is_given else "cost_assumed", unit=study.money.currency)
+        cost = _label("cost" if study.cost_is_given else "cost_assumed", unit=study.unit.name)
         columns.insert(2, summed(Text("column.km"), plan.length_m / 1000, 2, 12))
-        columns.append(summed(cost, plan.length_m * study.cost_per_m, 0, 18))
+        columns.append(summed(cost, plan.length_m * study.cost_per_m / study.unit.size, 0, 18))
     scale = 1000 if study.has_lengths else study.length_m[0]
     expected, *ends = range_columns(
         _label("expected", unit=unit), np.divide(study.workload.length_m, scale), decimals, 18, 9
     )
     columns += [replace(expected, summed=True), *ends]
     if study.has_lengths:
-        cost = _label("expected_cost", unit=study.money.currency)
-        columns.append(summed(cost, study.workload.length_m.value * study.cost_per_m, 0, 18))
+        cost = _label("expected_cost", unit=study.unit.name)
+        columns.append(summed(cost, study.workload.length_m.value * study.cost_per_m / study.unit.size, 0, 18))
     if study.shortfall:
         columns += [
             Column("", _label("late", unit=unit), yearly(study.late), decimals, 14),
@@ -70,7 +71,8 @@ def _length_column(study: Study) -> Column:
     return Column("length_m", label, study.length_m, 1, 10, summed=study.has_lengths)
 
 
-def _spans(study: Study, check: Check) -> Grid:
+def spans_grid(study: Study, check: Check) -> tuple[Grid, Array]:
+    """Every span, and their order in it."""
     source, own, count = study.grades, study.own, len(study.length_m)
 
     def of_all(values: Array, blank: object = np.nan) -> Array:
@@ -86,7 +88,7 @@ def _spans(study: Study, check: Check) -> Grid:
     described = span_columns(source)
     check()
     columns = [
-        described.pop("pipe_id"),
+        *(described.pop(key) for key in list(described) if key in ("pipe_id", "route") or key.startswith("area ")),
         Column("planned", _label("planned"), planned, "year", 11),
         Column("", _label("deadline"), deadlines(source.due, study.years[0]), width=10),
         Column("remark", _label("remark"), of_all(_remarks(study), Text("programme_remark.action")), width=34),
@@ -98,11 +100,10 @@ def _spans(study: Study, check: Check) -> Grid:
         Column("due", _label("due"), source.due, "year", 12),
     ]
     check()
-    order = np.lexsort((-risk.round(5), of_all(study.spans.district), planned))
+    order = np.lexsort((-risk.round(5), district_codes(source.spans.route), of_all(study.spans.district), planned))
     check()
-    return Grid(
-        "pipes", Text("programme.spans"), picked(columns, order), note=Text("programme.spans_note"), per_pipe=True
-    )
+    note = Text("programme.spans_note")
+    return Grid("pipes", Text("programme.spans"), picked(columns, order), note=note, per_pipe=True), order
 
 
 def _remarks(study: Study) -> Array:

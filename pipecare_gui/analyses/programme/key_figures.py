@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pipecare_gui.analyses.framework.key_figures import headline, key_figure
 from pipecare_gui.analyses.programme.study import Study
 from pipecare_gui.core.text import Text
-from pipecare_gui.report.amounts import AmountUnit
 from pipecare_gui.report.model import KeyFigure
 
 _ASSUMED = Text("programme_headline.assumed")
@@ -23,7 +22,7 @@ def headlines(study: Study) -> Iterator[KeyFigure]:
     note = Text("programme_finding.spans", count=count) if study.has_lengths else ""
     yield headline(label, plan.length_m[0] / size, unit, note)
     if study.has_lengths:
-        money = AmountUnit.of(study.currency)
+        money = study.unit
         cost, note = plan.length_m[0] * study.cost_per_m / money.size, "" if study.cost_is_given else _ASSUMED
         yield headline(Text("programme_headline.cost", year=year), cost, money.name, note, decimals=0)
     if len(study.years) > 1:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from pipecare_gui.analyses.common.money import Money
 from pipecare_gui.analyses.common.problems import problem_grid, source_lines
 from pipecare_gui.analyses.framework.pacing import part_of
 from pipecare_gui.analyses.grades import study as grades
@@ -10,9 +11,10 @@ from pipecare_gui.analyses.programme.answer import answer_findings
 from pipecare_gui.analyses.programme.charts import all_charts
 from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
 from pipecare_gui.analyses.programme.diagnostics import diagnostic_findings
-from pipecare_gui.analyses.programme.grids import all_grids
+from pipecare_gui.analyses.programme.grids import all_grids, spans_grid
 from pipecare_gui.analyses.programme.json_output import figures
 from pipecare_gui.analyses.programme.key_figures import headlines, key_figures
+from pipecare_gui.analyses.programme.maps import programme_map
 from pipecare_gui.analyses.programme.spending import spending
 from pipecare_gui.analyses.programme.study import make_study
 from pipecare_gui.core.progress import Progress
@@ -28,19 +30,20 @@ def run(dataset: Dataset, settings: ProgrammeSettings, progress: Progress) -> Re
     check()
     findings, charts = [*answer_findings(study), *diagnostic_findings(study, settings)], all_charts(study)
     check()
+    listed, order = spans_grid(study, check)
     found = {
         "capacity_km": Text("programme.no_limit"),
         "max_interval": Text("programme.no_limit"),
         "start": int(study.years[0]),
         "cost_per_m": study.cost_per_m,
-        "currency": study.money.currency,
+        "currency": Money.named(settings.currency).currency,
     }
     return Report(
         analysis="programme",
         title=Text("programme.title"),
         findings=findings,
         charts=charts,
-        grids=all_grids(study, check),
+        grids=all_grids(study, listed, check),
         left_out=problem_grid(source.problems),
         settings=settings.used(source.found | found),
         sources=source_lines(source.tables),
@@ -48,6 +51,7 @@ def run(dataset: Dataset, settings: ProgrammeSettings, progress: Progress) -> Re
         figures=figures(study),
         key_figures=list(key_figures(study)),
         headlines=list(headlines(study)),
+        map=programme_map(dataset, study, listed, order),
         is_plan=True,
         spending=spending(study),
     )

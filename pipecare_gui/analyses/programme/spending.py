@@ -1,5 +1,7 @@
 """What the programme costs, and its first year as the lines of a budget request."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from pipecare_gui.analyses.programme.key_figures import to_be_found
 from pipecare_gui.analyses.programme.study import Study
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.report.amounts import SMALL
 from pipecare_gui.report.model import Spending, WorkItem
 
 MAX_ITEMS = 4
@@ -22,6 +25,7 @@ def spending(study: Study) -> Spending | None:
         return None
     metres, year = study.workload.length_m.value, int(study.years[0])
     first = study.own[study.plans.chosen.visits[0]]
+    items = _rounded([_item(study, name, rows) for name, rows in _lots(study, first)], study.unit.size)
     return Spending(
         key="inspection",
         title=Text("budget.inspection"),
@@ -31,10 +35,10 @@ def spending(study: Study) -> Spending | None:
         first_year=Text("common.fiscal_year", year=year),
         year=year,
         years=len(metres),
-        costs=(metres * study.cost_per_m).tolist(),
+        costs=[sum(item.cost for item in items), *(metres[1:] * study.cost_per_m).tolist()],
         quantity=km_quantity(metres.tolist()),
         prices="own" if study.cost_is_given else "assumed",
-        items=[_item(study, name, rows) for name, rows in _lots(study, first)] if len(first) else (),
+        items=items,
         effect=_effect(study, first) if len(first) else "",
         basis=survey_basis(study.grades),
         headlines=[to_be_found(study)] if len(first) else (),
@@ -44,17 +48,30 @@ def spending(study: Study) -> Spending | None:
     )
 
 
+def _rounded(items: list[WorkItem], step: float) -> list[WorkItem]:
+    """In whole steps, as the request prints them, so that they add up to the total as it is printed elsewhere."""
+    running = np.cumsum([0.0, *(item.cost / step for item in items)])
+    costs = np.diff(running.round(0 if running[-1] >= SMALL else 2)) * step
+    return [replace(item, cost=float(cost)) for item, cost in zip(items, costs, strict=True)]
+
+
 def _lots(study: Study, rows: Array) -> list[tuple[Words, Array]]:
     """The spans by district, or else by route, the longest first; or with neither, by what was last found."""
     spans = study.grades.spans
-    for kind, names in (("districts", spans.district[rows]), ("routes", spans.route[rows])):
+    places = (
+        ("districts", study.district_header, spans.district[rows]),
+        ("routes", Text("role.route"), spans.route[rows]),
+    )
+    for kind, header, names in places:
         codes = district_codes(names)
-        if (codes >= 0).mean() < 0.5:
+        if 2 * (codes >= 0).sum() <= len(rows):
             continue
         metres = np.bincount(codes[codes >= 0], study.length_m[rows][codes >= 0])
         order = np.argsort(-metres, kind="stable")
         named = order[: MAX_ITEMS if len(order) <= MAX_ITEMS and codes.min() >= 0 else MAX_ITEMS - 1]
-        lots: list[tuple[Words, Array]] = [(min(names[codes == code]), rows[codes == code]) for code in named]
+        lots: list[tuple[Words, Array]] = [
+            (_place(min(names[codes == code]), header), rows[codes == code]) for code in named
+        ]
         if len(rest := rows[~np.isin(codes, named)]):
             key = "elsewhere" if codes.min() < 0 else f"other_{kind}"
             lots.append((Text(f"programme_request.{key}", count=len(order) - len(named)), rest))
@@ -62,6 +79,12 @@ def _lots(study: Study, rows: Array) -> list[tuple[Words, Array]]:
     return [
         (_last_found(study, grade), rows[spans.grade[rows] == grade]) for grade in np.unique(spans.grade[rows])[::-1]
     ]
+
+
+def _place(name: str, header: Words) -> Words:
+    """A bare number or letter needs its column's name."""
+    is_code = name.isascii() and (len(name) <= 2 or not any(map(str.isalpha, name)))
+    return Text("programme_request.coded", header=header, name=name) if is_code else name
 
 
 def _last_found(study: Study, grade: int) -> Text:

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from pipecare_gui.analyses.common.groups import district_codes
-from pipecare_gui.analyses.common.money import Money
 from pipecare_gui.analyses.framework.pacing import creeping, part_of
 from pipecare_gui.analyses.grades import study as grades
 from pipecare_gui.analyses.grades.for_plans import draw_count, first_year, lengths
@@ -19,6 +18,7 @@ from pipecare_gui.models.arrays import Array, Band
 from pipecare_gui.models.ranges import ranged
 from pipecare_gui.planning.programme import PLANS_TRIED, Programmes, next_inspections, plan_inspections, unnoticed_m
 from pipecare_gui.planning.spans import Spans
+from pipecare_gui.report.amounts import AmountUnit
 
 # Yen for a metre of camera survey. A round assumption, not a survey or an official schedule.
 ASSUMED_COST = 2000.0
@@ -49,13 +49,16 @@ class Study:
     workload: Workload
     cost_per_m: float
     cost_is_given: bool
-    money: Money
     currency: str  # as core.currency codes it
 
     @property
     def has_lengths(self) -> bool:
         """With none at all, kilometres and money would be made up, so the work is told in spans."""
         return self.grades.spans.has_lengths
+
+    @property
+    def unit(self) -> AmountUnit:
+        return AmountUnit.of(self.currency)
 
     @cached_property
     def planned(self) -> Array:
@@ -95,5 +98,5 @@ def make_study(source: grades.Study, settings: ProgrammeSettings, progress: Prog
     return Study(
         source, years, length_m, own, spans, header, names[own][first[codes >= 0]].tolist(), chance, capacity_m, plans,
         late, shortfall, workload, settings.cost_per_m or ASSUMED_COST, bool(settings.cost_per_m),
-        Money.named(settings.currency), currency_code(settings.currency),
+        currency_code(settings.currency),
     )  # fmt: skip

@@ -1,11 +1,12 @@
 """A sewer survey joined to its ledger: what the grades and the defects both start from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipecare_gui.analyses.common.ledgers import read_ledger
+from pipecare_gui.analyses.common.missing import Missing, estimate_missing
 from pipecare_gui.analyses.common.problems import require_rows
 from pipecare_gui.analyses.common.surveys.renewals import merge_lining
 from pipecare_gui.models.arrays import Check
@@ -55,6 +56,25 @@ def join_survey(ledger: Stack | None, kind: str, tables: Sequence[Table], check:
         rows.join(ledger, places)
     check()
     return Survey(ledger, rows)
+
+
+def estimate_years(survey: Survey, check: Check) -> Missing | None:
+    """The years that the ledger lacks, if any. Inspections with no age take them, and are marked `age_estimated`."""
+    ledger, rows = survey.ledger, survey.rows
+    rows["age_estimated"] = np.zeros(len(rows), dtype=bool)
+    if ledger is None or not 0 < np.isnan(ledger["installed"]).sum() < len(ledger):
+        return None
+    joined, inspected = rows["place"] >= 0, np.full(len(ledger), np.nan)
+    np.fmin.at(inspected, rows["place"][joined], rows["inspected"][joined] // 10_000)
+    missing = estimate_missing(ledger, "sewer", not_after=inspected - 1, check=check)
+    ageless = joined & np.isnan(rows["installed"]) & np.isnan(rows["age"]) & np.isfinite(rows["inspected"])
+    rows["installed"] = np.where(ageless, missing.year[rows["place"]] * 10_000, rows["installed"])
+    rows["age_estimated"] = ageless
+    # A blank material stays a group of its own.
+    findings = [each for each in missing.findings if each.code != "materials_estimated"]
+    return replace(
+        missing, material=ledger["material"], material_estimated=np.zeros(len(ledger), bool), findings=findings
+    )
 
 
 def find_ages(survey: Survey) -> None:
