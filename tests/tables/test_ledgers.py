@@ -8,6 +8,7 @@ import pytest
 
 from pipecare_gui.analyses.common.ledgers import read_ledger
 from pipecare_gui.core.text import render
+from pipecare_gui.tables.common.vocabulary import material_code
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.storage import datasets
 from tests.support.files import command, findings, refusal, result, write_csv
@@ -207,3 +208,10 @@ def test_two_editions_of_a_ledger_with_no_ids_count_once(tmp_path):
     assert metres(load([first, write_csv(tmp_path / "b.csv", rows)])) == METRES
     newer = write_csv(tmp_path / "c.csv", rows[:100] + rows[150:])
     assert metres(load([first]).with_update([newer])) == metres(load([newer]))
+
+
+def test_whole_numbers_that_were_saved_as_decimals(tmp_path):
+    rows = [[f"{at}.0", 1980, 10, f"{at // 3}.0", "DIP."] for at in range(1, 7)]
+    ledger = read_ledger(opened(tmp_path, [["pipe_id", "installed", "length_m", "route", "material"], *rows]), "water")
+    assert ("".join(ledger["pipe_id"]), "".join(ledger["route"])) == ("123456", "001112")
+    assert material_code(ledger["material"][0]) == "DIP"

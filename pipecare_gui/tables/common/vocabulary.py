@@ -155,7 +155,7 @@ def meanings(section: str) -> dict[str, str]:
 
 def material_code(name: str, network: str = "water") -> str:
     """One code for all spellings of a material. An unknown material is its own code."""
-    known, text = meanings(f"{network}_materials"), plain(name)
+    known, text = meanings(f"{network}_materials"), plain(name).rstrip(".。") or plain(name)
     for candidate in (text, re.split(r"[-(_/]", text)[0]):
         if candidate in known:
             return known[candidate]

@@ -32,6 +32,7 @@ _NUMBER_READERS = {
 }
 _ERROR = re.compile(r"#[A-Z/0_]{3,12}[!?]?|#{3,}|Err:\d+")
 _CODE_OR_FIGURE = re.compile(r"[A-Za-z_-]*\d[\w./:, -]*(?<! )", re.ASCII).fullmatch
+_WITH_A_POINT = re.compile(r"(\d+)\.0+").fullmatch
 _PROBE = 5000
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _TOTAL = re.compile(
@@ -118,6 +119,9 @@ def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: M
     states[wanted] = np.fromiter(found, np.int8, len(read))
     values[wanted & (states == GOOD)] = np.fromiter(read, object, len(read))[states[wanted] == GOOD]
     values[as_is] = distinct[as_is]
+    if cell_type in ("id", "text") and any(map(_WITH_A_POINT, values[:: len(values) // 200 + 1])):
+        # A column of whole numbers that has been through a program that keeps them as decimals.
+        values[:] = [found[1] if (found := _WITH_A_POINT(each)) else each for each in values.tolist()]
     return TypedColumn(values[codes], states[codes], tuple(ambiguities.raised))
 
 
