@@ -73,6 +73,12 @@ def complete_request(project: Project, asked: Analysis) -> tuple[Project, Reques
         return project
 
     typed = project.in_force(asked)
+    # A setting that it has from another analysis is given to that one, and so reaches every plan that builds on it.
+    for source in (ANALYSES[name] for name in asked.follows(project.dataset, typed)):
+        shared = {(each.key, each.scope) for each in source.settings} & {
+            (each.key, each.scope) for each in asked.settings
+        }
+        project = project.with_settings(source, {key: typed[key] for key, _ in shared if key in typed})
     if typed.get("currency"):
         project = for_the_others(project, "currency", typed["currency"])
     year = typed.get("start") or _first_year(project.results[asked.name].report)
