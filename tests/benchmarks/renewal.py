@@ -1,6 +1,6 @@
-"""Renewal scenarios: the slider's speed, the ranges on simulated towns, and Kitchener.
+"""Renewal scenarios: the slider's speed, the ranges and the promised gain on simulated towns, and Kitchener.
 
-python -m tests.benchmarks.renewal [DATA_FOLDER]
+python -m tests.benchmarks.renewal [DATA_FOLDER] [slider] [stubs] [coverage] [sewer_coverage] [kitchener]
 """
 
 import os
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication
 
 from pipecare_gui.analyses.breaks import declaration as breaks
 from pipecare_gui.analyses.breaks.inputs import prepare
+from pipecare_gui.analyses.renewal.choices import NEVER, choices_text
 from pipecare_gui.analyses.renewal.declaration import ANALYSIS
 from pipecare_gui.analyses.renewal.study import make_study
 from pipecare_gui.core.progress import silent
@@ -28,8 +29,9 @@ from pipecare_gui.ui.shell.window import MainWindow
 from tests.support.towns.mains import LAST_YEAR, simulate
 from tests.support.towns.renewal_mains import write_mains
 from tests.support.towns.renewal_sewers import STAYS, write_sewers
+from tests.support.towns.streets import breaks_avoided, simulate_village
 
-TOWNS, SEWER_TOWNS = 100, 25
+TOWNS, SEWER_TOWNS, VILLAGES = 100, 25, 30
 KITCHENER = [("pipe_id", "WATMAINID"), ("pipe_id", "ASSETID")]
 
 
@@ -52,9 +54,10 @@ def slider(paths, columns, title):
 
     workspace.edit(lambda _: load(paths, columns))
     wait(lambda: workspace.is_at_rest)
-    for years in (40, 100):
+    for years in (100, 40):
         workspace.set(ANALYSIS, "years", str(years))
-        window.tabs.run(ANALYSIS)
+        window.tabs.show_page(page)
+        workspace.run(ANALYSIS)
         wait(lambda: workspace.is_at_rest)
         times = []
         for share in (0.1, 0.5, 0.3, 0.8, 1.0):
@@ -64,6 +67,11 @@ def slider(paths, columns, title):
             times.append([time.perf_counter(), time.process_time()] - start)
         wall, cpu = np.max(times, axis=0)
         print(f"slider, {title}, {years} years: slowest of 5 moves {wall:.2f} s, {cpu:.2f} s CPU (target under 1 s)")
+    start = time.process_time()
+    struck = dict.fromkeys(workspace.report(ANALYSIS).figures["jobs"][0]["pipe_ids"], NEVER)
+    workspace.run_with(ANALYSIS, "fixed_jobs", choices_text(struck))
+    wait(lambda: workspace.is_at_rest)
+    print(f"striking out a job, {title}, {years} years: {time.process_time() - start:.2f} s CPU")
     window.close()
 
 
@@ -140,29 +148,65 @@ def kitchener(paths):
     print("  gain {value:.0%} ({low:.0%} to {high:.0%})".format(**study.gain.estimate()))
     print(f"  dearest year within the budget: {max(study.oldest.plan.cost.max(), study.risk.plan.cost.max()):,.0f}")
 
-    inputs = prepare(dataset, breaks.BreaksSettings({}))
-    records = inputs.records
-    study = study_of(dataset, years=10, records_to=2006, **common)
-    assert (study.ground.stock.installed == inputs.network.installed).all()
-    real = np.zeros((10, len(inputs.network)))
-    later = records.break_year > 2006
-    np.add.at(real, (records.break_year[later] - 2007, records.break_pipe[later]), 1)
-    print(f"Kitchener, planned in 2006 and scored on the {real.sum():.0f} real breaks of 2007 to 2016:")
-    for each in (study.oldest, study.risk):
-        plan, expected = each.plan, study.ground.stock.old.curves
-        gone = (np.sign(np.arange(10)[:, None] - plan.time) + 1) / 2 * plan.share
-        caught, said = ((gone * counts[:, plan.pipe]).sum() / counts.sum() for counts in (real, expected))
-        print(f"  {each.name}: {caught:.1%} ({caught * real.sum():.0f}) were on renewed mains; forecast {said:.1%}")
+    forecast = prepare(dataset, breaks.BreaksSettings({}))
+    network, records = forecast.network, forecast.recorded
+    later = np.bincount(records.break_pipe[records.break_year > 2011], minlength=len(network))
+    by_id = dict.fromkeys(forecast.mains["pipe_id"], 0)
+    for pipe_id, count in zip(forecast.mains["pipe_id"], later, strict=True):
+        by_id[pipe_id] += count
+    budget = 0.02 * 1e6 * network.length_km[network.installed <= 2011].sum()
+    print(f"Kitchener, planned from 2011 with 2% a year, and scored on the {later.sum()} breaks of 2012 to 2016:")
+    for title, least in (("jobs", ""), ("single pipes", 0)):
+        study = study_of(dataset, years=5, records_to=2011, min_job_m=least, **common | {"budget": budget})
+        lengths, stock = np.array([each.job.length_m for each in study.jobs]), study.ground.stock
+        real, expected = np.array([by_id[each] for each in study.ground.forecast.pipe_id]), stock.old.curves.sum(axis=0)
+        print(
+            f"  {title}: {len(lengths)}, median {np.median(lengths):.0f} m, {(lengths < 50).mean():.1%} under 50 m "
+            f"(target under 5%), {(lengths < 100).mean():.0%} under 100 m"
+        )
+        for each in (study.oldest, study.risk):
+            plan = each.plan
+            held, said = (counts[plan.pipe] @ plan.share / counts.sum() for counts in (real, expected))
+            assert plan.cost.max() <= budget
+            print(f"    {each.name}: they hold {held:.1%} (target by risk 45%); forecast {said:.1%}")
+
+
+def stubs(folder, years=10):
+    """The breaks that the plan says it avoids, over those that it truly avoids."""
+    cases = {
+        "routes": (("geometry",), ""),
+        "geometry alone": (("route",), ""),
+        "neither": (("route", "geometry"), ""),
+        "routes, min_job_m=0": (("geometry",), 0),
+    }
+    for title, (without, least) in cases.items():
+        avoided = []
+        for village in map(simulate_village, range(VILLAGES)):
+            budget = 0.01 * village.columns["length_m"].sum()
+            dataset = load(village.write(folder, without))
+            study = study_of(dataset, years=years, cost_per_m=1, budget=budget, min_job_m=least)
+            avoided.append(breaks_avoided(village, study, years))
+        said, true = np.array(avoided).T
+        print(
+            f"breaks avoided in {years} years, {title}: said {said.sum() / true.sum():.2f} times the truth (target 0.75 "
+            f"to 1.25); within 25% in {(abs(said / true - 1) <= 0.25).sum()} of {VILLAGES} villages"
+        )
 
 
 def main():
+    parts = ("slider", "stubs", "coverage", "sewer_coverage", "kitchener")
+    wanted = [each for each in parts if each in sys.argv] or parts
+    data = [Path(each) for each in sys.argv[1:] if each not in parts]
+    paths = [folder / f"kitchener-{each}.csv" for folder in data for each in ("mains", "breaks")]
     with tempfile.TemporaryDirectory() as name:
-        slider(write_mains(Path(name), simulate(0, km=1000)), [], "1,000 km simulated")
-        coverage(Path(name))
-        sewer_coverage(Path(name))
-    if len(sys.argv) > 1:
-        paths = [Path(sys.argv[1]) / f"kitchener-{each}.csv" for each in ("mains", "breaks")]
+        if "slider" in wanted:
+            slider(simulate_village(0, routes=3000).write(Path(name), without=()), [], "1,000 km with geometry")
+        for part in (stubs, coverage, sewer_coverage):
+            if part.__name__ in wanted:
+                part(Path(name))
+    if paths and "slider" in wanted:
         slider(paths, KITCHENER, "Kitchener")
+    if paths and "kitchener" in wanted:
         kitchener(paths)
 
 

@@ -15,7 +15,7 @@ from pipecare_gui.report.model import Finding
 
 # Past this share of the budget, money that is left over needs a reason.
 NOTABLE_UNSPENT = 0.1
-# Of the length.
+# Of the length, or of all that renewal could gain.
 NOTABLE_SHARE = 0.1
 _NAMED = 3
 _DIAGNOSTICS = Phrases("trust", "renewal_trust")
@@ -59,7 +59,7 @@ def _urgent(study: Study) -> Iterator[Finding]:
 
 
 def _budget(study: Study) -> Iterator[Finding]:
-    ground, stock, say = study.ground, study.ground.stock, study.unit.say
+    stock, say = study.ground.stock, study.unit.say
     cost = study.risk.plan.cost
     if len(over := np.flatnonzero(cost > study.budget * (1 + 1e-9))):
         years: list[Words] = [
@@ -74,7 +74,7 @@ def _budget(study: Study) -> Iterator[Finding]:
     if study.budget < stock.cheapest_job and not study.first_jobs:
         yield _DIAGNOSTICS.warn("beyond_budget", "no_job", budget=say(study.budget), cost=cheapest_job(study))
     elif metres:
-        is_much = metres > NOTABLE_SHARE * ground.length_m
+        is_much = stock.first_gain[beyond].sum() > NOTABLE_SHARE * stock.first_gain.sum()
         yield _DIAGNOSTICS.say("beyond_budget", "too_dear", warn=is_much, km=metres / 1000)
     elif cost.mean() < (1 - NOTABLE_UNSPENT) * study.budget:
         yield _DIAGNOSTICS.say("unspent", spent=about(study, cost.mean()))

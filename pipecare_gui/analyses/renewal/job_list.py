@@ -86,13 +86,14 @@ class Describer:
             if self._is_single:
                 place = Text("renewal_job.joined", parts=[place, ids[lead]])
         else:
-            place, has_others = ids[pipes[self._forecast.length_m[pipes].argmax()]], len(pipes) > 1
+            place = Text("renewal_job.pipe", id=ids[pipes[self._forecast.length_m[pipes].argmax()]])
+            has_others = len(pipes) > 1
         if has_others:
             place = Text("renewal_job.and_others", name=place)
         if not len(known := pipes[layout.district[pipes] >= 0]):
             return place
         district = sites.district[self._leading(known, layout.district)[0]]
-        if not any(map(str.isalpha, district)):
+        if not any(map(str.isalpha, district)) or (district.isascii() and len(district) <= 2):
             return Text("renewal_job.in_district", name=place, district=district)
         return (
             place
@@ -107,15 +108,16 @@ class Describer:
         sized, has_sizes = self._leading(pipes, np.nan_to_num(forecast.diameter_mm))
         size = forecast.diameter_mm[sized]
         pipe = " ".join(filter(None, [sites.material[lead], f"φ{size:.0f}" if size > 0 else ""]))
-        year = Text(
-            f"renewal_job.{'about_year' if sites.year_assumed[lead] else 'year'}", year=int(forecast.installed[lead])
-        )
-        words = Text("renewal_job.facts", parts=[*filter(None, [pipe]), year])
-        if is_mixed or has_sizes:
-            words = Text("renewal_job.and_others", name=words)
+        laid, is_assumed = int(forecast.installed[lead]), sites.year_assumed[lead]
+        facts: list[Words] = [pipe] if pipe else []
+        # Where no year at all is known, the forecast has stood in the present one.
+        if not is_assumed or laid < forecast.years[0] - 1:
+            facts.append(Text(f"renewal_job.{'about_year' if is_assumed else 'year'}", year=laid))
+        if facts and (is_mixed or has_sizes):
+            facts[-1] = Text("renewal_job.and_others", name=facts[-1])
         if (grade := sites.grade[pipes].max()) >= 0:
-            words = Text("renewal_job.facts", parts=[words, Text("renewal_job.grade", grade=sites.grades[grade])])
-        return words
+            facts.append(Text("renewal_job.grade", grade=sites.grades[grade]))
+        return Text("renewal_job.facts", parts=facts)
 
     def past_breaks(self, job: Job) -> float:
         return float(np.rint(self._sites.past_breaks[job.pipes].sum() * job.share))
