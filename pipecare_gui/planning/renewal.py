@@ -102,11 +102,14 @@ def make_plan(stock: Stock, rule: Rule, budget: float = 0.0, life: int = 0, chec
 
 
 def urgent_lots(stock: Stock, lots: Lots) -> Array:
-    """Those whose year is not fixed, the weightiest first, and of equal ones the dearest stretch, which packs best."""
+    """Those whose year is not fixed, by stretch: the weightiest first, then the dearest, which packs best."""
     own = np.flatnonzero((stock.urgent & stock.renewable & (stock.fixed == FREE))[stock.first[lots.section]])
-    weight = (np.bincount(stock.section, stock.weight * stock.length_m) / stock.section_m)[lots.section[own]]
-    whole = np.bincount(stock.stretch, stock.cost)[stock.stretch[stock.first[lots.section[own]]]]
-    return own[np.lexsort((-whole, -weight.astype(np.float32)))]
+    stretch = stock.stretch[stock.first[lots.section[own]]]
+    metres, weighed, whole = (
+        np.bincount(stock.stretch, each)[stretch]
+        for each in (stock.length_m, stock.weight * stock.length_m, stock.cost)
+    )
+    return own[np.lexsort((stretch, -whole, -(weighed / metres).astype(np.float32)))]
 
 
 def _with_urgent(forced: Array, urgent: Array, cost: Array, budget: float) -> tuple[Array, Array]:

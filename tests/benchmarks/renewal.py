@@ -188,8 +188,8 @@ def stubs(folder, years=10):
             avoided.append(breaks_avoided(village, study, years))
         said, true = np.array(avoided).T
         print(
-            f"breaks avoided in {years} years, {title}: said {said.sum() / true.sum():.2f} times the truth (target 0.75 "
-            f"to 1.25); within 25% in {(abs(said / true - 1) <= 0.25).sum()} of {VILLAGES} villages"
+            f"breaks avoided in {years} years, {title}: said {said.sum() / true.sum():.2f} times the truth "
+            f"(target 0.75 to 1.25); within 25% in {(abs(said / true - 1) <= 0.25).sum()} of {VILLAGES} villages"
         )
 
 

@@ -36,7 +36,9 @@ def _grouping(study: Study) -> Iterator[Finding]:
     if grouping.by == "nothing":
         yield _ASSUMPTIONS.say("single_pipes", f"single_{study.network}")
         return
-    yield _ASSUMPTIONS.say("jobs", f"jobs_by_{grouping.by}", least=grouping.least_m, most=grouping.most_m)
+    has_spots = study.network == "sewers" and (grouping.layout.route >= 0).any()
+    key = "jobs_in_spots" if has_spots else f"jobs_by_{grouping.by}"
+    yield _ASSUMPTIONS.say("jobs", key, least=grouping.least_m, most=grouping.most_m)
     if (metres := ground.stock.length_m[grouping.unplaced].sum()) > NOTABLE_SHARE * ground.length_m:
         yield _ASSUMPTIONS.say("single_pipes", "part_single", km=metres / 1000)
     lengths = [each.job.length_m for each in study.jobs]

@@ -117,6 +117,8 @@ class Describer:
             facts[-1] = Text("renewal_job.and_others", name=facts[-1])
         if (grade := sites.grade[pipes].max()) >= 0:
             facts.append(Text("renewal_job.grade", grade=sites.grades[grade]))
+        if forecast.network == "sewers" and len(pipes) > 1:
+            facts.append(Text("renewal_job.spans", count=len(pipes)))
         return Text("renewal_job.facts", parts=facts)
 
     def past_breaks(self, job: Job) -> float:

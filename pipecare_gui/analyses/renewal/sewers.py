@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import make_interp_spline
 
-from pipecare_gui.analyses.common.geometry import touching
+from pipecare_gui.analyses.common.geometry import sharing_manholes, touching
 from pipecare_gui.analyses.common.groups import keys_of
 from pipecare_gui.analyses.common.ledgers import consequence_weights
 from pipecare_gui.analyses.common.maps import build_map, grade_theme, risk_theme
@@ -106,9 +106,9 @@ def forecast_network(dataset: Dataset, plan: RenewalSettings, progress: Progress
 
 def _sites(study: grades.Study) -> Sites:
     spans, unknown = study.spans, np.full(len(study.spans), np.nan)
-    pairs = np.zeros((0, 2), dtype=np.int64) if study.ledger is None else touching(study.ledger)
+    pairs = () if study.ledger is None else pairs_among(touching(study.ledger), spans.ledger_row)
     return Sites(
-        touching=pairs_among(pairs, spans.ledger_row),
+        touching=np.asarray(pairs) if len(pairs) else sharing_manholes(spans.upstream, spans.downstream),
         route=spans.route,
         street=np.full(len(spans), "", dtype=object),
         district=spans.district,
@@ -134,8 +134,8 @@ def _map(dataset: Dataset, study: grades.Study, chance: Array, length: Array, ye
         return found[:-1]
 
     themes = [
-        risk_theme(by_row(chance, np.nan), "", by_row(length, np.nan)),
         grade_theme(by_row(study.spans.grade, -1), study.grades),
+        risk_theme(by_row(chance, np.nan), "", by_row(length, np.nan)),
     ]
     return build_map(dataset, study.ledger, themes=themes, year=year)
 

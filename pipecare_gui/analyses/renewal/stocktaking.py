@@ -86,6 +86,11 @@ def take_stock(
         apart = distinct(forecast.renewable, fixed, sites.condition, not_before > start, forecast.installed >= start)[1]
         section = form_sections(grouping.layout, length, risk, apart, grouping.least_m, grouping.most_m, check)
         section, stretch = along_stretches(grouping.layout, section, length, apart, _STRETCH_JOBS * grouping.most_m)
+        # The spans of a route that were found to need action are let together, whether or not they touch.
+        route = np.where(sites.condition > 0, grouping.layout.route, -1)[np.unique(section, return_index=True)[1]][
+            section
+        ]
+        stretch = distinct(np.where(route < 0, stretch, -1), route, apart)[1]
         is_scrap = np.bincount(section, length)[section] < STUB * grouping.least_m
         if length[is_scrap].sum() < _FEW_SCRAPS * length.sum():
             # A stub with nothing known beside it is no job to list. In time it goes with the work around it.

@@ -201,7 +201,7 @@ def make_study(dataset: Dataset, settings: RenewalSettings, progress: Progress) 
     oldest, risk = (
         _scenario(forecast, stock, rule, make_plan(stock, rule, budget, check=check)) for rule in ("oldest", "risk")
     )
-    jobs = gather_jobs(stock, risk.plan, grouping.layout, grouping.most_m, LISTED_YEARS)
+    jobs = gather_jobs(stock, risk.plan, grouping.layout, grouping.most_m, LISTED_YEARS, forecast.network == "sewers")
     listed = list_jobs(jobs, forecast, grouping, ground.costs)
     return Study(ground, AmountUnit.of(currency_code(settings.currency)), budget, oldest, risk, listed)
 

@@ -204,6 +204,16 @@ def test_where_the_worst_spans_must_wait_it_says_how_many_and_what_would_do(sewe
     assert run(dataset, **SEWER_PLAN, budget=urgent["budget"])["urgent"]["waiting"] == 0
 
 
+def test_a_year_s_spans_on_one_route_are_one_job_even_where_they_do_not_touch(sewers, tmp_path):
+    ledger, survey = sewers[0].paths
+    header, *rows = (line.split(",") for line in ledger.read_text(encoding="utf-8").splitlines())
+    routed = [[*header, "route"], *([*row, f"Street {at // 10}"] for at, row in enumerate(rows))]
+    plan = run(load([write_csv(tmp_path / "sewers.csv", routed), survey]), **SEWER_PLAN, budget=1e9)
+    worst = [job for job in plan["jobs"] if "grade Ⅰ" in job["existing"]]
+    routes = [{int(each[1:]) // 10 for each in job["pipe_ids"]} for job in worst]
+    assert sum(map(len, routes)) == len(set.union(*routes)) == len(worst) < sewers[1]
+
+
 def test_lining_has_its_own_price_beside_digging(sewers):
     plan = run(sewers[0], **SEWER_PLAN, budget=70e6, cost_per_m=200_000, lining_per_m=150_000)
     assert {(job["method"], job["cost"] / job["length_m"]) for job in plan["jobs"]} == {("line", 150_000)}
