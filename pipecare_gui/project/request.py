@@ -7,9 +7,11 @@ from pipecare_gui import __version__
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.town import TOWN
+from pipecare_gui.core.currency import YEN
 from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.text import Text
 from pipecare_gui.project.model import Project
-from pipecare_gui.report.model import Report
+from pipecare_gui.report.model import Report, SettingUsed
 from pipecare_gui.report.request import Request, make_request
 
 
@@ -37,16 +39,25 @@ def request_of(project: Project, analyses: list[Analysis]) -> Request | None:
 
 
 def _for_request(analysis: Analysis, report: Report) -> Report:
-    """The report with only the settings that the request asks for.
+    """The report with only the settings that the request asks for, and without the budget, which its Spending has.
 
     Its warnings of assumed prices go too, since the request gives one for the whole account.
     """
-    asked = {each.key for each in analysis.settings if each.in_request}
     prices = {each.key for each in analysis.settings if each.in_request == "prices"}
+    money = {each.key for each in analysis.settings if each.is_money}
+    asked = prices | {each.key for each in analysis.settings if each.in_request and not each.is_money}
+    currency = report.spending.currency if report.spending else ""
+
+    def with_currency(used: SettingUsed) -> SettingUsed:
+        if used.key not in money or not isinstance(used.value, str):
+            return used
+        unit = Text("money.yen") if currency == YEN else currency
+        return replace(used, value=Text("request.price", value=used.value, currency=unit))
+
     return replace(
         report,
         findings=[each for each in report.findings if each.setting not in prices],
-        settings=[each for each in report.settings if each.key in asked],
+        settings=[with_currency(each) for each in report.settings if each.key in asked],
     )
 
 

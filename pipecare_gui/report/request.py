@@ -14,6 +14,7 @@ from typing import Any, Literal
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.amounts import SMALL, AmountUnit
+from pipecare_gui.report.headlines import value_words
 from pipecare_gui.report.maps import Map
 from pipecare_gui.report.model import (
     ACCOUNTS,
@@ -191,6 +192,12 @@ class AccountRequest:
     @property
     def coming_work(self) -> Grid | None:
         return next((grid for plan in self.plans for grid in plan.grids if grid.in_request and len(grid)), None)
+
+
+def with_unit(figure: KeyFigure) -> Text:
+    return Text(
+        "request.percent" if figure.unit == "%" else "request.with_unit", value=value_words(figure), unit=figure.unit
+    )
 
 
 def sentences(parts: Sequence[Words]) -> Text:

@@ -108,7 +108,9 @@ def test_the_workbook_adds_its_own_lines_and_keeps_text_as_text(tmp_path):
     assert len(book.sheetnames) == 6
     sheet, sums = book.worksheets[0], []
     for (cell,) in sheet.iter_rows(min_col=sheet.max_column):
-        if cell.data_type == "f":
+        if cell.data_type == "f" and "SUBTOTAL" not in cell.value:
+            assert shown.worksheets[0][cell.coordinate].value == shown.worksheets[0][cell.value[1:]].value == 3300
+        elif cell.data_type == "f":
             cells = sheet[cell.value.removeprefix("=SUBTOTAL(9,").removesuffix(")")]
             sums.append(sum(each.value for (each,) in cells if each.data_type == "n"))
             assert shown.worksheets[0][cell.coordinate].value == sums[-1]

@@ -9,9 +9,9 @@ from openpyxl.utils import get_column_letter
 
 from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, Words, render
-from pipecare_gui.report.headlines import note_words, value_words
+from pipecare_gui.report.headlines import note_words
 from pipecare_gui.report.model import Column
-from pipecare_gui.report.request import AccountRequest, Request, sentences
+from pipecare_gui.report.request import AccountRequest, Request, sentences, with_unit
 from pipecare_gui.report.request_lines import Line, columns_of
 from pipecare_gui.report.xlsx.charts import ChartBook
 from pipecare_gui.report.xlsx.pages import PAGE_WIDTH, Pages
@@ -48,29 +48,41 @@ def _request_sheet(book: Workbook, request: Request, account: AccountRequest, ch
         pages.paragraph(effect, "text")
     if account.page_caution:
         pages.paragraph(account.page_caution, "warning")
+    # Before the first line come the amount, a gap, the heading and the header.
+    first_row = out.row + 5
+    _write_amount(pages, account, columns, total_row=first_row + len(lines) - 1)
     _heading(pages, Text("request.works"))
     pages.header([column.label for column in columns])
-    # The heading and the header are written only with the first line.
-    _write_lines(pages, lines, columns, first_row=out.row + 4)
+    _write_lines(pages, lines, columns, first_row)
     if account.outlook:
         pages.gap()
         pages.chart(account.outlook, charts)
     if account.state:
         _heading(pages, Text("request.state"))
         for figure in account.state:
-            value = Text("request.with_unit", value=value_words(figure), unit=figure.unit)
-            key = "figure_noted" if note_words(figure) else "figure"
-            pages.paragraph(Text(f"request.{key}", label=figure.label, value=value, note=note_words(figure)), "text")
+            pages.paragraph(_entry(figure.label, with_unit(figure), note_words(figure)), "text")
     if account.basis:
         _heading(pages, Text("request.basis"))
         pages.paragraph(sentences(account.basis), "text")
     if request.from_sample:
         pages.paragraph(Text("request.sample"), "note")
+    out.sheet.print_area = f"A1:{get_column_letter(len(columns))}{out.row}"
+
+
+def _entry(label: Words, value: Words, note: Words = "") -> Text:
+    return Text("request.entry", label=label, value=value, note=note)
 
 
 def _heading(pages: Pages, title: Words) -> None:
     pages.gap()
     pages.paragraph(title, "heading")
+
+
+def _write_amount(pages: Pages, account: AccountRequest, columns: Sequence[Column], total_row: int) -> None:
+    out, label = pages.out, render(Text("request.amount_in", unit=account.unit.name), pages.out.language)
+    cells = [out.cell(label if each.key == "name" else None, "total_label") for each in columns[:-1]]
+    total = f"{get_column_letter(len(columns))}{total_row}"
+    pages.row([*cells, out.formula(total, account.amount, *cell_style(columns[-1], is_total=True))])
 
 
 def _write_lines(pages: Pages, lines: Sequence[Line], columns: Sequence[Column], first_row: int) -> None:
@@ -108,9 +120,10 @@ def _prices_sheet(book: Workbook, request: Request, language: str) -> None:
         pages.gap()
         for plan, spending in zip(account.plans, account.spending, strict=True):
             pages.paragraph(spending.title, "name", keep=True)
+            if spending.budget is not None:
+                pages.paragraph(_entry(Text("request.budget"), account.unit.say(spending.budget)), "text")
             for used in plan.settings:
-                origin = Text("sheet.given" if used.given else "sheet.automatic")
-                pages.paragraph(Text("request.figure_noted", label=used.label, value=used.value, note=origin), "text")
+                pages.paragraph(_entry(used.label, used.value, Text("request.entered") if used.given else ""), "text")
             for source in plan.sources:
                 pages.paragraph(source, "note")
         for caution in account.cautions:

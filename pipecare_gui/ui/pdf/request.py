@@ -12,7 +12,7 @@ from pipecare_gui.core.progress import Progress, silent
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.headlines import note_words, value_words
 from pipecare_gui.report.model import KeyFigure
-from pipecare_gui.report.request import AccountRequest, Request, sentences
+from pipecare_gui.report.request import AccountRequest, Request, sentences, with_unit
 from pipecare_gui.ui.pdf.blocks import HEIGHT, LEFT, NOTE, WIDTH, Block, Look, paragraph
 from pipecare_gui.ui.pdf.chart import ChartPainter
 from pipecare_gui.ui.pdf.map.painter import Layers, draw_map
@@ -174,7 +174,7 @@ class _Figures:
 
     def _draw_figure(self, figure: KeyFigure, row: QRectF) -> None:
         pen, inner = self.pen, row.adjusted(5, 0, -5, 0)
-        value = Text("request.with_unit", value=value_words(figure), unit=figure.unit)
+        value = with_unit(figure)
         first = inner.adjusted(0, 0, 0, -9 if note_words(figure) else 0)
         label = pen.shortened(figure.label, 8.5, inner.width() - pen.width(value, 8.5) - 6)
         pen.write(label, first, 8.5, Align.AlignVCenter)
