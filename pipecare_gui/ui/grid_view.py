@@ -25,8 +25,7 @@ ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 _IN_WORKER_FROM_ROWS = 5000
 _RUN = 16_000
-# As plain numbers, which are quicker to compare. Qt asks for many roles of every cell that it draws.
-_SHOWN, _TIP, _ALIGNED = int(Role.DisplayRole), int(Role.ToolTipRole), int(Role.TextAlignmentRole)
+_SHOWN, _TIP, _ALIGNED = Role.DisplayRole, Role.ToolTipRole, Role.TextAlignmentRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -46,8 +45,6 @@ class GridModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def data(self, index: Index, role: int = _SHOWN) -> Any:
-        if role != _SHOWN and role != _ALIGNED and role != _TIP:
-            return None
         column = self.columns[index.column()]
         if role == _ALIGNED and column.format is not None:
             return _RIGHT

@@ -32,7 +32,9 @@ main([])
 COPIES = 131
 
 
-def start_up():
+def start_up(folder):
+    """With bytecode, as after installing, whatever this checkout is set to keep."""
+    os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
     bare, ours = (cost_of(sys.executable, "-c", code, repeats=7).seconds for code in (BARE, OURS))
     print(f"The window appears in {ours:.2f} s, {ours / bare:.2f} times a bare one with a plot (target: 1.5)")
 
@@ -99,6 +101,7 @@ def responsiveness(folder):
     step("Opening the spans", lambda: choice.setCurrentIndex(spans))
     for column in (0, 1, 2):
         step(f"Sorting column {column}", lambda column=column: sort(column))
+    step("Switching language", lambda: window.languages.setCurrentIndex(1))
     step("Writing the brief", lambda: export("brief.pdf"))
     step("Writing the workbook", lambda: export("plan.xlsx"), cancel_after=2)
     for name in ("defects", "programme", "renewal"):
@@ -111,8 +114,8 @@ def main():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not os.environ.get("DISPLAY") and sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    start_up()
     with tempfile.TemporaryDirectory() as folder:
+        start_up(Path(folder))
         # In another process, so that the window has to load pandas for itself.
         cost_of(sys.executable, "-m", "tests.benchmarks.enlarged", "grades", COPIES, folder, repeats=1)
         responsiveness(Path(folder))

@@ -2,6 +2,7 @@
 
 import zipfile
 from dataclasses import replace
+from functools import cache
 from typing import get_args
 
 import numpy as np
@@ -92,13 +93,23 @@ def test_a_formula_is_saved_with_its_value(tmp_path):
 
 
 def first_rows(grid):
-    return replace(grid, columns=[replace(each, values=each.values[:3]) for each in grid.columns], new_pages=())
+    return replace(grid, columns=[replace(each, values=each.values[:1]) for each in grid.columns], new_pages=())
 
 
 def test_the_workbook_of_every_sample_is_valid(tmp_path):
-    reports = [each.run(load([each.sample("ja")]), {}) for each in ANALYSES.values()]
+    dataset = cache(lambda path: load([path]))
+    reports = [each.run(dataset(each.sample("ja")), {}) for each in ANALYSES.values() if not each.variant_of]
     # The check takes a millisecond a cell, and further rows and charts are written as the first are.
-    short = [replace(each, grids=list(map(first_rows, each.grids)), charts=each.charts[:2]) for each in reports]
+    short = [
+        replace(
+            each,
+            grids=list(map(first_rows, each.grids)),
+            charts=each.charts[:1],
+            findings=each.findings[:2],
+            settings=each.settings[:1],
+        )
+        for each in reports
+    ]
     write_workbook(short, tmp_path / "town.xlsx", "ja")
     assert open_xml_faults(tmp_path / "town.xlsx") == []
 

@@ -69,7 +69,9 @@ def chart_xml(chart: Chart, placed: Sequence[Placed], names: Sequence[str], lang
         if bars:
             kind = f'<barDir val="col"/><grouping val="clustered"/>{plain}'
             plot = f'<barChart>{kind}{"".join(bars)}<gapWidth val="40"/>{_AXES}</barChart>{plot if lines else ""}'
-        x_axis = _axis("x", x_title, "General")
+        # Excel would rather slant the labels of many years than leave any out.
+        every = 1 if chart.categories else math.ceil(len(names) / 12)
+        x_axis = _axis("x", x_title, "General", every=every)
     else:
         plot = f'<scatterChart><scatterStyle val="lineMarker"/>{plain}{"".join(lines)}{_AXES}</scatterChart>'
         xs = np.concatenate([each.series.x for each in placed] or [np.zeros(1)])
@@ -94,11 +96,16 @@ def _title(text: str, main: bool = False) -> str:
 
 
 def _axis(
-    which: str, title: str, number_format: str, scale: tuple[float, float, float] | None = None, between: bool = False
+    which: str,
+    title: str,
+    number_format: str,
+    scale: tuple[float, float, float] | None = None,
+    between: bool = False,
+    every: int = 1,
 ) -> str:
     """With no scale it is an axis of categories. `between` is for the axis that crosses such a one."""
     own, other, side = (10, 20, "b") if which == "x" else (20, 10, "l")
-    kind, ends, rules, tail = "catAx", "", "", '<lblOffset val="100"/>'
+    kind, ends, rules, tail = "catAx", "", "", f'<lblOffset val="100"/><tickLblSkip val="{every}"/>'
     if scale:
         low, high, step = (f"{each:.12g}" for each in scale)
         kind, ends = "valAx", f'<max val="{high}"/><min val="{low}"/>'

@@ -5,8 +5,9 @@ from itertools import zip_longest
 
 from openpyxl import Workbook
 
-from pipecare_gui.core.text import Text
+from pipecare_gui.core.text import Text, render
 from pipecare_gui.report.budget import Budget, budget_summary
+from pipecare_gui.report.headlines import note_words, value_words
 from pipecare_gui.report.model import TOPICS, Report, any_from_sample, title_of
 from pipecare_gui.report.totals import total_row
 from pipecare_gui.report.xlsx.charts import ChartBook
@@ -27,6 +28,7 @@ def write_summary(book: Workbook, reports: Sequence[Report], charts: ChartBook, 
     for budget in budgets:
         pages.gap()
         _budget(pages, budget)
+    said: set[str] = set()
     for at, report in enumerate(reports):
         if at:
             pages.new_page()
@@ -34,7 +36,7 @@ def write_summary(book: Workbook, reports: Sequence[Report], charts: ChartBook, 
             pages.gap()
         if len(reports) > 1:
             pages.paragraph(report.title, "title")
-        _report(pages, report, charts)
+        _report(pages, report, charts, said)
 
 
 def _budget(pages: Pages, budget: Budget) -> None:
@@ -50,16 +52,26 @@ def _budget(pages: Pages, budget: Budget) -> None:
         pages.paragraph(note, "note")
 
 
-def _report(pages: Pages, report: Report, charts: ChartBook) -> None:
+def _report(pages: Pages, report: Report, charts: ChartBook, said: set[str]) -> None:
+    """`said` has the remarks so far. A plan repeats those of its forecast, and they are given once."""
+    for figure in report.headlines:
+        words = Text("sheet.key_figure", label=figure.label, value=value_words(figure), unit=figure.unit)
+        note = note_words(figure)
+        pages.paragraph(Text("sheet.key_figure_noted", figure=words, note=note) if note else words, "answer")
     for topic in TOPICS:
-        if findings := [each for each in report.about(topic) if not each.subject and each.code != "sample"]:
+        own = {
+            render(each.text, "en"): each for each in report.about(topic) if not each.subject and each.code != "sample"
+        }
+        findings = [each for words, each in own.items() if words not in said or each.level == "warning"]
+        said.update(own if topic != "answer" else ())
+        if findings:
             pages.gap()
             pages.paragraph(Text(f"topic.{topic}"), "heading")
             for finding in findings:
                 if finding.level == "warning":
                     pages.paragraph(Text("common.warning", text=finding.advised), "warning")
                 else:
-                    pages.paragraph(finding.advised, "answer" if topic == "answer" else "text")
+                    pages.paragraph(finding.advised, "text")
         if topic == "answer" and report.charts:
             pages.chart(report.charts[0], charts)
     pages.paragraph(Text("sheet.made_from", version=report.version, sources=list(report.sources)), "note")

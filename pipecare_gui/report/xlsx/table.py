@@ -22,6 +22,7 @@ HEADER_ROW = 3
 FULL_PAGE, SHRUNK_PAGE = 134, 168
 # Columns may give up this share of their width to stay on one page.
 _SQUEEZE = 0.08
+_WRAPPED = 18
 
 
 def cell_style(column: Column, is_total: bool = False) -> tuple[str, str]:
@@ -43,6 +44,10 @@ def least_width(column: Column) -> int:
 def _widths(grid: Grid) -> list[float]:
     least = [least_width(column) for column in grid.columns]
     wanted = [max(float(column.width), floor) for column, floor in zip(grid.columns, least, strict=True)]
+    # Wide text wraps, if that keeps a short table on one page.
+    spare = [max(column.width - _WRAPPED, 0) * (column.format is None) for column in grid.columns]
+    if not grid.per_pipe and 0 < (over := sum(wanted) - SHRUNK_PAGE + 1) <= sum(spare):
+        return [round(width - over * own / sum(spare), 2) for width, own in zip(wanted, spare, strict=True)]
     factor = (SHRUNK_PAGE - 1) / sum(wanted)
     if not 1 - _SQUEEZE <= factor < 1:
         return wanted

@@ -124,9 +124,11 @@ def _section(
         yield replace(blocks.picture(pen, chart, speaker.detail.chart_height, beside), keep_with_next=bool(chart.note))
         if chart.note:
             yield paragraph(pen, chart.note, blocks.NOTE)
-    if report.spending and report.spending.items and speaker.detail.items:
+    grids = _main_grids(report) if speaker.detail.tables else []
+    lists_work = any(each.in_request for each in grids)
+    if report.spending and report.spending.items and speaker.detail.items and not lists_work:
         yield from _table(pen, work_items(report.spending), speaker.detail.items)
-    for grid in _main_grids(report) if speaker.detail.tables else ():
+    for grid in grids:
         yield from _table(pen, grid, TABLE_ROWS)
     if trust := list(speaker.sentences(report, "trust")):
         yield paragraph(pen, Text("topic.trust"), blocks.HEADING if alone else blocks.SUBHEADING)

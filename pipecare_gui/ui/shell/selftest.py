@@ -1,4 +1,4 @@
-"""Every sample through the real window and worker, out to a workbook, a brief and a project, and back."""
+"""Every sample through the real window and worker, out to every kind of paper and a project, and back."""
 
 import sys
 import tempfile
@@ -40,6 +40,7 @@ def selftest(language: str, pictures: Path | None) -> None:
         for analysis in ANALYSES.values():
             _try_sample(window, analysis, faults)
         _try_export(window, faults)
+        _try_request(window, faults)
         window.status.clear()
         for page in (*window.tabs.questions.values(), *window.tabs.risks.values()):
             window.tabs.show_page(page)
@@ -51,6 +52,7 @@ def selftest(language: str, pictures: Path | None) -> None:
         for index, name in enumerate(TABS):
             window.tabs.setCurrentIndex(index)
             _settle(window, faults)
+            window.status.clear()
             if pictures:
                 _save_picture(window, pictures / f"{index + 1}-{name}.png")
     finally:
@@ -66,7 +68,7 @@ def _try_sample(window: MainWindow, analysis: Analysis, faults: list[Text]) -> N
     report = workspace.report(analysis)
     if report is None:
         raise UserError("selftest.failed", why=Text("selftest.no_result"))
-    direct = analysis.run(load(workspace.dataset.paths), {})
+    direct = analysis.run(load(workspace.dataset.paths), workspace.project.in_force(analysis))
     if to_json(report, "en", pipes=True) != to_json(direct, "en", pipes=True):
         raise UserError("selftest.failed", why=Text("selftest.differs"))
     print(f"{analysis.name}: {workspace.say(report.about('answer')[0].text)}", flush=True)
@@ -92,6 +94,27 @@ def _try_export(window: MainWindow, faults: list[Text]) -> None:
     answers = [window.workspace.say(report.about("answer")[0].text) for report in reports]
     if not written.issuperset(answers):
         raise UserError("selftest.failed", why=Text("selftest.workbook"))
+
+
+def _try_request(window: MainWindow, faults: list[Text]) -> None:
+    """The request's amount is in its workbook, and its jobs are on the map."""
+    workspace, tabs = window.workspace, window.tabs
+    tabs.show_request()
+    _settle(window, faults)
+    request, shown = window.commands.request.request(), tabs.request.shown
+    if request is None or shown is None or not shown.works:
+        raise UserError("selftest.failed", why=Text("selftest.no_result"))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "予算要求 request.xlsx"
+        for each in (path, path.with_suffix(".pdf"))[: 1 + has_font(workspace.language)]:
+            window.commands.request.save_to(request, each)
+            _settle(window, faults)
+        if shown.amount not in set(read_file(path)[0].cells.flat):
+            raise UserError("selftest.failed", why=Text("selftest.workbook"))
+    tabs.show_map()
+    _settle(window, faults)
+    if shown.map is None or not shown.map.jobs or tabs.map.sheet is None:
+        raise UserError("selftest.failed", why=Text("selftest.map"))
 
 
 def _settle(window: MainWindow, faults: list[Text]) -> None:
