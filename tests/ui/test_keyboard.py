@@ -23,6 +23,7 @@ def tab_to(driver, name, most):
 def test_the_keyboard_alone_leads_from_the_start_screen_to_a_saved_request(driver, tmp_path):
     driver.window.activateWindow()
     driver.qtbot.waitUntil(driver.window.isActiveWindow)
+    driver.settle()
     driver.pick(*write_mains(tmp_path, simulate(0, km=20, years=8, rates=(0.6, 0.1, 0.3))))
     tab_to(driver, "open_files", most=0)
     press(driver, Qt.Key.Key_Return)

@@ -46,6 +46,4 @@ def start_page(commands: Commands, paste: Callable[[], object]) -> QWidget:
     drop = QFrame()
     drop.setObjectName("drop")
     drop.setLayout(inside)
-    whole = page(sheet(label(word("start.title"), "figure"), steps, drop, grow=drop))
-    ways[0].setFocus()
-    return whole
+    return page(sheet(label(word("start.title"), "figure"), steps, drop, grow=drop))

@@ -38,11 +38,14 @@ def selftest(language: str, pictures: Path | None) -> None:
         window.tools["sample"].trigger()
         _settle(window, faults)
         for analysis in ANALYSES.values():
-            _try_sample(window, analysis, faults)
+            # A variant is for data of a kind that the sample may not be.
+            if not analysis.variant_of or window.workspace.can_answer(analysis):
+                _try_sample(window, analysis, faults)
         _try_export(window, faults)
         _try_request(window, faults)
         window.status.clear()
-        for page in (*window.tabs.questions.values(), *window.tabs.risks.values()):
+        pages = (*window.tabs.questions.values(), *window.tabs.risks.values())
+        for page in (each for each in pages if window.workspace.report(each.analysis)):
             window.tabs.show_page(page)
             _settle(window, faults)
             if pictures and page.analysis.tab != "wells":

@@ -10,6 +10,7 @@ from pipecare_gui.core.paths import RESOURCES
 from pipecare_gui.core.text import Text
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.fonts import font_families
+from pipecare_gui.ui.shell.focus import PageFocus, move_focus
 from pipecare_gui.ui.shell.menus import Menus
 from pipecare_gui.ui.shell.tabs import TABS, Tabs
 from pipecare_gui.ui.state.workspace import Workspace
@@ -56,7 +57,8 @@ class MainWindow(QMainWindow):
 
         self._centre = Slot()
         # On a screen too small for a page, the window still fits and the page scrolls.
-        self.setCentralWidget(scrolling(self._centre))
+        self.setCentralWidget(scroller := scrolling(self._centre))
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._build()
         self._show_busy(False)
         for index in range(len(TABS)):
@@ -92,8 +94,11 @@ class MainWindow(QMainWindow):
         self.status.clear()
 
         self.tabs = Tabs(self.commands)
+        focus = PageFocus(self.tabs, workspace)
         if place:
             self.tabs.go_to(place)
+        else:
+            focus.enter_page()
         self.tabs.setCornerWidget(self.menus.bar)
         self.menus.bar.show()
         self._centre.fill(self.tabs)
@@ -137,6 +142,9 @@ class MainWindow(QMainWindow):
         if self.workspace.worker.wanted:
             self.progress.setValue(round(100 * share))
             self._announce(step)
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        return move_focus(self, next) or super().focusNextPrevChild(next)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
