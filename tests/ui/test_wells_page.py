@@ -47,7 +47,7 @@ def test_an_impossible_figure_is_explained_on_the_page_and_the_last_plan_stays(d
 def test_the_chosen_well_chart_and_table_stay_in_view(driver):
     driver.open(WELLS.sample("en"))
     driver.run("wells")
-    page = show(driver)
+    show(driver)
     assert "Well 2 comes first" in driver.text()
     assert "Health now" not in driver.text()
     driver.choose("well_choice", "Well 3")
