@@ -3,7 +3,7 @@
 import math
 
 from pipecare_gui.core.text import Text, Words, figure
-from pipecare_gui.report.model import KeyFigure
+from pipecare_gui.report.model import KeyFigure, Report
 
 
 def _number(key_figure: KeyFigure, value: float) -> str:
@@ -24,3 +24,8 @@ def note_words(key_figure: KeyFigure) -> Words:
         return key_figure.note
     span = Text("headline.range", low=low, high=high)
     return Text("headline.range_and_note", range=span, note=key_figure.note) if key_figure.note else span
+
+
+def main_answer(report: Report) -> Words:
+    """The sentence that goes with the key figures."""
+    return next((each.text for each in report.about("answer") if each.level != "warning"), "")

@@ -36,7 +36,7 @@ class Pages:
         self._add(self.out.header_height(labels), partial(self.out.header, labels), keep=True)
 
     def row(self, cells: Sequence[Any]) -> None:
-        values = [cell.value if at < self.columns else None for at, cell in enumerate(cells)]
+        values = [cell.value if at < self.columns and cell.data_type != "f" else None for at, cell in enumerate(cells)]
         height = self.out.height_for(values) or LINE_POINTS + 3
         self._add(height, partial(self.out.append, cells, height))
 

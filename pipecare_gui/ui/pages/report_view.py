@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSplitter, QWidget
 
+from pipecare_gui.report.headlines import main_answer
 from pipecare_gui.report.model import Chart, Report
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages.findings_view import explain
@@ -32,7 +33,7 @@ def _side_by_side(*cards: QWidget) -> QSplitter:
     splitter = QSplitter(childrenCollapsible=False, handleWidth=GAP)
     for each in cards:
         splitter.addWidget(each)
-    splitter.setSizes([1000] * len(cards))
+    splitter.setSizes([4600, 5400][: len(cards)])
     return splitter
 
 
@@ -60,8 +61,7 @@ def model_view(report: Report, workspace: Workspace, make_grid: MakeGrid = GridV
     unfold.toggled.connect(arrange)
     tables.widen.toggled.connect(arrange)
     words.hide()
-    answers = (each for each in report.about("answer") if each.level != "warning")
-    answer = label(workspace.say(next((each.text for each in answers), "")))
+    answer = label(workspace.say(main_answer(report)))
     foot = box("row", answer, unfold, grow=answer)
     foot.setAlignment(unfold, Qt.AlignmentFlag.AlignTop)
     return page(box("column", cards, foot, grow=cards))

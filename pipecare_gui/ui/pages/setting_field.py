@@ -97,7 +97,9 @@ class _Binding(QObject):
 
     def hint(self, value: str, is_found: bool) -> str:
         word = self.workspace.word
-        return value if not is_found else word("models.found", value=value) if value else word("models.automatic")
+        return (
+            word("models.found", value=value) if is_found and value[:1].isdigit() else value or word("models.automatic")
+        )
 
 
 class _Choice(_Binding):

@@ -17,7 +17,7 @@ from pipecare_gui.ui.parts.money_box import MoneyBox
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.widgets import Slot, add_shown, box, card, label, link, page, scrolling, side_caption, tip
 
-_WIDTH = 310
+_WIDTH, _WIDEST_CHOICE = 310, 200
 
 
 class SettingsForm(QWidget):
@@ -135,8 +135,10 @@ class SettingsForm(QWidget):
 def _width_for(setting: Setting[Any], field: Field) -> int:
     if isinstance(field, MoneyBox):
         return 15 * field.fontMetrics().horizontalAdvance("0") + field.textMargins().right()
-    digits = 9 if setting.default is not None and isinstance(field, QLineEdit) else 16
-    return digits * field.fontMetrics().horizontalAdvance("0")
+    if not isinstance(field, QLineEdit):
+        longest = max(field.fontMetrics().horizontalAdvance(field.itemText(at)) for at in range(field.count()))
+        return min(longest + 36, _WIDEST_CHOICE)
+    return (9 if setting.default is not None else 15) * field.fontMetrics().horizontalAdvance("0")
 
 
 def _listed(setting: Setting[Any], text: str) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.core.errors import UserError, log_unexpected
 from pipecare_gui.core.text import Text
 from pipecare_gui.project.file import SUFFIX, read_project, write_project
+from pipecare_gui.report.headlines import main_answer
 from pipecare_gui.report.plain import to_json
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.formats.sheets import read_file
@@ -74,7 +75,7 @@ def _try_sample(window: MainWindow, analysis: Analysis, faults: list[Text]) -> N
     direct = analysis.run(load(workspace.dataset.paths), workspace.project.in_force(analysis))
     if to_json(report, "en", pipes=True) != to_json(direct, "en", pipes=True):
         raise UserError("selftest.failed", why=Text("selftest.differs"))
-    print(f"{analysis.name}: {workspace.say(report.about('answer')[0].text)}", flush=True)
+    print(f"{analysis.name}: {workspace.say(main_answer(report))}", flush=True)
 
 
 def _try_export(window: MainWindow, faults: list[Text]) -> None:
@@ -94,7 +95,7 @@ def _try_export(window: MainWindow, faults: list[Text]) -> None:
     shown = partial(to_json, language="ja", pipes=True, console=False)
     if [shown(each.report) for each in reopened.values()] != [shown(each) for each in reports]:
         raise UserError("selftest.failed", why=Text("selftest.project"))
-    answers = [window.workspace.say(report.about("answer")[0].text) for report in reports]
+    answers = [window.workspace.say(main_answer(report)) for report in reports]
     if not written.issuperset(answers):
         raise UserError("selftest.failed", why=Text("selftest.workbook"))
 
