@@ -30,7 +30,7 @@ class Sites:
     past_breaks: Array  # with its share of those whose main is not certain
     certain_breaks: Array
     grade: Array  # last found, as a place in `grades`; else -1
-    grades: Sequence[str] = ()  # best first
+    grades: Sequence[Words] = ()  # best first
     action: int = 0  # the first of them that needs action
 
     @property

@@ -116,7 +116,7 @@ class Describer:
         if facts and (is_mixed or has_sizes):
             facts[-1] = Text("renewal_job.and_others", name=facts[-1])
         if (grade := sites.grade[pipes].max()) >= 0:
-            facts.append(Text("renewal_job.grade", grade=sites.grades[grade]))
+            facts.append(sites.grades[grade])
         if forecast.network == "sewers" and len(pipes) > 1:
             facts.append(Text("renewal_job.spans", count=len(pipes)))
         return Text("renewal_job.facts", parts=facts)

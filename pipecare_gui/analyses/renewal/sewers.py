@@ -25,6 +25,7 @@ from pipecare_gui.analyses.grades.for_plans import (
     span_columns,
     survey_basis,
 )
+from pipecare_gui.analyses.grades.wording import grade_name
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
 from pipecare_gui.analyses.renewal.inputs import NetworkForecast, Sites, pairs_among
 from pipecare_gui.analyses.renewal.successor import successor, successor_finding
@@ -119,7 +120,7 @@ def _sites(study: grades.Study) -> Sites:
         past_breaks=unknown,
         certain_breaks=unknown,
         grade=spans.grade,
-        grades=study.grades,
+        grades=[grade_name(study.scale, at) for at in range(len(study.grades))],
         action=study.action,
     )
 

@@ -209,7 +209,7 @@ def test_a_year_s_spans_on_one_route_are_one_job_even_where_they_do_not_touch(se
     header, *rows = (line.split(",") for line in ledger.read_text(encoding="utf-8").splitlines())
     routed = [[*header, "route"], *([*row, f"Street {at // 10}"] for at, row in enumerate(rows))]
     plan = run(load([write_csv(tmp_path / "sewers.csv", routed), survey]), **SEWER_PLAN, budget=1e9)
-    worst = [job for job in plan["jobs"] if "grade Ⅰ" in job["existing"]]
+    worst = [job for job in plan["jobs"] if "Ⅰ" in job["existing"]]
     routes = [{int(each[1:]) // 10 for each in job["pipe_ids"]} for job in worst]
     assert sum(map(len, routes)) == len(set.union(*routes)) == len(worst) < sewers[1]
 
