@@ -17,6 +17,7 @@ from pipecare_gui.tables.joins.lending import lend, sort_layers
 from pipecare_gui.tables.joins.linking import link
 from pipecare_gui.tables.joins.networks import NetworkName, ledgers_of
 from pipecare_gui.tables.joins.review import Review, count_materials, review
+from pipecare_gui.tables.joins.summaries import find_summaries
 from pipecare_gui.tables.joins.updates import carried_over, without_replaced
 from pipecare_gui.tables.layout.headers import NamedColumns, find_columns
 from pipecare_gui.tables.layout.parts import parts_of
@@ -44,20 +45,27 @@ class Dataset:
         return [table for table in self.tables if table.kind == kind]
 
     def filled(self, kind: str) -> list[Table]:
-        """A template's sheets that were left blank do not count."""
-        return [table for table in self.of_kind(kind) if table.rows]
+        """A template's sheets that were left blank do not count, and nor does a summary of a ledger."""
+        return [table for table in self.of_kind(kind) if table.rows and table not in self.summaries]
 
     def ledgers(self, network: NetworkName) -> list[Table]:
         return self._ledgers[network]
 
     @cached_property
+    def summaries(self) -> dict[Table, Table]:
+        """The tables of lengths that are not used, each with the ledger that already has its pipes."""
+        return find_summaries(self.tables)
+
+    @cached_property
     def _ledgers(self) -> dict[NetworkName, list[Table]]:
-        filled = [table for table in self.tables if table.rows]
+        filled = [table for table in self.tables if table.rows and table not in self.summaries]
         return {"water": ledgers_of("water", filled), "sewer": ledgers_of("sewer", filled)}
 
     @cached_property
     def reviews(self) -> dict[Table, Review]:
-        return review(self.tables, self._ledgers)
+        return review(self.tables, self._ledgers) | {
+            each: Review((), 0, sums_up=of.sheet.title) for each, of in self.summaries.items()
+        }
 
     @cached_property
     def spellings(self) -> dict[NetworkName, Counter[str]]:

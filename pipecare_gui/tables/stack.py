@@ -1,6 +1,6 @@
 """Tables of one kind as one frame that still knows the cell behind each value."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -52,6 +52,14 @@ class Stack:
     @property
     def title(self) -> list[str]:
         return [table.sheet.title for table in self.tables]
+
+    def in_tables_named(self, test: Callable[[str], bool]) -> NDArray[np.bool_]:
+        """Marks the rows of the sheets or files whose names pass, unless all do."""
+        names = (sheet_label(table.sheet.name, table.sheet.path.stem) for table in self.tables)
+        passed = np.array(
+            [test(name) and not table.layout.chosen for name, table in zip(names, self.tables, strict=True)]
+        )
+        return np.asarray((passed & ~passed.all())[self["table"]])
 
     def has(self, role: str) -> bool:
         own = any(role in table.layout.roles or role in table.records for table in self.tables)

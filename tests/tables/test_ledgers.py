@@ -9,9 +9,10 @@ import pytest
 from pipecare_gui.analyses.common.ledgers import read_ledger
 from pipecare_gui.core.text import render
 from pipecare_gui.tables.common.vocabulary import material_code
-from pipecare_gui.tables.dataset import load
+from pipecare_gui.tables.dataset import Dataset, load
+from pipecare_gui.tables.saved_layouts import SavedLayout
 from pipecare_gui.tables.storage import datasets
-from tests.support.files import command, findings, refusal, result, write_csv
+from tests.support.files import command, findings, refusal, result, write_csv, write_xlsx
 from tests.support.hamlet import LEDGER_HEADERS, MAINS, METRES, codes, era, metres, metres_by, opened, years
 
 FRAME = pd.DataFrame(MAINS, columns=["id", "material", "bore", "length", "year", "route", "area"])
@@ -215,3 +216,33 @@ def test_whole_numbers_that_were_saved_as_decimals(tmp_path):
     ledger = read_ledger(opened(tmp_path, [["pipe_id", "installed", "length_m", "route", "material"], *rows]), "water")
     assert ("".join(ledger["pipe_id"]), "".join(ledger["route"])) == ("123456", "001112")
     assert material_code(ledger["material"][0]) == "DIP"
+
+
+def test_a_layout_that_was_remembered_without_the_implied_columns_still_fits(tmp_path):
+    path = write_csv(
+        tmp_path / "a.csv", [["管種・口径", "ながさ", "布設年度"], *([f"VP φ{row[2]}", *row[3:5]] for row in MAINS)]
+    )
+    roles = {"material": (0,), "length_m": (1,), "installed": (2,)}
+    saved = SavedLayout(("管種・口径", "ながさ", "布設年度"), 1, "pipes", roles, {})
+    assert metres(Dataset().with_file(path, saved_layouts=[saved])) == METRES
+
+
+def test_the_other_sheets_of_a_workbook_are_not_added_to_its_ledger(tmp_path):
+    names, keys, cells = crossed("year", "material")
+    recent = [[year, total] for (year,), total in totals("year").items() if year > 2000]
+    path = write_xlsx(
+        tmp_path / "a.xlsx",
+        Sheet1=[["布設年度", *names], *(key + own for key, own in zip(keys, cells, strict=True))],
+        Sheet2=[["施工年度", "延長"], *recent],
+        更新計画=[["年度", "管種", "延長"], [2020, "VP", 300], [2021, "VP", 250]],
+        配水管=[LEDGER_HEADERS, *MAINS],
+        給水管台帳=[LEDGER_HEADERS, *([f"S{row[0]}", *row[1:]] for row in GONE)],
+        廃止管=[LEDGER_HEADERS, *GONE],
+    )
+    assert metres(load([path])) == METRES
+    assert len(findings(result("breaks", path), "tables_unused")) == 3
+
+
+def test_a_table_of_lengths_for_another_district_is_added(tmp_path):
+    other = [["布設年度", "管種", "延長"], [1975, "VP", 1200], [1990, "DIP", 800]]
+    assert metres(load([write_xlsx(tmp_path / "a.xlsx", 本村=[LEDGER_HEADERS, *MAINS], 離島=other)])) == METRES + 2000

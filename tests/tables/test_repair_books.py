@@ -150,3 +150,16 @@ def test_nothing_is_called_ready_that_a_run_refuses(tmp_path):
     assert command("run", "breaks", *paths)[0] == 2
     ready = json.loads(command("inspect", *paths, "--json")[1])["ready"]
     assert (ready["breaks"], ready["renewal"]) == (False, False)
+
+
+def test_only_the_book_of_mains_counts_in_a_workbook_of_dated_lists(tmp_path):
+    days = [row[0] for row in SERVICES]
+    path = write_xlsx(
+        tmp_path / "a.xlsx",
+        配水管修繕=[BOOK_HEADERS[1:5], *DESCRIBED],
+        給水管修繕=[BOOK_HEADERS[1:5], *SERVICES],
+        水質検査=[["日付", "場所", "残留塩素"], *([day, "本郷", 0.3] for day in days)],
+        メーター交換=[["年月日", "住所", "口径"], *([day, "本郷", 20] for day in days)],
+        断水のお知らせ=[["日時", "地区", "戸数"], *([day, "本郷", 12] for day in days)],
+    )
+    assert dates(load([path])) == DATES

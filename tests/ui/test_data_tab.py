@@ -2,10 +2,11 @@ import pytest
 from openpyxl import load_workbook
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QLineEdit, QListWidget, QTableView
+from PySide6.QtWidgets import QLineEdit, QListWidget, QPushButton, QTableView
 
 from pipecare_gui.analyses.intake.overview import material_groups
 from pipecare_gui.tables.dataset import Dataset
+from tests.support import hamlet
 from tests.support.files import command, write_csv, write_xlsx
 from tests.support.office import HEADERS, LEDGER, SURVEY, changed, expected, notices, problems, spans
 
@@ -198,3 +199,37 @@ def test_a_half_typed_header_row_is_dropped_with_its_file(driver, tmp_path):
     spin.interpretText()
     driver.settle()
     assert (driver.workspace.dataset.tables, driver.message()) == ((), None)
+
+
+def figures(driver):
+    return [each.text() for each in driver.in_view("figure")]
+
+
+def test_a_stand_in_year_is_asked_about_and_the_figures_follow_the_answer(driver, tmp_path):
+    mains = [[*row[:4], 1900, *row[5:]] if at % 4 == 0 else row for at, row in enumerate(hamlet.MAINS)]
+    book = [hamlet.BOOK_HEADERS, *hamlet.REPAIRS, hamlet.REPAIRS[0], [61, "1995-05-01", *hamlet.REPAIRS[0][2:]]]
+    driver.open(write_xlsx(tmp_path / "a.xlsx", 台帳=[hamlet.LEDGER_HEADERS, *mains], 漏水=book))
+    km, unknown = (f"{sum(row[3] for row in rows) / 1000:.1f}" for rows in (mains, mains[::4]))
+    assert figures(driver) == [km, "60", unknown, "2"]
+    assert "60 of 62 rows usable" in listed(driver)[1]
+    assert "does it stand for “not known”?" in driver.text_in_view()
+    assert [
+        each.objectName()
+        for each in driver.window.findChildren(QPushButton)
+        if each.isVisible() and each.objectName().startswith("go_")
+    ] == ["go_breaks"]
+    area = driver.window.centralWidget()
+    assert (area.horizontalScrollBar().maximum(), area.verticalScrollBar().maximum()) == (0, 0)
+
+    driver.choose("answer_stand_in:1900_4", "a real year")
+    assert (figures(driver), driver.in_view("caution")) == ([km, "60", "2"], [])
+    driver.click("explain")
+    driver.choose("answer_stand_in:1900_4", "not known")
+    assert figures(driver) == [km, "60", unknown, "2"]
+
+
+def test_what_a_run_would_refuse_is_not_offered(driver, tmp_path):
+    book = [["修繕日", "管路番号"], *([row[1], f"X{row[0] * 7}"] for row in hamlet.REPAIRS)]
+    driver.open(write_xlsx(tmp_path / "a.xlsx", 台帳=[hamlet.LEDGER_HEADERS, *hamlet.MAINS], 漏水=book))
+    assert not driver.find("go_breaks").isEnabled()
+    assert "Check which column is the pipe ID" in driver.text_in_view()

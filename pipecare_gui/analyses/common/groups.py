@@ -110,6 +110,3 @@ def split(
         Group(key, group_name(spellings[key]), group_name(spellings[key]), tuple(spellings[key])) if key else UNKNOWN
         for key in order
     ]
-
-
-_name = group_name

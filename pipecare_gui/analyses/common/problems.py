@@ -149,6 +149,11 @@ def reading_findings(
     if ignored := [each for each in problems if not each.left_out]:
         text = Text("finding.cells_ignored", count=len(ignored), causes=count_causes(ignored))
         findings.append(Finding("cells_ignored", "data", text))
+    findings += [
+        Finding("tables_unused", "data", _about(table, Text("overview.summary", ledger=ledger.sheet.title)))
+        for table, ledger in dataset.summaries.items()
+        if ledger in used
+    ]
     unused = [table for table in dataset.tables if table not in used and table.rows and table.kind != "pipes"]
     wanted = [each.sheet.title for each in unused if each.layout.kind and each.layout.kind.name in kinds]
     if wanted:

@@ -21,7 +21,11 @@ def key_figures(rehearsal: Rehearsal) -> list[KeyFigure]:
     found.sort(key=lambda each: ("mains", "breaks", "sewers", "inspections", "wells").index(each.key))
     if len(found) > MAX_FIGURES:
         found = [each for each in found if each.key != "inspections"]
-    used = [table for table in rehearsal.dataset.tables if table.kind and table.rows]
+    used = [
+        table
+        for table in rehearsal.dataset.tables
+        if table.kind and table.rows and not rehearsal.reviews[table].sums_up
+    ]
     return [*found, *_undated(rehearsal), _left_out(rehearsal, used)][:MAX_FIGURES] if used else []
 
 

@@ -26,6 +26,8 @@ def table_status(table: Table, review: Review) -> Text:
         return Text("overview.incomplete", kind=kind.label, roles=table.missing_labels())
     if table.whole and not table.rows:
         return Text("overview.replaced", kind=kind.label)
+    if review.sums_up:
+        return Text("overview.summary", ledger=review.sums_up)
     counts = {"kind": kind.label, "used": review.usable, "rows": table.rows}
     if table.kind == "pipes" and review.left_out_km:
         return Text("overview.usable_km", **counts, km=review.left_out_km)

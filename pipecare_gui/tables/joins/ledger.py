@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.lookup import factorize, first_alike, repeated
-from pipecare_gui.tables.common.vocabulary import material_code
+from pipecare_gui.tables.common.vocabulary import material_code, mentions
 from pipecare_gui.tables.joins.ids import id_keys
 from pipecare_gui.tables.joins.networks import NetworkName
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
-from pipecare_gui.tables.values.statuses import abandoned, out_of_service, service_pipes
+from pipecare_gui.tables.values.statuses import abandoned, names_service_pipes, out_of_service, service_pipes
 
 # Starts the key of a row that has no id. Reading strips it from every cell, so no record can have such a key.
 _NEVER_JOINS = "\u2060"
@@ -45,9 +45,14 @@ def stack_ledger(tables: Sequence[Table], network: NetworkName, check: Callable[
     _give_keys(ledger)
     check()
     ledger.leave_out(service_pipes(ledger["use"]), "use", "service_pipe")
+    ledger.leave_out(ledger.in_tables_named(names_service_pipes) & (ledger["use"] == ""), "length_m", "service_pipe")
     if len(tables) > 1 and ledger["numbered"].any():
         ledger.leave_out(_another_edition(ledger), "length_m", "in_two_tables")
-    ledger["gone"] = np.zeros(len(ledger), dtype=bool)
+    ledger["gone"] = ledger.in_tables_named(
+        lambda name: mentions(name, "abandoned") and not mentions(name, "with_or_without")
+    )
+    if network == "water":
+        ledger.leave_out(ledger["gone"] & np.isnan(ledger["removed"]), "length_m", "out_of_service")
     for role, says_gone in _GONE.items():
         if ledger.has(role):
             ledger["gone"] |= (gone := says_gone(ledger[role]))

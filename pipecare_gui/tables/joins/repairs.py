@@ -11,7 +11,7 @@ from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.values.identifiers import counts_up
-from pipecare_gui.tables.values.statuses import mentioning, saying, service_pipes
+from pipecare_gui.tables.values.statuses import mentioning, names_service_pipes, saying, service_pipes
 
 # A row with one of these says where the break was, so that another like it on the same day is the same break.
 _PLACES = ("pipe_id", "address", "route", "x", "geometry")
@@ -37,6 +37,8 @@ def stack_breaks(tables: Sequence[Table], ledgers: Sequence[Table]) -> Stack:
         breaks.leave_out(mentioning(breaks[role], "cancelled"), role, "cancelled")
     part = breaks["what_broke"]
     breaks.leave_out(mentioning(part, "not_main") & ~mentioning(part, "main"), "what_broke", "not_a_main")
+    of_services = breaks.in_tables_named(names_service_pipes) & ~mentioning(breaks["what_broke"], "main")
+    breaks.leave_out(of_services, "date", "not_a_main")
     for role in ("cause", "remarks"):
         breaks.leave_out(saying(breaks[role], "no_break"), role, "cancelled")
         breaks.leave_out(saying(breaks[role], "on_a_service"), role, "not_a_main")

@@ -26,6 +26,7 @@ class Review:
     joined: int | None = None  # of its readable rows, those whose id is in a ledger; None with no ledger to join
     usable_km: float = 0.0  # of pipe, where the table gives lengths
     left_out_km: float = 0.0
+    sums_up: str = ""  # the title of the ledger that has its pipes already, if it is only a summary
 
 
 def review(tables: Sequence[Table], ledgers: Mapping[NetworkName, Sequence[Table]]) -> dict[Table, Review]:

@@ -28,7 +28,7 @@ class Fold:
     headers: tuple[str, ...]
     sets: tuple[tuple[int, ...], ...]  # for each set, the column under each header; -1 where it has none
     year_header: str = ""
-    years: tuple[str, ...] = ()  # of the sets, if the sheet has them in its headers; or materials, or diameters
+    years: tuple[str, ...] = ()  # of the sets, if the sheet has them in its headers; or wells, materials or diameters
     keep_empty: bool = False  # a row with nothing in any set is still a pipe
     skip_zeros: bool = False  # in a table of lengths, 0 is no pipe
 

@@ -13,6 +13,7 @@ from pipecare_gui.tables.layout.clues import made_header, roles_in, surely_named
 from pipecare_gui.tables.layout.crosstab import find_lengths_across
 from pipecare_gui.tables.layout.headers import Header, is_unit, ranks
 from pipecare_gui.tables.layout.shapes import Added, Fold, Shape, View, folded, heading_years, marks_in, with_column
+from pipecare_gui.tables.layout.well_columns import find_wells_across
 from pipecare_gui.tables.values import grades
 from pipecare_gui.tables.values.dates import YEAR_IN_TEXT, date_or_none, years_in
 
@@ -29,7 +30,9 @@ _DATE_PARTS |= {"year": "年", "month": "月", "day": "日"}
 
 def find_shape(view: View, depth: int, spoken_for: Collection[int], named: Collection[str]) -> tuple[Shape, View]:
     """`view` is of the sheet as it is. The user has given the columns `spoken_for` the roles `named`."""
-    fold = (None if spoken_for else find_lengths_across(view)) or _find_fold(view, spoken_for)
+    fold = (None if spoken_for else find_wells_across(view) or find_lengths_across(view)) or _find_fold(
+        view, spoken_for
+    )
     if fold:
         view, spoken_for = folded(view, fold), ()
     added = []

@@ -66,3 +66,12 @@ def abandoned(remarks: NDArray[Any]) -> NDArray[np.bool_]:
 def service_pipes(uses: NDArray[Any]) -> NDArray[np.bool_]:
     """Marks the uses of pipes that are not mains or sewers: services, laterals and hydrant leads."""
     return _marked(uses, lambda text: mentions(text, "service_pipe") and not mentions(text, "main"))
+
+
+def names_service_pipes(name: str) -> bool:
+    """Whether a sheet or a file is called after service pipes, as 給水管台帳 is."""
+    return (
+        mentions(name, "service_pipe")
+        and not mentions(name, "main")
+        and "inservice" not in re.sub(r"[\W_]", "", plain(name))
+    )
