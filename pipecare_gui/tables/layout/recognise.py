@@ -191,7 +191,11 @@ def _is_a_repair_book(view: View, layouts: Mapping[str, Layout]) -> bool:
         return says_so and (of_a_pipe or placed)
     used = {at for own in roles.values() for at in own}
     nothing_else = all(at in used or is_like_an_id(each) for at, each in enumerate(view.headers) if each)
-    return says_so or of_a_pipe or nothing_else or (placed and plain(header) not in words("vague_dates"))
+    if says_so or nothing_else:
+        return True
+    # Meters and valves have dates, addresses and sizes too.
+    is_telling = plain(header) not in words("vague_dates") and (of_a_pipe or placed)
+    return ("material" in roles or is_telling) and not mentions(view.sheet.name, "not_a_book")
 
 
 def _is_a_ledger(view: View, layouts: Mapping[str, Layout], complete: Sequence[str]) -> bool:
