@@ -13,7 +13,7 @@ from pipecare_gui.tables.dataset import load
 from tests.support.files import findings, refusal, result, write_csv
 from tests.support.towns.villages import LEDGER, entry, village
 
-VILLAGE = village(3, routes=110, slope=1.3, slips=0.0)
+VILLAGE = village(3, routes=110, slope=1.3, slips=0.0, on_stubs=0.0)
 BREAKS = len(VILLAGE.book)
 WITH_ROUTES = ("場所", "管種", "口径", "路線名")
 
@@ -62,6 +62,14 @@ def test_kinds_stay_apart_and_lists_carry_the_route_and_the_district(with_ids):
         *VILLAGE.ledger[0][5:], 0, None,
     ]  # fmt: skip
     assert with_ids["pipes"][0]["length_m"] >= 10
+
+
+def test_breaks_booked_on_stubs_are_their_routes(tmp_path, with_ids):
+    booked = village(3, routes=110, slope=1.3, slips=0.0, on_stubs=0.8)
+    answer = result("breaks", *booked.write(tmp_path, booked.book_rows(ids=1)))
+    assert sum(each["past_breaks"] for each in answer["pipes"] if each["length_m"] < 10) > BREAKS / 3
+    assert answer["pipes"][0]["length_m"] >= 10
+    assert next_year(answer) == pytest.approx(next_year(with_ids), rel=0.03)
 
 
 def test_dates_alone_set_the_level_but_prove_no_ranking(tmp_path, with_ids):
@@ -140,6 +148,14 @@ def test_a_renewed_main_starts_again_and_its_breaks_are_the_old_pipes(tmp_path, 
     assert min(each["rank"] for each in renewed) > len(VILLAGE.ledger) / 2
     gone = sum(each["rate"] * each["length_m"] for each in with_ids["pipes"] if each["route"] == route) / 1000
     assert next_year(answer) == pytest.approx(next_year(with_ids) - gone, rel=0.05)
+
+
+def test_the_breaks_of_an_abandoned_route_leave_with_it(tmp_path, with_ids):
+    route = with_ids["pipes"][0]["route"]
+    ledger = [[*LEDGER, "備考"], *([*row, "廃止" if row[5] == route else ""] for row in VILLAGE.ledger)]
+    inputs = prepare(load(VILLAGE.write(tmp_path, VILLAGE.book_rows(0, WITH_ROUTES), ledger)), BreaksSettings({}))
+    assert route not in inputs.mains["route"]
+    assert inputs.placed["not_placed"] == sum(each["路線名"] == route for each in VILLAGE.book) > 0
 
 
 def with_event(year, count, month=None, cause=""):

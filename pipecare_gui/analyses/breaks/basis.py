@@ -8,11 +8,10 @@ from pipecare_gui.core.text import Text
 def request_basis(study: Study) -> Text:
     """The records used and how the back-test went, in the plain official style."""
     inputs, test, name = study.inputs, study.back_test, study.inputs.period.calendar.name
-    km = study.group_km.sum()
     if inputs.information == "pipes":
-        return Text("breaks_request.reference", km=km)
+        return Text("breaks_request.reference")
     span = Text("breaks_request.span", first=name(inputs.period.first), last=name(inputs.period.last))
-    records = Text("breaks_request.records", km=km, span=span if inputs.dated else "", breaks=inputs.breaks)
+    records = Text("breaks_request.records", span=span if inputs.dated else "", breaks=inputs.breaks)
     if test is None:
         return Text("breaks_request.untested", records=records)
     if "oldest" not in (beaten_rules(test) or ()):

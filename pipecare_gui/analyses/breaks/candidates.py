@@ -94,7 +94,7 @@ def find_candidates(
     def choose(year: int, key: int, route: int, is_obsolete: int, *codes: int) -> _Set | None:
         start = chosen = by_id(key) if key >= 0 else by_route(route) if route >= 0 else everything
         if not start.serves(year):
-            if start is everything or (start.laid > year).any():
+            if start is everything or not len(start.mains) or (start.laid > year).any():
                 return None
             start = chosen = everything
         other_material = bool(is_obsolete)
@@ -132,11 +132,11 @@ def find_candidates(
 
 def _sets_by_code(codes: Array, laid: Array, removed: Array) -> Callable[[int], _Set]:
     order = np.argsort(codes, kind="stable")
-    starts = np.searchsorted(codes[order], np.arange(codes.max() + 2))
+    ordered = codes[order]
 
     @cache
     def of_code(code: int) -> _Set:
-        own = order[starts[code] : starts[code + 1]]
+        own = order[slice(*ordered.searchsorted([code, code + 1]))]
         return _Set(own, np.ones(len(own)), laid[own], removed[own])
 
     return of_code

@@ -58,8 +58,14 @@ def route_codes(mains: Stack) -> Array | None:
 
 
 def match_routes(breaks: Stack, mains: Stack) -> tuple[Array, Array]:
-    """The route of each main and of each break, as codes from 0; -1 for none that the ledger has."""
-    return _match(mains["route"], [breaks["route"], breaks["address"], breaks["remarks"]], _loose_route)
+    """The route of each main and of each break, as codes from 0; -1 for none that the ledger has.
+
+    A route whose mains were all left out, as abandoned ones are, still has a code.
+    """
+    listed = [table.frame["route"].to_numpy() for table in mains.tables if "route" in table.frame]
+    names = np.concatenate([mains["route"], *(_each(factorize(each)[1], _named) for each in listed)])
+    of_names, of_breaks = _match(names, [breaks["route"], breaks["address"], breaks["remarks"]], _loose_route)
+    return of_names[: len(mains)], of_breaks
 
 
 def match_districts(breaks: Stack, mains: Stack) -> tuple[Array, Array]:

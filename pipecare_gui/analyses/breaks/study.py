@@ -22,6 +22,7 @@ from pipecare_gui.models.breaks.forecast import Forecast, PipeForecast
 from pipecare_gui.models.breaks.lognormal import LognormalModel, Observations
 from pipecare_gui.models.breaks.poisson import PoissonModel, usual_year_weights
 from pipecare_gui.models.breaks.records import CountRecords, PipeRecords
+from pipecare_gui.models.breaks.stubs import off_stubs
 from pipecare_gui.tables.dataset import Dataset
 
 
@@ -100,7 +101,7 @@ def _make(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Stu
     if isinstance(model, LognormalModel):
         counts = model.counts(records)
     elif isinstance(records, PipeRecords) and fit.history:
-        counts = records.counts(network, 1, fit.history.shared_by_cohort)
+        counts = off_stubs(records, network).counts(network, 1, fit.history.shared_by_cohort)
     else:
         assert isinstance(records, CountRecords)
         counts = records

@@ -50,7 +50,12 @@ def old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.rand
 
     # What the records have not shown of each main's own frailty, added up over its kind.
     total = np.maximum(np.bincount(kind, usual), 1e-150)
-    variance = np.log1p(np.bincount(kind, usual**2 / forecast.shape[own]) / total**2)
+    together = np.zeros(len(own))
+    if network.routes is not None:
+        # The mains of one route err together.
+        sds, (_, stretch) = usual * np.sqrt(forecast.route_variance[own]), distinct(kind, network.routes[own])
+        together = sds * (np.bincount(stretch, sds)[stretch] - sds)
+    variance = np.log1p(np.bincount(kind, usual**2 / forecast.shape[own] + together) / total**2)
     level = level + np.sqrt(variance) * normals(rng, len(groups)) - variance / 2
     log_ages = np.empty((len(years), len(groups)))
     for at, year in enumerate(years):

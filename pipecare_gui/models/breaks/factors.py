@@ -13,6 +13,8 @@ from pipecare_gui.models.arrays import Array
 USUAL_SHAPE = 1.0
 USUAL_ROUTE_SHAPE = 1.5
 USUAL_SHAPE_WITHIN_ROUTE = 4.0
+SHAPE_WITHOUT_REPEATS = 0.7
+SHAPE_WITHIN_ROUTE_WITHOUT_REPEATS = 2.0
 SHAPE_LOG_SD = 1.0
 _STEPS = np.linspace(-3.5, 3.5, 29)
 
@@ -107,17 +109,22 @@ def gamma_shape(observed: Array, expected: Array, usual: float, within: Array | 
     return _posterior_shape(log_likelihoods, usual)
 
 
-def learn_shapes(routes: Array | None, expected: Array, on_main: Array, on_route: Array, breaks: float) -> Shapes:
+def learn_shapes(
+    routes: Array | None, expected: Array, on_main: Array, on_route: Array, breaks: float, repeats: bool = True
+) -> Shapes:
     """The shapes, from those of all the `breaks` whose main is known (`on_main`), or at least its route (`on_route`).
 
-    The arrays are by main. Shared breaks are no evidence: spread evenly, they would make all mains look alike.
+    The arrays are by main. Shared breaks are no evidence: spread evenly, they would make all mains look alike. So
+    would records that cannot show `repeats` on one main.
     """
     if routes is None:
-        return Shapes(gamma_shape(on_main, expected * on_main.sum() / max(breaks, 1), USUAL_SHAPE))
+        usual = USUAL_SHAPE if repeats else SHAPE_WITHOUT_REPEATS
+        return Shapes(gamma_shape(on_main, expected * on_main.sum() / max(breaks, 1), usual))
     route_expected = np.bincount(routes, expected)
     # The chance that two breaks of a route are on one main, if its mains have no factors of their own.
     together = np.bincount(routes, expected**2) / np.maximum(route_expected**2, 1e-300)
     own = _shape_within_routes(np.bincount(routes, on_main), np.bincount(routes, on_main * (on_main - 1)), together)
+    own = own if repeats else SHAPE_WITHIN_ROUTE_WITHOUT_REPEATS
     known = route_expected * on_route.sum() / max(breaks, 1)
     return Shapes(own, gamma_shape(np.bincount(routes, on_route), known, USUAL_ROUTE_SHAPE, together / own))
 

@@ -41,6 +41,7 @@ class Forecast:
             if fit.history
             else Factors.before_any_record(usual_shapes(network.routes), network.routes, len(network))
         )
+        self.route_variance = self._route_variance()
         self.shape = self._shapes()
         self._rate_at_40 = np.exp(fit.design.log_rates(fit.mean)) * self._own_factors() * self.factors.of_route
         self._held_log_age = log_age(np.maximum(first_year - cohorts.installed, self._youngest_ages()[cohorts.group]))
@@ -58,19 +59,21 @@ class Forecast:
         mean = factors.by_route(factors.own * for_length * weights) / factors.by_route(weights)
         return np.where(km < SHORTEST_KM, mean / for_length, factors.own)
 
-    def _shapes(self) -> Array:
-        """The shape of a gamma with the doubt of each main's two factors. Shared breaks do not lessen it."""
+    def _route_variance(self) -> Array:
+        """By main, of its route's factor, relative to the square of that factor. Shared breaks do not lessen it."""
         factors, history = self.factors, self.fit.history
-        own = 1 / (factors.shapes.own + (history.certain if history else factors.breaks))
         if factors.routes is None:
-            return 1 / own
+            return np.zeros(len(self.network))
         all_breaks, known = (
             factors.shapes.route + factors.by_route(each)
             for each in (factors.breaks, history.on_route if history else factors.breaks)
         )
-        return np.asarray(
-            1 / ((1 + own) * (1 + factors.passed_on**2 * all_breaks / known / factors.route_precision) - 1)
-        )
+        return np.asarray(factors.passed_on**2 * all_breaks / known / factors.route_precision)
+
+    def _shapes(self) -> Array:
+        """The shape of a gamma with the doubt of each main's two factors."""
+        own = 1 / (self.factors.shapes.own + (self.fit.history.certain if self.fit.history else self.factors.breaks))
+        return np.asarray(1 / ((1 + own) * (1 + self.route_variance) - 1))
 
     def _youngest_ages(self) -> Array:
         """The age below which each group has 5% of its length. A falling curve is not followed further back."""

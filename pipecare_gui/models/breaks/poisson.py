@@ -13,6 +13,7 @@ from pipecare_gui.models.breaks.fit import Fit, Update
 from pipecare_gui.models.breaks.laplace import SPREADS, Posterior, Prior, find_mode, spread_weights
 from pipecare_gui.models.breaks.likelihoods import CountLikelihood, Likelihood, PipeLikelihood
 from pipecare_gui.models.breaks.records import Network, PipeRecords, Records
+from pipecare_gui.models.breaks.stubs import off_stubs
 
 # The shares of the reference's variance, in the level and in b, that all groups have in common, that those of one
 # family do, and that is a group's own. They are what pools the curves.
@@ -54,10 +55,11 @@ class PoissonModel:
         self.families = np.arange(len(reference)) if families is None else families
 
     def fit(self, records: Records) -> Fit:
-        return self._fit(records)[0]
+        return self._fit(self._as_used(records))[0]
 
     def fit_by_year(self, records: Records) -> tuple[Fit, list[Update]]:
         """The fit, and the curves from the records up to each year, under the spreads learnt from all years."""
+        records = self._as_used(records)
         fit, spreads = self._fit(records)
         years = [int(year) for year in records.years]
         updates = [Update(year, fit.curves) for year in years[-1:]]
@@ -69,6 +71,9 @@ class PoissonModel:
             updates.append(Update(year, self._curves(likelihood, posterior)))
             theta, factors = posterior.mean, likelihood.factors if isinstance(likelihood, PipeLikelihood) else None
         return fit, updates[::-1]
+
+    def _as_used(self, records: Records) -> Records:
+        return off_stubs(records, self.network) if isinstance(records, PipeRecords) else records
 
     def _fit(self, records: Records) -> tuple[Fit, _Spreads]:
         if isinstance(records, PipeRecords):
@@ -99,7 +104,12 @@ class PoissonModel:
                 history = likelihood.history()
                 breaks = history.factors.breaks.sum()
                 shapes = learn_shapes(
-                    self.network.routes, posterior.expected, history.certain, history.on_route, breaks
+                    self.network.routes,
+                    posterior.expected,
+                    history.certain,
+                    history.on_route,
+                    breaks,
+                    self.network.watched_from is None,
                 )
             elif usual.own != NO_FACTOR:
                 shapes = Shapes(gamma_shape(likelihood.observed, posterior.expected, usual.own))

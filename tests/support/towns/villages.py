@@ -53,8 +53,11 @@ class Village:
         return write_csv(folder / "mains.csv", ledger), write_csv(folder / "book.csv", book or self.book_rows())
 
 
-def village(seed, routes=190, slope=None, level_sd=0.4, year_sd=0.15, slips=0.03):
-    """About 330 m of main for each route. With no `slope`, b is drawn from 0.7 to 2.0 for the village."""
+def village(seed, routes=190, slope=None, level_sd=0.4, year_sd=0.15, slips=0.03, on_stubs=0.15):
+    """About 330 m of main for each route. With no `slope`, b is drawn from 0.7 to 2.0 for the village.
+
+    `on_stubs` of the breaks are booked on a stub of the same route and vintage, where there is one.
+    """
     rng = np.random.default_rng([seed, 14])
     slope = rng.uniform(0.7, 2.0) if slope is None else slope
     whole = rng.lognormal(0, level_sd)
@@ -80,7 +83,11 @@ def village(seed, routes=190, slope=None, level_sd=0.4, year_sd=0.15, slips=0.03
     breaks = rng.poisson(np.array(rates) * rng.lognormal(-(year_sd**2) / 2, year_sd, len(YEARS)))
     main, column = np.nonzero(breaks[:, YEARS <= LAST_YEAR])
     pairs = np.repeat(np.column_stack([main, YEARS[column]]), breaks[main, column], axis=0)
-    book = [entry(ledger[at], year, rng, slips) for at, year in pairs]
+    stubs = {(row[1], *row[4:]): row for row in ledger if row[3] < 10}
+    book = []
+    for at, year in pairs:
+        row = ledger[at]
+        book.append(entry(stubs.get((row[1], *row[4:]), row) if rng.random() < on_stubs else row, year, rng, slips))
     return Village(ledger, np.array(rates), breaks, sorted(book, key=lambda each: each["修繕年月日"]))
 
 
