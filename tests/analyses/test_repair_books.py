@@ -195,8 +195,8 @@ def test_an_unusual_year_is_kept_out_of_the_level_unless_the_user_says_otherwise
     kept = result("breaks", *files, unusual_years="none")
     assert next_year(kept) > 1.1 * next_year(answer)
     assert not findings(kept, "unusual_year")
-    listed = prepare(load(files), BreaksSettings({"unusual_years": "H28、2020"}))
-    assert [each.year for each in listed.unusual] == [2016, 2020]
+    listed = prepare(load(files), BreaksSettings({"unusual_years": "H28、2020-2021"}))
+    assert [each.year for each in listed.unusual] == [2016, 2020, 2021]
     assert "soon" in refusal("run", "breaks", *files, "--set", "unusual_years=soon")
 
 

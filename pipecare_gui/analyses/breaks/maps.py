@@ -14,7 +14,7 @@ from pipecare_gui.report.maps import Job, Map, Theme
 from pipecare_gui.report.model import Column
 from pipecare_gui.tables.dataset import Dataset
 
-_BY_ROW = ("year", "low", "high", "estimated", "material", "material_estimated", "together")
+_BY_ROW = ("year", "low", "high", "estimated", "material", "material_estimated")
 
 
 def mains_map(

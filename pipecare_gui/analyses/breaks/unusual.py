@@ -1,5 +1,6 @@
 """The years of a disaster or a one-off leak survey, which are shown but kept out of the usual level."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,13 +55,21 @@ def _listed(settings: BreaksSettings, period: Period) -> Array | None:
         return None
     marked = np.zeros(len(period.years), dtype=bool)
     for word in () if isinstance(typed, str) else (part for each in typed for part in each.split()):
-        if plain(word) in words("unknown"):
-            continue
-        stamp = parse_date(word)
-        if not stamp:
-            raise UserError("error.unusual_years", value=word)
-        marked |= period.years == period.calendar.year(np.array(stamp))
+        if plain(word) not in words("unknown"):
+            first, last = _span(word)
+            marked |= (first <= period.years) & (period.years <= last)
     return marked
+
+
+def _span(word: str) -> tuple[int, int]:
+    """The first and last year of 2016, H28 or 2016-2017."""
+    try:
+        stamps = [parse_date(part) or 0 for part in re.split("[-~〜～]", word)]
+    except ValueError:
+        stamps = [0]
+    if len(stamps) > 2 or not all(stamps) or any(each % 10_000 for each in stamps):
+        raise UserError("error.unusual_years", value=word)
+    return min(stamps) // 10_000, max(stamps) // 10_000
 
 
 def _signs(book: Stack | None, period: Period, counts: Array) -> tuple[Array, Array]:
