@@ -69,6 +69,8 @@ def _rows(study: Study, well: Well, plan: Plan) -> list[_Row]:
 def _now(study: Study, well: Well, plan: Plan) -> _Row:
     last = well.level(well.history.health)
     reading = _say("last", level=last) if study.evidence else last
+    if rate := well.history.rates.reference:
+        reading = _say("last_at_rate", level=last, rate=well.history.rates.say(rate))
     if plan.amount_now:
         return _say("now"), reading, _say("clean_now", to=well.level(well.health_now + plan.amount_now)), plan.cost_now
     cost = study.terms.costs.failure if plan.has_failed else np.nan

@@ -17,6 +17,7 @@ from pipecare_gui.core.text import Text
 
 if TYPE_CHECKING:
     from pipecare_gui.tables.dataset import Dataset
+    from pipecare_gui.tables.table import Table
 
 TABLES = ("well_log",)
 MAX_MONEY = 1e12
@@ -26,8 +27,8 @@ _PRICE = number(None, most=MAX_MONEY, section="costs", is_money=True, in_request
 class WellsSettings(Settings, scope="wells"):
     health = share(None, least=0.01, most=3, section="shown")
     limit = share(0.4, least=0.01, most=0.99, section="shown")
-    horizon = number(20.0, least=1, most=100, section="shown")
-    inspections = whole(None, least=0, most=200, section="shown")
+    horizon = number(20.0, least=1, most=100, section="plan")
+    inspections = whole(None, least=0, most=200, section="plan")
     cost_failure = cost_inspection = cost_light = _PRICE
     restores_light = share(None, least=0.01, most=1, section="costs")
     cost_thorough = _PRICE
@@ -39,6 +40,7 @@ class WellsSettings(Settings, scope="wells"):
     discount = share(0.0, most=0.5, section="plan")
     ending = choice("ongoing", choices=("ongoing", "finite"), section="plan")
     plan = choice("yes", choices=("yes", "no"), section="plan")
+    reference_rate = number(None, least=1e-6, most=1e9, section="model")
     decline = number(None, most=3, section="model")
     recovery = share(None, most=1, section="model")
     jump_rate = number(None, most=100, section="model")
@@ -52,8 +54,14 @@ COLUMNS = ("well_id", Text("wells_column.date"), "event", Text("wells_column.rat
            Text("wells_column.pumping"), Text("wells_column.capacity"), "cost")  # fmt: skip
 
 
+def _is_dated(table: Table) -> bool:
+    return bool({"date", "age", "cleaned"} & table.layout.roles.keys())
+
+
 def readiness(dataset: Dataset) -> tuple[bool, Text]:
-    has_log = bool(dataset.filled("well_log"))
+    """A list of wells with no tests in it is no log."""
+    telling = {"specific_capacity", "drawdown", "pumping_level", "cleaned", "event"}
+    has_log = any(telling & table.layout.roles.keys() and _is_dated(table) for table in dataset.filled("well_log"))
     return has_log, Text("ready.well_log" if has_log else "ready.no_well_log")
 
 

@@ -1,6 +1,7 @@
 """How far to trust the plan, and what it rests on."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -11,6 +12,7 @@ from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.analyses.wells.anomalies import some_names
 from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.analyses.wells.fitting import FittedLog
+from pipecare_gui.analyses.wells.inputs import History
 from pipecare_gui.analyses.wells.study import Study, Well
 from pipecare_gui.core.text import Text
 from pipecare_gui.core.years import fiscal_year
@@ -34,8 +36,7 @@ def _priced(keys: list[str]) -> list[Text]:
 
 
 def diagnostic_findings(study: Study, settings: WellsSettings) -> list[Finding]:
-    findings = _of_start(study, settings)
-    findings += _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
+    findings = _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
     if study.planned:
         findings += _of_prices(study, settings)
     for well in study.ranked:
@@ -52,7 +53,7 @@ def diagnostic_findings(study: Study, settings: WellsSettings) -> list[Finding]:
     return findings
 
 
-def _of_start(study: Study, settings: WellsSettings) -> list[Finding]:
+def start_findings(study: Study, settings: WellsSettings) -> list[Finding]:
     today = fiscal_year(date.today())
     if study.start is None or settings.given("start") or study.start + 1 >= today:
         return []
@@ -84,12 +85,12 @@ def _of_no_log(study: Study, settings: WellsSettings) -> list[Finding]:
 
 def _of_log(study: Study, evidence: FittedLog, settings: WellsSettings) -> list[Finding]:
     logs, fit, test = [each.log for each in evidence.histories], evidence.fit, evidence.back_test
-    tests = sum(len(log.years) for log in logs)
+    tests = sum(each.tests for each in evidence.histories)
     used = Text("wells_basis.log", wells=len(logs), tests=tests, cleanings=sum(len(log.cleaned) for log in logs))
-    findings = [Finding("basis", "data", used)]
+    findings = [Finding("basis", "data", used), *_of_corrections(evidence.histories, settings)]
     if study.planned:
         findings.append(_ASSUMPTIONS.say("start", "start_fiscal" if study.start else "undated", year=study.start))
-    if thinned := tests - len(fit.cycles.years):
+    if thinned := sum(len(log.years) for log in logs) - len(fit.cycles.years):
         findings.append(_ASSUMPTIONS.detail("thinned", count=thinned, most=MAX_TESTS_A_CYCLE))
     if unused := [key for key in TYPED_WELL if settings.given(key)]:
         findings.append(_DIAGNOSTICS.warn("setting_unused", "typed_unused", settings=_labels(unused)))
@@ -117,6 +118,26 @@ def _of_log(study: Study, evidence: FittedLog, settings: WellsSettings) -> list[
     if at_odds:
         findings.append(_DIAGNOSTICS.warn("stated_differs", wells=some_names(at_odds)))
     return findings
+
+
+def _of_corrections(histories: list[History], settings: WellsSettings) -> Iterator[Finding]:
+    """What was done to the readings before they were compared."""
+    if stepped := [each for each in histories if each.rates.reference]:
+        rates = [
+            Text("wells_basis.well_at", well=each.name, rate=each.rates.say(each.rates.reference or 0))
+            for each in stepped
+        ]
+        count = sum(each.rates.step_tests for each in stepped)
+        yield _ASSUMPTIONS.say("step_tests", count=count, rates=some_names([*rates]))
+    elif settings.reference_rate:
+        yield _DIAGNOSTICS.warn("setting_unused", "no_step_tests")
+    if seasonal := [each for each in histories if each.season]:
+        swing = max(each.season for each in seasonal)
+        yield _ASSUMPTIONS.say("seasons", wells=some_names([each.name for each in seasonal]), swing=swing)
+    if frequent := [each.name for each in histories if each.tests > len(each.log.years)]:
+        yield _ASSUMPTIONS.say("by_quarter", wells=some_names(frequent))
+    if remarked := sum(each.remarked for each in histories):
+        yield _ASSUMPTIONS.say("remarked_cleanings", count=remarked)
 
 
 def _of_prices(study: Study, settings: WellsSettings) -> list[Finding]:

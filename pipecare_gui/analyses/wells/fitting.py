@@ -1,4 +1,4 @@
-"""All that is learnt from the log. No setting bears on it, so it is kept while the user types."""
+"""All that is learnt from the log. Only the reference rate bears on it, so it is kept while the user types."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from pipecare_gui.analyses.framework.memo import Memo
-from pipecare_gui.analyses.wells.inputs import History, histories
+from pipecare_gui.analyses.wells.declaration import WellsSettings
+from pipecare_gui.analyses.wells.inputs import History, histories, prepare
 from pipecare_gui.analyses.wells.prices import Logged
-from pipecare_gui.analyses.wells.rows import read_rows
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Band
@@ -17,7 +17,6 @@ from pipecare_gui.models.wells.fit import Fit, fit_wells
 from pipecare_gui.models.wells.recovery import Cleanings, fit_recovery, measure_cleanings
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
-from pipecare_gui.tables.table import Table
 
 FEWEST_HIDDEN = 5
 FITTED, TESTED = 0.3, 0.45  # the shares of a run's progress
@@ -42,16 +41,16 @@ class FittedLog:
 _KEPT: Memo[FittedLog] = Memo()
 
 
-def fit_log(dataset: Dataset, progress: Progress) -> FittedLog | None:
+def fit_log(dataset: Dataset, settings: WellsSettings, progress: Progress) -> FittedLog | None:
     """None if there is no log."""
-    tables = dataset.filled("well_log")
-    return _KEPT.get(dataset, (), lambda: _learn(tables, progress)) if tables else None
+    if not dataset.filled("well_log"):
+        return None
+    return _KEPT.get(dataset, settings.reference_rate, lambda: _learn(dataset, settings, progress))
 
 
-def _learn(tables: list[Table], progress: Progress) -> FittedLog:
-    stack = Stack("well_log", tables)
-    read_rows(stack)
-    wells = histories(stack, partial(progress, 0.0, Text("step.preparing")))
+def _learn(dataset: Dataset, settings: WellsSettings, progress: Progress) -> FittedLog:
+    (stack,) = prepare(dataset, settings, progress).stacks
+    wells = histories(stack, settings.reference_rate, partial(progress, 0.0, Text("step.preparing")))
     logs, fitting, testing = [well.log for well in wells], Text("step.fitting_wells"), Text("step.testing_wells")
     fit = fit_wells(logs, lambda done: progress(FITTED * done, fitting))
     test = back_test(logs, FEWEST_HIDDEN, lambda done: progress(FITTED + (TESTED - FITTED) * done, testing))

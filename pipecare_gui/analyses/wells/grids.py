@@ -144,7 +144,7 @@ def _model(study: Study) -> Grid:
     wells = study.ranked
     columns = [
         _names(wells, ""),
-        _numbers("tests", (len(well.history.log.years) if study.evidence else 0 for well in wells), 0, 9),
+        _numbers("tests", (well.history.tests for well in wells), 0, 9),
         _numbers("cleaned", (len(well.history.log.cleaned) for well in wells), 0, 11),
         *range_columns(Text("wells_column.decline"), np.transpose([well.decline for well in wells]), 3, 11),
         *range_columns(Text("wells_column.recovery"), np.transpose([well.recovery for well in wells]), 3, 11),

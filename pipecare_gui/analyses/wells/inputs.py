@@ -1,25 +1,32 @@
 """Each well's tests and cleanings in order, from the rows of its log."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipecare_gui.analyses.wells.rows import AFTER, BEFORE
+from pipecare_gui.analyses.wells.declaration import WellsSettings
+from pipecare_gui.analyses.wells.rates import Rates, Rows, to_one_rate
+from pipecare_gui.analyses.wells.remarks import AFTER, BEFORE
+from pipecare_gui.analyses.wells.rows import OF_SOME_WELL, read_rows
+from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Words
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.wells.logs import WellLog
+from pipecare_gui.models.wells.seasons import by_quarter, seasonal_effect
+from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.stack import Stack
 
 _COLUMNS = (
     "well", "well_id", "table", "row", "time", "slack", "is_dated", "cleaning_time", "cleaning_slack", "capacity",
-    "unit", "side", "capacity_before", "capacity_after", "depth",
+    "unit", "side", "capacity_before", "capacity_after", "depth", "flow", "rate_unit", "remarked", "drilled_time",
+    "first_capacity", "first_size", "static_age",
 )  # fmt: skip
 # A test this near another is the other half of a pair around a cleaning.
 _PAIR_YEARS = 0.25
-
-Rows = dict[str, Array]
+# A cleaning that a remark puts on no well is of those whose capacity rose by this much, in its logarithm.
+_CLEAR_RISE = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,25 +37,48 @@ class History:
     unit: Words
     is_dated: bool  # else its years are ages
     depth: Array  # of the static level at each test, in metres from any mark; NaN where not measured
+    tests: int = 0  # before frequent readings were put together; a step test is one
+    rates: Rates = field(default_factory=Rates)
+    season: float = 0.0  # how far the seasons moved its readings each way, as a share; 0 if none was taken out
+    years_unseen: float = 0.0  # from drilling to the test that counts as 100%
+    static_age: float = 0.0  # the years from its last test to the static level that it rests on
+    remarked: int = 0  # how many of its cleanings only a remark tells of
 
     @property
     def health(self) -> float:
         return float(self.log.health[-1])
 
 
-def histories(stack: Stack, check: Check = lambda: None) -> list[History]:
+@dataclass(frozen=True)
+class Inputs:
+    stacks: list[Stack]  # the log, if there is one
+
+
+def prepare(dataset: Dataset, settings: WellsSettings, progress: Progress) -> Inputs:
+    """Reads the log and leaves out rows. Nothing is fitted."""
+    if not (tables := dataset.filled("well_log")):
+        return Inputs([])
+    stack = Stack("well_log", tables)
+    read_rows(stack)
+    return Inputs([stack])
+
+
+def histories(stack: Stack, reference_rate: float | None = None, check: Check = lambda: None) -> list[History]:
     """In the order of the log."""
     places, wells = pd.Series(stack["well"]).groupby(stack["well"], sort=False).indices, []
     for well in pd.unique(stack["well"]):
         check()
-        wells.append(_history({name: stack[name][places[well]] for name in _COLUMNS}))
+        wells.append(_history({name: stack[name][places[well]] for name in _COLUMNS}, reference_rate))
     return wells
 
 
-def _history(rows: Rows) -> History:
+def _history(rows: Rows, reference_rate: float | None) -> History:
     known = [at for at in np.argsort(rows["time"], kind="stable") if rows["unit"][at]]
     unit = rows["unit"][known[-1]] if known else None
-    rows["scale"] = np.array([own.size / unit.size if own and unit else 1.0 for own in rows["unit"]])
+    scale = np.array([own.size / unit.size if own and unit else 1.0 for own in rows["unit"]])
+    for name in ("capacity", "capacity_before", "capacity_after"):
+        rows[name] = rows[name] * scale
+    rates = to_one_rate(rows, reference_rate)
     rows["order"] = rows["row"].copy()
     for table in np.unique(rows["table"]):
         # A sheet with the newest row on top has a day's events upside down too.
@@ -60,11 +90,28 @@ def _history(rows: Rows) -> History:
     cleanings = cleanings[np.argsort(np.abs(rows["time"] - rows["cleaning_time"])[cleanings], kind="stable")]
     cleanings = cleanings[np.unique(rows["cleaning_time"][cleanings], return_index=True)[1]]
     before = np.array([_tests_before(tests, {name: rows[name][at] for name in rows}) for at in cleanings], dtype=int)
+    kept = (rows["remarked"][cleanings] != OF_SOME_WELL) | (_rises(tests)[before] > _CLEAR_RISE)
+    # A remark such as "after cleaning" may be of a cleaning that the log has already.
+    kept &= (rows["remarked"][cleanings] == 0) | ~np.isin(before, before[rows["remarked"][cleanings] == 0])
+    cleanings, before = cleanings[kept], before[kept]
     years, before = np.concatenate([[-np.inf], tests["time"], [np.inf]]), np.sort(before)
     cleaned = np.clip(rows["cleaning_time"][cleanings], years[before], years[before + 1])
-    first = float(tests["capacity"][0])
-    log = WellLog(tests["time"], tests["capacity"] / first, cleaned, before)
-    return History(str(rows["well_id"][0]), log, first, unit.label if unit else "", rows["is_dated"][0], tests["depth"])
+    log, is_dated = WellLog(tests["time"], tests["capacity"], cleaned, before), bool(rows["is_dated"][0])
+    season = seasonal_effect(log)
+    log = by_quarter(replace(log, health=log.health / np.exp(season)))
+    first, unseen = float(log.health[0]), float(np.nan_to_num(tests["time"][0] - rows["drilled_time"][0]))
+    if (stated := rows["first_capacity"][0]) > 0:
+        first, unseen = float(stated * np.nan_to_num(rows["first_size"][0] / unit.size if unit else 1, nan=1)), 0.0
+    return History(
+        str(rows["well_id"][0]), replace(log, health=log.health / first), first, unit.label if unit else "", is_dated,
+        tests["depth"], len(season), rates, float(np.ptp(season) / 2), unseen, float(tests["static_age"][-1]),
+        int(np.count_nonzero(rows["remarked"][cleanings])),
+    )  # fmt: skip
+
+
+def _rises(tests: Rows) -> Array:
+    """The change in ln(capacity) across a cleaning with so many tests before it; 0 at either end."""
+    return np.r_[0.0, np.diff(np.log(tests["capacity"])), 0.0]
 
 
 def _tests(rows: Rows) -> Rows:
@@ -74,7 +121,6 @@ def _tests(rows: Rows) -> Rows:
 
     parts = rows, paired("capacity_before", BEFORE), paired("capacity_after", AFTER)
     tests = {name: np.concatenate([part[name] for part in parts]) for name in rows}
-    tests["capacity"] *= tests["scale"]
     order = np.lexsort([tests[name] for name in ("order", "table", "side", "time")])
     return {name: values[order[np.isfinite(tests["capacity"][order])]] for name, values in tests.items()}
 
@@ -88,6 +134,10 @@ def _tests_before(tests: Rows, cleaning: dict[str, Any]) -> int:
     sides = tests["side"][tied]
     if AFTER in sides or BEFORE in sides:
         return int(tied[sides == AFTER][0] if AFTER in sides else tied[sides == BEFORE][-1] + 1)
+    if cleaning["remarked"] and len(tied) == 1:
+        # A remark does not say whether its row's figure is from before. With no rise into it, it is.
+        rises = _rises(tests)[tied[0] : tied[0] + 2]
+        return int(tied[0] + (tied[0] == 0 or rises[0] <= max(rises[1], 0.0)))
     earlier = tests["order"][tied] < cleaning["order"]
     in_line = (tests["table"][tied] == cleaning["table"]).all() and cleaning["order"] not in tests["order"][tied]
     if in_line and cleaning["time"] == time and (len(tied) == 1 or 0 < earlier.sum() < len(tied)):

@@ -29,7 +29,7 @@ def figures(study: Study, check: Check) -> dict[str, Any]:
         ]
     return {
         "start": study.start,
-        "used": _used(study, study.wells),
+        "used": _used(study.wells),
         "total_cost": total_cost(study.plans).estimate() if study.planned else None,
         "wells": wells,
         "spending": spending,
@@ -40,9 +40,12 @@ def figures(study: Study, check: Check) -> dict[str, Any]:
     }  # fmt: skip
 
 
-def _used(study: Study, wells: list[Well]) -> dict[str, int]:
-    logs = [well.history.log for well in wells if study.evidence]
-    return {"tests": sum(len(log.years) for log in logs), "cleanings": sum(len(log.cleaned) for log in logs)}
+def _used(wells: list[Well]) -> dict[str, int]:
+    histories = [well.history for well in wells]
+    return {
+        "tests": sum(each.tests for each in histories),
+        "cleanings": sum(len(each.log.cleaned) for each in histories),
+    }
 
 
 def _well_figures(study: Study, well: Well) -> dict[str, Any]:
@@ -60,13 +63,14 @@ def _well_figures(study: Study, well: Well) -> dict[str, Any]:
         "health": well.history.health,
         "health_now": well.health_now,
         "first_capacity": well.history.first_capacity,
+        "reference_rate": well.history.rates.reference,
         "decline": well.decline.estimate(),
         "jump_rate": float(well.wear.jump_rate[0]),
         "jump_mean": float(well.wear.jump_mean[0]),
         "recovery": float(well.recovery.value),
         "recovery_range": well.recovery.estimate(),
         "forecast": [well.forecast.estimate(years) for years in range(len(well.forecast.value))],
-        "used": _used(study, [well]),
+        "used": _used([well]),
         "clean_now": now or None,
         "clean_below": plan.advice[0].below if plan and plan.advice else None,
         "total_cost": plan and total_cost([plan]).estimate(),

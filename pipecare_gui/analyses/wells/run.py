@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from pipecare_gui.analyses.common.problems import problem_grid, reading_findings, source_lines
-from pipecare_gui.analyses.wells.anomalies import all_anomalies, anomaly_findings
+from pipecare_gui.analyses.wells.anomalies import OF_HEALTH, all_anomalies, anomaly_findings
 from pipecare_gui.analyses.wells.answer import answer_findings
 from pipecare_gui.analyses.wells.charts import all_charts
 from pipecare_gui.analyses.wells.declaration import TABLES, WellsSettings
-from pipecare_gui.analyses.wells.diagnostics import diagnostic_findings
+from pipecare_gui.analyses.wells.diagnostics import diagnostic_findings, start_findings
 from pipecare_gui.analyses.wells.fitting import fit_log
 from pipecare_gui.analyses.wells.grids import all_grids
 from pipecare_gui.analyses.wells.json_output import figures
@@ -23,7 +23,7 @@ from pipecare_gui.tables.dataset import Dataset
 
 
 def run(dataset: Dataset, settings: WellsSettings, progress: Progress) -> Report:
-    evidence = fit_log(dataset, progress)
+    evidence = fit_log(dataset, settings, progress)
     if evidence is None and dataset.tables and not settings.given("health"):
         raise UserError("error.no_well_log", files=[path.name for path in dataset.paths])
     study = make_study(evidence, settings, progress)
@@ -32,10 +32,13 @@ def run(dataset: Dataset, settings: WellsSettings, progress: Progress) -> Report
     used, problems = (evidence.stack.tables, evidence.stack.problems) if evidence else ([], [])
     anomalies = all_anomalies(study)
     check()
+    signs = anomaly_findings(study, anomalies)
     findings = [
         *answer_findings(study),
+        *start_findings(study, settings),
+        *(each for each in signs if each.code in OF_HEALTH),
         *diagnostic_findings(study, settings),
-        *anomaly_findings(study, anomalies),
+        *(each for each in signs if each.code not in OF_HEALTH),
         *reading_findings(dataset, used, problems, TABLES),
     ]
     charts, grids = all_charts(study, check), all_grids(study, anomalies, check)
@@ -73,6 +76,8 @@ def _found_settings(study: Study) -> dict[str, Any]:
             for key in ("decline", "jump_rate", "jump_mean")
         },
     }
+    if rates := sorted({well.history.rates.reference for well in study.wells if well.history.rates.reference}):
+        found["reference_rate"] = rates[0] if len(rates) == 1 else Text("wells_say.by_well")
     if study.planned:
         found |= {"inspections": study.terms.inspections, "start": study.start, **study.prices.found}
         for origin, keys in (("example", study.prices.examples), ("logged", study.prices.from_log)):

@@ -93,7 +93,7 @@ def _basis(study: Study) -> Words:
         return _say("basis_typed")
     logs, test = [each.log for each in evidence.histories], evidence.back_test
     return _say(
-        "basis", wells=len(logs), tests=sum(len(log.years) for log in logs),
+        "basis", wells=len(logs), tests=sum(each.tests for each in evidence.histories),
         cleanings=sum(len(log.cleaned) for log in logs),
         check=_say("checked", count=len(test.seen), held=test.held) if test else _say("unchecked"),
     )  # fmt: skip

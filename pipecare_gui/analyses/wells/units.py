@@ -32,6 +32,15 @@ class Unit:
         return _VOLUMES[self.volume][0] * _TIMES[self.time][0] / _LENGTHS[self.length]
 
     @property
+    def rate_size(self) -> float:
+        """Of the pumping rate that goes with it, in m³ a day."""
+        return self.size * _LENGTHS[self.length]
+
+    @property
+    def rate_label(self) -> Text:
+        return Text("wells_unit.area", volume=self.volume, time=Text(f"wells_unit.{self.time}"))
+
+    @property
     def label(self) -> Text:
         key = "wells_unit.area" if self.volume == "m²" else "wells_unit.capacity"
         return Text(key, volume=self.volume, time=Text(f"wells_unit.{self.time}"), length=self.length)
@@ -50,6 +59,11 @@ def capacity_unit(*texts: str, length: str | None = None) -> Unit | None:
                 if re.search(rf"(?<![a-z])(?:{volumes})\s*(?:/|毎|per| )\s*\(?(?:m\s*[/・·*]\s*)?(?:{times})", text):
                     return Unit(volume, time, length or ("ft" if re.search("ft|foot", text) else "m"))
     return None
+
+
+def is_volume(header: str) -> bool:
+    """Whether it gives m³ in all, or for a month, and so no rate."""
+    return capacity_unit(header) is None and bool(re.search(r"m3|m\^3|立方メートル|立米|月", _plain(header)))
 
 
 def length_unit(*texts: str) -> str:

@@ -7,7 +7,7 @@ from pipecare_gui.analyses.wells.units import capacity_unit
 from pipecare_gui.core.text import render
 from pipecare_gui.tables.dataset import load
 from pipecare_gui.tables.stack import Stack
-from tests.support.files import refusal, write_csv, write_xlsx
+from tests.support.files import findings, refusal, result, write_csv, write_xlsx
 
 
 def read_log(*paths):
@@ -149,3 +149,72 @@ def test_a_rate_with_no_levels_is_refused(tmp_path):
     message = refusal("run", "wells", path)
     assert "rates.csv" in message
     assert "rate with a drawdown" in message
+
+
+@pytest.mark.parametrize(
+    ("remarks", "before"),
+    [
+        (("_", "_", "井戸洗浄実施", "_"), [2]),
+        (("_", "井戸洗浄実施、異常なし", "_", "_"), [2]),
+        (("_", "洗浄前", "洗浄後", "_"), [2]),
+        (("_", "_", "_", "H23.6洗浄"), [2]),
+        (("_", "_", "Well-cleaned", "_"), [2]),
+        (("_", "要洗浄", "ポンプ改修", "来年度洗浄予定"), []),
+        (("_", "流量計洗浄", "ろ過機の洗浄", "洗浄の必要あり"), []),
+        (("_", "_", "2号井洗浄のため増量", "_"), []),
+    ],
+)
+def test_a_cleaning_among_the_remarks(read, remarks, before):
+    tests = zip((2000, 2010, 2012, 2015), (100, 60, 85, 70), remarks, strict=True)
+    rows = "".join(f"1号井 {year}/4/1 {capacity} {remark}\n" for year, capacity, remark in tests)
+    (well, _), _ = read(f"井戸名 測定日 比湧出量 備考\n{rows}2号井 2000/4/1 50 _")
+    assert (well.log.tests_before.tolist(), well.remarked) == (before, len(before))
+
+
+def test_a_remark_of_a_cleaning_that_is_listed_too_counts_once(read):
+    (well,), _ = read(
+        "井戸名 測定日 比湧出量 備考\n A 2000/4/1 100 _\n A 2010/4/1 60 _\n A 2010/6/1 85 洗浄後",
+        "井戸名 洗浄日\n A 2010/5/1",
+    )
+    assert len(well.log.cleaned) == 1
+
+
+def test_the_steps_of_a_test_may_leave_out_the_date_and_the_static_level(read):
+    (well,), problems = read(
+        """井戸名 測定日 揚水量 自然水位 揚水水位
+        A 2000/4/1 100 5 6.1
+        A _ 200 _ 7.4
+        A _ 300 _ 8.9
+        A 2010/4/1 200 6 10.8"""
+    )
+    assert (well.log.health, well.rates.reference, problems) == (pytest.approx([1, 0.5]), 200, {})
+
+
+def test_a_monthly_volume_is_a_rate_over_the_hours_run(read):
+    (well,), _ = read(
+        """水源名 測定年月 取水量(m3) 運転時間(h) 自然水位 運転水位
+        A 2015/4 12000 300 5 10
+        A 2020/4 24000 600 5 15"""
+    )
+    assert (well.first_capacity, well.health, render(well.unit, "en")) == (8, 0.5, "m³/h/m")
+    assert well.rates.spoilt is None
+
+
+LATE = [
+    ["井戸名", "測定日", "比湧出量", "さく井年"],
+    *(["A", 2010 + age, 110 * np.exp(-0.03 * age), 1990] for age in range(16)),
+]
+
+
+def test_a_late_first_test_is_a_warning_with_the_likely_health(tmp_path):
+    found = result("wells", write_csv(tmp_path / "log.csv", LATE), plan="no")
+    (warning,) = findings(found, "late_first_test")
+    assert "20 years after drilling" in warning and "of 64%" in warning
+    assert int(warning.partition("about ")[2][:2]) == pytest.approx(35, abs=3)
+
+
+def test_the_capacity_when_new_settles_it(tmp_path):
+    rows = [[*LATE[0], "当初比湧出量"], *([*row, 200] for row in LATE[1:])]
+    found = result("wells", write_csv(tmp_path / "log.csv", rows), plan="no")
+    assert found["wells"][0]["health"] == pytest.approx(0.35, abs=0.005)
+    assert not findings(found, "late_first_test")
