@@ -79,10 +79,10 @@ def _fitted(saved_layout: SavedLayout, layout: Layout, headers: tuple[str, ...],
         )
     elif saved_layout.headers != headers:
         # It may have been saved before the last columns were found to be implied.
-        more, added = len(headers) - len(saved_layout.headers), layout.shape.added
-        if not (saved_layout.chosen and 0 < more <= len(added) and headers[:-more] == saved_layout.headers):
+        more, implied = len(headers) - len(saved_layout.headers), layout.shape.added
+        if not (saved_layout.chosen and 0 < more <= len(implied) and headers[:-more] == saved_layout.headers):
             return None
-        layout = replace(layout, shape=replace(layout.shape, added=added[:-more]))
+        layout = replace(layout, shape=replace(layout.shape, added=implied[:-more]))
     if not saved_layout.chosen:
         return replace(layout, answers=saved_layout.answers)
     kind = KINDS[saved_layout.kind] if saved_layout.kind else None

@@ -48,7 +48,7 @@ def _is_filled(view: View, column: int) -> bool:
 
 def passed_over(view: View, kind: Kind, roles: Roles) -> tuple[list[int], list[int]]:
     """The unused columns that may change the answer, and the others that hold years, lengths or statuses."""
-    weighty, others = [], []
+    weighty, others = list[int](), list[int]()
     for at in unused_columns(view, roles):
         header = view.headers[at]
         named = {role for role, own in ranks(header.parts).items() if own < LAST_RESORT}

@@ -13,7 +13,9 @@ from pipecare_gui.tables.values.materials import read_material
 # What office systems and their users enter where a year is required. 1868 is the first year of the first era.
 _USUAL = (1800, 1868, 1899, 1900, 1901)
 # A spike has this share of the rows, this many times those of any year near it, and of any other year at all.
-_SHARE, _OVER_NEIGHBOURS, _OVER_ALL = 0.05, 3.5, 1.5
+_SHARE, _OVER_NEIGHBOURS, _OVER_ALL = 0.07, 3.5, 1.5
+# In a large ledger a smaller share will do, if it has this many rows and is this many times its neighbours.
+_MANY_ROWS, _FAR_OVER_NEIGHBOURS = 100, 12
 _MIN_ROWS, _MIN_YEARS, _NEIGHBOURS = 15, 8, 3
 # Past this share, a year is more likely when the network was built, and too little would be left to estimate from.
 _MAX_SHARE = 0.6
@@ -33,10 +35,10 @@ def find_stand_ins(values: Mapping[str, NDArray[Any]], ambiguities: Ambiguities)
     unknown, asked = np.zeros(len(years), dtype=bool), np.isnan(years)
 
     def ask(topic: str, rows: NDArray[np.bool_], example: str, likely: bool = True) -> None:
-        facts = {"count": int(rows.sum()), "km": float(metres[rows].sum()) / 1000}
+        count, km = int(rows.sum()), float(metres[rows].sum()) / 1000
         asked[rows] = True
         guess = "stand_in" if likely else "real"
-        unknown[rows] = ambiguities.ask(topic, guess, example, sure=not likely, **facts) == "stand_in"
+        unknown[rows] = ambiguities.ask(topic, guess, example, sure=not likely, count=count, km=km) == "stand_in"
 
     for year in _usual_stand_ins(years[~asked]):
         ask(f"stand_in:{year}", years == year, str(year))
@@ -72,21 +74,24 @@ def _spikes(years: NDArray[Any], metres: NDArray[Any], materials: NDArray[Any], 
         return []
     lengths = np.bincount(places, metres) if metres.any() else counts.astype(float)
 
-    def towers(sizes: NDArray[Any], at: int, times: float) -> bool:
+    def towers(sizes: NDArray[Any], at: int, times: float, share: float = _SHARE) -> bool:
         near = np.r_[sizes[max(at - _NEIGHBOURS, 0) : at], sizes[at + 1 : at + 1 + _NEIGHBOURS]]
-        return bool(sizes[at] >= max(_SHARE * sizes.sum(), times * near.max()))
+        return bool(sizes[at] >= max(share * sizes.sum(), times * near.max()))
+
+    def is_sheer(at: int) -> bool:
+        return counts[at] >= _MANY_ROWS and towers(counts, at, _FAR_OVER_NEIGHBOURS, _SHARE / 4)
 
     def is_spike(at: int) -> bool:
         if counts[at] >= _MIN_ROWS and towers(counts, at, _OVER_NEIGHBOURS):
             return towers(lengths, at, _OVER_NEIGHBOURS - 1)
         mixed = len(set(materials[places == at])) > 1
-        return is_summary and mixed and lengths[at] >= 3 * _SHARE * lengths.sum() and towers(lengths, at, 6)
+        return is_summary and mixed and lengths[at] >= 2 * _SHARE * lengths.sum() and towers(lengths, at, 6)
 
-    spikes = [at for at in range(len(distinct)) if is_spike(at)]
+    spikes = [at for at in range(len(distinct)) if is_sheer(at) or is_spike(at)]
     # One or two, such as the founding year and that of a merger. More are a town that builds in bursts.
     others = np.delete(np.stack([counts, lengths]), spikes, axis=1).max(axis=1, initial=0)
     lone = [at for at in spikes if max(counts[at] / others[0], lengths[at] / max(others[1], 1e-9)) >= _OVER_ALL]
-    return [int(distinct[at]) for at in lone] if len(spikes) <= 2 else []
+    return [int(distinct[at]) for at in spikes if at in lone or is_sheer(at)] if len(spikes) <= 2 else []
 
 
 def _is_one_scheme(

@@ -26,8 +26,8 @@ def settle_statuses(
     unknown = [at for at in np.argsort(-km, kind="stable") if words[at] and not is_known_status(words[at])]
     settled = np.array(words, dtype=object)
     for at in unknown[:MAX_QUESTIONS]:
-        facts = {"count": int(counts[at]), "km": float(km[at])}
-        if ambiguities.ask(f"status:{plain(words[at])}", "in_service", words[at], sure=False, **facts) == "gone":
+        topic = f"status:{plain(words[at])}"
+        if ambiguities.ask(topic, "in_service", words[at], count=int(counts[at]), km=float(km[at])) == "gone":
             settled[at] = _GONE
     rest = unknown[MAX_QUESTIONS:]
     named = [Text("remark.word_and_km", word=words[at], km=float(km[at])) for at in rest[:MAX_NAMED]]

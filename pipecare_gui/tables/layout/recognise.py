@@ -191,11 +191,11 @@ def _is_a_repair_book(view: View, layouts: Mapping[str, Layout]) -> bool:
         return says_so and (of_a_pipe or placed)
     used = {at for own in roles.values() for at in own}
     nothing_else = all(at in used or is_like_an_id(each) for at, each in enumerate(view.headers) if each)
-    if says_so or nothing_else:
-        return True
+    if says_so or mentions(view.sheet.name, "not_a_book"):
+        return says_so
     # Meters and valves have dates, addresses and sizes too.
     is_telling = plain(header) not in words("vague_dates") and (of_a_pipe or placed)
-    return ("material" in roles or is_telling) and not mentions(view.sheet.name, "not_a_book")
+    return nothing_else or "material" in roles or is_telling
 
 
 def _is_a_ledger(view: View, layouts: Mapping[str, Layout], complete: Sequence[str]) -> bool:

@@ -121,7 +121,7 @@ def read_column(cells: NDArray[Any], cell_type: str, header: str = "", manner: M
     values[as_is] = distinct[as_is]
     if cell_type in ("id", "text") and any(map(_WITH_A_POINT, values[:: len(values) // 200 + 1])):
         # A column of whole numbers that has been through a program that keeps them as decimals.
-        values[:] = [found[1] if (found := _WITH_A_POINT(each)) else each for each in values.tolist()]
+        values[:] = [whole[1] if (whole := _WITH_A_POINT(each)) else each for each in values.tolist()]
     return TypedColumn(values[codes], states[codes], tuple(ambiguities.raised))
 
 
