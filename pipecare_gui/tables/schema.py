@@ -116,8 +116,8 @@ KINDS = {
     for kind in (
         Kind(
             "well_log",
-            ("well_id", "date|age|cleaned", "specific_capacity|rate|event|cleaned"),
-            ("drawdown", "static_level", "pumping_level", "cost", "drilled", "remarks"),
+            ("well_id", "date|age|cleaned|drilled", "specific_capacity|rate|event|cleaned|drilled"),
+            ("drawdown", "static_level", "pumping_level", "cost", "remarks"),
         ),
         Kind(
             "grade_pairs",

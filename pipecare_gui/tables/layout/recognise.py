@@ -122,6 +122,9 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
         complete.remove("breaks")
     if "pipes" in complete and not _is_a_ledger(view, layouts, complete):
         complete.remove("pipes")
+    # A register of wells has no date but that of drilling. A list of pipes may name their source and their year too.
+    if "well_log" in complete[:-1] and not layouts["well_log"].roles.keys() & {"date", "age", "cleaned"}:
+        complete.remove("well_log")
     # A ledger may carry a condition and an age, and a break list may carry its pipes' year and length.
     if "inspections" in complete and not _is_a_survey(layouts["inspections"].roles, complete):
         complete.remove("inspections")
