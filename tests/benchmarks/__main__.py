@@ -8,7 +8,7 @@ from pathlib import Path
 import pipecare_gui
 
 SIMULATED = ("speed", "grades_coverage", "defects", "programme", "reading", "map")
-WITH_DATA = ("breaks", "grades", "wells", "renewal")
+WITH_DATA = ("breaks", "grades", "wells", "renewal", "gis")
 
 
 def main():

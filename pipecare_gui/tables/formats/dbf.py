@@ -41,8 +41,11 @@ def holds(content: bytes) -> bool:
     )
 
 
-def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
-    """One sheet, with the names and then a row for each record. A deleted record's row is blank."""
+def read(path: Path, content: bytes, advance: Advance, declared: str = "") -> list[Sheet]:
+    """One sheet, with the names and then a row for each record. A deleted record's row is blank.
+
+    `declared` is the codec that a .cpg names. It counts where the text is neither UTF-8 nor Japanese.
+    """
     stated, start, length = struct.unpack_from("<IHH", content, 4)
     fields = _fields(content, start, length)
     if not fields or start > len(content) or fields[-1].start + fields[-1].size > length:
@@ -52,7 +55,9 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
         raise UserError("error.damaged_dbf", file=path.name)
     require_size(count, len(fields), path.name)
     records = np.frombuffer(content, np.uint8, count * length, start).reshape(count, length)
-    decoder = _Decoder(_encoding(records[:: 1 + len(content) // _SAMPLE_BYTES], fields))
+    encoding = _encoding(records[:: 1 + len(content) // _SAMPLE_BYTES], fields)
+    is_declared = encoding == "cp1252" and declared not in ("", "utf-8")
+    decoder = _Decoder(declared if is_declared else encoding)
     cells = np.full((count + 1, len(fields)), "", dtype=object)
     # A name is cut at ten bytes, which may be in the middle of a character.
     cells[0] = [field.name.decode(decoder.encoding, errors="ignore").strip() for field in fields]
@@ -64,7 +69,7 @@ def read(path: Path, content: bytes, advance: Advance) -> list[Sheet]:
             values = {each: decoder.value(each, field) for each in dict.fromkeys(raw)}
             cells[rows + 1, column] = np.fromiter(map(values.__getitem__, raw), object, len(raw))
         advance(top / count)
-    notices = notices_of(decoder.encoding, decoder.damaged, path.name)
+    notices = notices_of("" if is_declared else encoding, decoder.damaged, path.name)
     if decoder.cut:
         headers = [cells[0, at] for at, field in enumerate(fields) if field in decoder.cut]
         notices += (Text("notice.cut_values", file=path.name, headers=headers),)
@@ -78,7 +83,8 @@ def _fields(content: bytes, start: int, length: int) -> list[_Field]:
     for at in range(_BLOCK, min(start, len(content)) - _BLOCK + 1, _BLOCK):
         if content[at] == _END_OF_FIELDS:
             break
-        entries.append((content[at : at + 11].partition(b"\0")[0], chr(content[at + 11]), *content[at + 16 : at + 18]))
+        name = content[at : at + 11].partition(b"\0")[0]
+        entries.append((name, chr(content[at + 11]), content[at + 16], content[at + 17]))
     # Text of over 255 bytes keeps the rest of its size where a number has its decimals.
     long = [size + 256 * more * (form == "C") for _, form, size, more in entries]
     sizes = long if 1 + sum(long) == length else [size for _, _, size, _ in entries]

@@ -67,8 +67,8 @@ class DataFiles:
                 new=[table.sheet.title for table in overlap.pairs],
                 old=[table.sheet.title for table in overlap.old],
             )
-            others = {"project.new_town": partial(self._begin, paths), "project.back": nothing}
-            self.dialogs.ask(question, {**dict(answers), **others})
+            begin = partial(self._begin, paths)
+            self.dialogs.ask(question, {**dict(answers), "project.new_town": begin, "project.back": nothing})
 
         self.workspace.worker.submit(f"compare {paths}", work, done)
 

@@ -89,7 +89,8 @@ def _leak_dates(map: Map, pipes: Sequence[int]) -> Words:
     """The latest first."""
     if map.leaks is None:
         return ""
-    return _listed(sorted((map.leaks.dates[at] for at in np.flatnonzero(np.isin(map.leaks.pipe, pipes))), reverse=True))
+    own = np.flatnonzero(np.isin(map.leaks.pipe, pipes)).tolist()
+    return _listed(sorted((map.leaks.dates[at] for at in own), reverse=True))
 
 
 def _named(map: Map, pipes: Sequence[int]) -> Words:

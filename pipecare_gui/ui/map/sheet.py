@@ -39,7 +39,7 @@ class MapSheet(QWidget):
             named = Text("map.jobs_of", year=Text("common.fiscal_year", year=year)) if year else Text("map.jobs")
             self._year.addItem(workspace.say(named), year)
         self._year.addItem(word("map.no_jobs"))
-        self._ticks = {name: QCheckBox(word(f"map.show_{name}"), checked=True) for name in ("leaks", "backdrops")}
+        self._ticks = {name: QCheckBox(word(f"map.show_{name}")) for name in ("leaks", "backdrops")}
         if earlier:
             self.canvas.follow(earlier.canvas)
             if earlier.report.analysis == report.analysis:

@@ -32,7 +32,7 @@ class MapTab(QWidget):
         self._source, self._choices, self._body = DropDown("map_source", word("map.source")), Slot(), Slot()
         self._source.setSizeAdjustPolicy(DropDown.SizeAdjustPolicy.AdjustToContents)
         self._source.activated.connect(lambda at: self._choose(self._source.itemData(at)))
-        copy = button(word("window.copy_picture"), "map_copy", lambda: self.sheet and self.sheet.copy())
+        copy = button(word("window.copy_picture"), "map_copy", self._copy)
         self._export, menu = button(word("map.export"), "map_export", lambda: None), QMenu(self)
         for ending in ENDINGS:
             menu.addAction(word(f"map.export_{ending}"), partial(self._save, ending)).setObjectName(ending)
@@ -145,6 +145,10 @@ class MapTab(QWidget):
     def _run_again(self) -> None:
         if self.sheet:
             self.workspace.run(ANALYSES[self.sheet.report.analysis])
+
+    def _copy(self) -> None:
+        if self.sheet:
+            self.sheet.copy()
 
     def _save(self, ending: str) -> None:
         if self.sheet:

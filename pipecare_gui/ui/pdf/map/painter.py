@@ -139,7 +139,7 @@ class MapPainter:
         if (leaks := self.scene.map.leaks) is None:
             return
         bounds = view.bounds(_LEAK_SIZE)
-        seen = ((leaks.xy >= bounds[:2]) & (leaks.xy <= bounds[2:])).all(axis=1)
+        seen = np.asarray(((leaks.xy >= bounds[:2]) & (leaks.xy <= bounds[2:])).all(axis=1))
         count = sum(int(seen[own].sum()) for own in self.leaks.values())
         is_close = count <= 200 and view.scale > _CLOSE * self.unit
         size = self.unit * _LEAK_SIZE * (1.0 if is_close else 0.62 if count <= MANY else 0.35)
@@ -168,7 +168,7 @@ class MapPainter:
             self._draw_dots(badge.centre[None], "white", "white", 2 * radius + 2 * self.unit)
             self._draw_dots(badge.centre[None], JOB, JOB, 2 * radius)
             number = str(self.works[badge.job][0].number)
-            box = QRectF(*(badge.centre - 2 * radius), 4 * radius, 4 * radius)
+            box = QRectF(badge.centre[0] - 2 * radius, badge.centre[1] - 2 * radius, 4 * radius, 4 * radius)
             self.pen.write(
                 number, box, self.size * (1.0, 0.9, 0.7)[min(len(number), 3) - 1], Align.AlignCenter, "white"
             )
