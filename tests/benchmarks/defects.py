@@ -18,9 +18,8 @@ import numpy as np
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.common.surveys.vocabulary import usual_defects
 from pipecare_gui.core.text import Text, render
-from pipecare_gui.models.defects.censored import fit_onset
 from pipecare_gui.models.defects.fit import fit_defect
-from pipecare_gui.models.defects.forecast import outlook
+from pipecare_gui.models.defects.forecast import onset_forecast
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.tables.dataset import load
 from tests.support.files import write_csv
@@ -90,6 +89,8 @@ def coverage(_):
         _report(f"shape {shape}, ages 1-{oldest}, {spans} spans", fits, true_mean(shape, scale))
     for name, draw, mean in (
         ("log-normal onset", lambda: rng.lognormal(3.4, 0.6, 1000), np.exp(3.4 + 0.18)),
+        ("log-logistic onset", lambda: np.exp(rng.logistic(3.4, 0.3, 1000)), np.exp(3.4) / np.sinc(0.3)),
+        ("gamma onset", lambda: rng.gamma(4, 9, 1000), 36.0),
         ("a fifth when new", lambda: 40 * rng.weibull(3, 1000) * (rng.random(1000) > 0.2), 0.8 * true_mean(3, 40)),
     ):
         ages = rng.integers(1, 61, (200, 1000))
@@ -100,7 +101,7 @@ def coverage(_):
     for _ in range(400):
         age, onset = rng.integers(1, 61, 1500).astype(float), 45 * rng.weibull(2, 1500)
         onsets = Onsets.of_inspections(surveyed, age[surveyed], (onset <= age)[surveyed], 1500)
-        _, low, high = outlook(fit_onset(onsets[surveyed]), onsets, age, 10).having.band
+        _, low, high = onset_forecast(fit_defect(onsets[surveyed]).onset.curve, onsets, age, 10).having.band
         held.append(low[-1] <= (onset <= age + 10).sum() <= high[-1])
     print(f"Spans with the defect ten years on, 1,000 of 1,500 surveyed, 400 towns: held {np.mean(held):.1%}")
 

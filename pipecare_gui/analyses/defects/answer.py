@@ -77,13 +77,11 @@ def _with_age(each: DefectStudy) -> Text:
 
 def _coming(inputs: Inputs, forecast: DefectForecast) -> list[Finding]:
     findings = []
-    growth = {at: float(each.new_in_all.value[0]) for at, each in forecast.outlooks.items()}
-    most = max(growth, key=growth.__getitem__, default=None)
-    if most is not None and growth[most] >= 0.5:
+    if (most := forecast.fastest_growing) is not None:
         having = forecast.outlooks[most].having.band
         then = {key: round(each) for key, each in having.estimate(-1).items()}
         text = Text(
-            "defects.growth", defect=inputs.defects[most].name, spans=forecast.surveyed + forecast.unsurveyed,
+            "defects.growth", defect=inputs.defects[most].name, spans=forecast.spans,
             now=round(having.value[0]), year=forecast.name(-1), **then,
         )  # fmt: skip
         advice = "" if forecast.costs else Text("defects.bill_advice")

@@ -44,7 +44,7 @@ def assumption_findings(
     key = "forecast_on_ledger" if forecast.unsurveyed else "forecast_on_survey"
     yield _ASSUMPTIONS.say("forecast_basis", key, surveyed=forecast.surveyed, unsurveyed=forecast.unsurveyed)
     if forecast.beyond:
-        many = forecast.beyond > NOTABLE_SHARE * (forecast.surveyed + forecast.unsurveyed)
+        many = forecast.beyond > NOTABLE_SHARE * forecast.spans
         yield _ASSUMPTIONS.say("not_forecast", warn=many, count=forecast.beyond)
 
 

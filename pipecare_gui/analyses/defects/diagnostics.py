@@ -18,7 +18,10 @@ _MAX_NAMED = 6
 _DIAGNOSTICS = Phrases("trust", "defects")
 
 
-def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings: DefectsSettings) -> list[Finding]:
+def diagnostic_findings(
+    inputs: Inputs, studies: Sequence[GroupStudy], corrected: int, settings: DefectsSettings
+) -> list[Finding]:
+    """`corrected` is the number of stand-ins for renewed pipes."""
     findings = []
     if small := [study for study in studies if study.spans < FEW_SPANS]:
         groups = _first([Text("defects.group_size", group=each.group.label, spans=each.spans) for each in small])
@@ -50,9 +53,10 @@ def diagnostic_findings(inputs: Inputs, studies: Sequence[GroupStudy], settings:
             about = study.group.label if minor else subject(studies, study)
             place: Place = "model" if is_plain else "detail"
             findings.append(Finding(code, "trust", text, place=place, subject=about, essential=code == "beyond_ages"))
-    if renewed := len(set(inputs.renewed_keys)):
-        notable = renewed > 2 * NOTABLE_SHARE * len(inputs.last_rows)
-        findings.append(_DIAGNOSTICS.say("renewed_spans", "renewed", warn=notable, count=renewed))
+    if count := len(inputs.renewed):
+        key = "renewed_corrected" if corrected and settings.method == "onset" else "renewed"
+        notable = corrected > 2 * NOTABLE_SHARE * len(inputs.last_rows)
+        findings.append(_DIAGNOSTICS.say("renewed_spans", key, warn=notable, count=count, missed=corrected))
     return findings
 
 

@@ -15,6 +15,7 @@ from pipecare_gui.analyses.defects.inputs import Inputs
 from pipecare_gui.analyses.defects.study import METHODS, DefectStudy, GroupStudy, Result
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
+from pipecare_gui.models.arrays import Array
 from pipecare_gui.report.model import Column, Grid, range_columns
 
 
@@ -110,8 +111,8 @@ def forecast_grids(inputs: Inputs, forecast: DefectForecast) -> list[Grid]:
     return grids
 
 
-def pipes_grid(inputs: Inputs, derivation: Derivation | None, progress: Progress) -> Grid:
-    """Every inspection, the most urgent first."""
+def pipes_grid(inputs: Inputs, derivation: Derivation | None, progress: Progress) -> tuple[Grid, Array]:
+    """Every inspection, the most urgent first; and their order."""
     rows = inputs.survey.rows
     at = np.arange(len(rows)) if derivation is None else np.argsort(-derivation.derived, kind="stable")
     labels = np.array([group.label for group in inputs.groups], dtype=object)
@@ -123,4 +124,4 @@ def pipes_grid(inputs: Inputs, derivation: Derivation | None, progress: Progress
         found_column(inputs.entries, at, progress),
     ]
     note = Text("defects.pipes_note_urgency" if derivation else "defects.pipes_note")
-    return Grid("pipes", Text("defects.pipes_grid"), columns, "detail", note, per_pipe=True)
+    return Grid("pipes", Text("defects.pipes_grid"), columns, "detail", note, per_pipe=True), at

@@ -17,6 +17,7 @@ from pipecare_gui.analyses.common.surveys.sources import defect_tables
 from pipecare_gui.analyses.common.surveys.spans import Survey, find_ages, read_survey
 from pipecare_gui.analyses.common.surveys.wording import RANKS, UNRANKED, Defect, Mark
 from pipecare_gui.analyses.defects.declaration import DefectsSettings, readiness
+from pipecare_gui.analyses.defects.renewed import Renewed
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
@@ -37,7 +38,7 @@ class Inputs:
     last_rows: NDArray[Any]  # each span's latest
     groups: list[Group]
     by: str
-    renewed_keys: NDArray[Any]
+    renewed: Renewed
     unranked: int  # the rows that count only through an entry with no rank
 
     @property
@@ -64,7 +65,8 @@ def prepare(dataset: Dataset, settings: DefectsSettings, progress: Progress) -> 
     rows["id"] = factorize(rows["key"])[0]
     entries = read_entries(dataset, rows, chosen, cast(Mark | None, settings.defect_mark), progress)
     places = _chosen(entries.defects, chosen, rows)
-    entries, renewed_keys = _leave_out(rows, entries, places, check)
+    groups, by = _groups(survey, settings, check)
+    entries, renewed = _leave_out(survey, entries, places, check)
     check()
 
     counts = entries.counts[:, places]
@@ -74,11 +76,9 @@ def prepare(dataset: Dataset, settings: DefectsSettings, progress: Progress) -> 
     if not known.any():
         raise no_usable_rows(next(each for each in rows.problems if each.cause.key == "cause.unreadable_entry"))
     check()
-    groups, by = _groups(survey, settings, check)
-    check()
     return Inputs(
         survey, entries, [entries.defects[at] for at in places], found, known, _number_spans(rows), groups, by,
-        renewed_keys, int((unranked & ~ranked).any(axis=1).sum()),
+        renewed, int((unranked & ~ranked).any(axis=1).sum()),
     )  # fmt: skip
 
 
@@ -91,8 +91,9 @@ def _chosen(defects: Sequence[Defect], names: Sequence[str], rows: Stack) -> lis
     return [at for at, defect in enumerate(defects) if not names or any(is_named(defect, name) for name in names)]
 
 
-def _leave_out(rows: Stack, entries: Entries, places: Sequence[int], check: Check) -> tuple[Entries, NDArray[Any]]:
-    """The rows that say nothing of the pipe that was laid in the year given. Also gives the renewed spans' keys."""
+def _leave_out(survey: Survey, entries: Entries, places: Sequence[int], check: Check) -> tuple[Entries, Renewed]:
+    """The rows that say nothing of the pipe that was laid in the year given. Also gives the renewed spans."""
+    rows = survey.rows
     check()
     renewed, refused = not_inspected(rows, entries)
     check()
@@ -104,7 +105,7 @@ def _leave_out(rows: Stack, entries: Entries, places: Sequence[int], check: Chec
     year = np.fmin(dates, renewals[rows["id"]]) // 10_000
     relaid = rows["installed"] // 10_000 >= year
     renewed |= (rows["inspected"] // 10_000 > year) & ~relaid & (rows["age"] > rows["inspected"] // 10_000 - year)
-    keys = rows["key"][(renewed | (rows["renewed"] > 0)) & ~relaid & (rows["key"] != "")]
+    spans = Renewed.of(survey.ledger, rows, (renewed | (rows["renewed"] > 0)) & ~relaid, year)
 
     rows["entry"] = np.arange(len(rows))
     for marked, role, cause in (
@@ -117,7 +118,7 @@ def _leave_out(rows: Stack, entries: Entries, places: Sequence[int], check: Chec
         if marked.any():
             rows.leave_out(marked[rows["entry"]], role, cause)
     require_rows(rows)
-    return entries.of_rows(rows["entry"]), keys
+    return entries.of_rows(rows["entry"]), spans
 
 
 def _number_spans(rows: Stack) -> NDArray[Any]:

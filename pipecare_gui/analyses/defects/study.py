@@ -6,13 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipecare_gui.analyses.common.groups import Group
+from pipecare_gui.analyses.common.surveys.urgency import Derivation
 from pipecare_gui.analyses.common.surveys.wording import Defect
 from pipecare_gui.analyses.defects.declaration import DefectsSettings
 from pipecare_gui.analyses.defects.inputs import Inputs
+from pipecare_gui.analyses.defects.renewed import StandIns, stand_ins
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.fit import DefectFit, Estimate, fit_defect
+from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.models.defects.tiers import tiers
+from pipecare_gui.models.defects.urgency import URGENCIES
 from pipecare_gui.models.defects.weibull import Weibull
 
 METHODS = ("onset", "kaplan-meier")
@@ -78,7 +82,15 @@ class GroupStudy:
         return [each for each in self.defects if not each.result.curve and each.found / each.spans > share]
 
 
-def make_study(inputs: Inputs, settings: DefectsSettings, progress: Progress) -> list[GroupStudy]:
+def renewed_before(inputs: Inputs, derivation: Derivation | None) -> StandIns:
+    """Those pipes are taken to have been like the spans at 緊急度Ⅱ or Ⅰ, or with no ranks, like any with a defect."""
+    bad = inputs.entries.any_found
+    if derivation is not None:
+        bad = np.where(derivation.recorded >= 0, derivation.recorded, derivation.derived) >= URGENCIES.index("Ⅱ")
+    return stand_ins(inputs.renewed, inputs.survey.ledger, inputs.survey.rows, inputs.last_rows, bad)
+
+
+def make_study(inputs: Inputs, missed: StandIns, settings: DefectsSettings, progress: Progress) -> list[GroupStudy]:
     """The groups that were surveyed, the largest first."""
     rows = inputs.survey.rows
     group_of = rows["group"][inputs.last_rows]
@@ -87,10 +99,12 @@ def make_study(inputs: Inputs, settings: DefectsSettings, progress: Progress) ->
     fits: dict[int, dict[int, DefectFit]] = {place: {} for place in places}
     for defect in range(len(inputs.defects)):
         onsets = inputs.onsets(defect)
+        known = inputs.known[missed.like, defect]
+        renewed = Onsets.of_one_survey(missed.age, inputs.found[missed.like, defect])
         for place in places:
             progress(0.3 + 0.5 * defect / len(inputs.defects), Text("defects.fitting"))
             if (own := (group_of == place) & np.isfinite(onsets.first)).any():
-                fits[place][defect] = fit_defect(onsets[own])
+                fits[place][defect] = fit_defect(onsets[own], renewed[known & (rows["group"][missed.like] == place)])
     studies = []
     for place in places:
         ages = rows["age"][group_of[rows["span"]] == place]

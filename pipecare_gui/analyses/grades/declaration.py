@@ -81,6 +81,7 @@ TEMPLATES = {
         "route",
         "renewed",
         "lined",
+        "works_year",
     ),
     "inspections": ("pipe_id", "inspected", "grade", "renewed"),
     "pairs": ("pipe_id", "grade_before", "grade", "interval", "inspected"),

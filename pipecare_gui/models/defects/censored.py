@@ -1,13 +1,18 @@
 """The maximum-likelihood Weibull curve for onsets that are known only to lie in intervals."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pipecare_gui.models.arrays import Z90, Array
+from pipecare_gui.models.defects.log_normal import LogNormal, interval_terms
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.models.defects.weibull import CIRCLE, LEAST_SHAPE, Weibull, from_rim, reach
 
 _STEPS = 200
 _DROP = Z90**2 / 2
+# A log-normal curve counts while its log-likelihood is within this of the best Weibull's: one twentieth as likely.
+_RIVAL_DROP = 3.0
 
 
 class Likelihood:
@@ -50,6 +55,27 @@ class Likelihood:
         )
 
 
+class LogNormalLikelihood(Likelihood):
+    """The same with S = Φ(-(level + shape (ln age - centre))), which is concave too."""
+
+    def _ends(self, level: Array, shape: Array) -> tuple[Array, Array, Array, Array, Array]:
+        early, late = level + shape * self.left, level + shape * self.right
+        terms = interval_terms(np.where(self.opened, early, -np.inf), np.where(self.closed, late, np.inf))
+        return early, late, *terms
+
+    def values(self, points: Array) -> tuple[Array, Array]:
+        _, _, logs, at_early, at_late = self._ends(points[0][:, None], points[1][:, None])
+        slopes = np.array([at_late - at_early, at_late * self.right - at_early * self.left])
+        return logs @ self.counts, slopes @ self.counts
+
+    def information(self, point: Array) -> Array:
+        early, late, _, at_early, at_late = self._ends(point[0], point[1])
+        left, right = (np.array([np.ones(len(early)), end]) for end in (self.left, self.right))
+        both = at_late * right - at_early * left
+        parts = (both, 1.0), (right, late * at_late), (left, -early * at_early)
+        return np.sum([(each * weight * self.counts) @ each.T for each, weight in parts], axis=0)
+
+
 def overlap(onsets: Onsets) -> bool:
     """Unless some span was sound at an age past another's sighting, ever steeper curves fit ever better."""
     return bool(onsets.sound.max() > onsets.seen.min())
@@ -61,13 +87,30 @@ def fit_onset(onsets: Onsets) -> Weibull | None:
         return None
     likelihood = Likelihood(onsets)
     peak = _peak(likelihood, float(onsets.found.mean()))
-    if peak is None:
-        return None
+    steps = None if peak is None else _rim(likelihood, peak, _DROP)
+    return None if peak is None or steps is None else from_rim(peak, steps, likelihood.centre)
+
+
+def with_rivals(curve: Weibull, onsets: Onsets) -> Weibull:
+    """The fit, with the log-normal curves that are within their own range and not much less likely than it."""
+    own, other = Likelihood(onsets), LogNormalLikelihood(onsets)
+    if (peak := _peak(other, float(onsets.found.mean()))) is None:
+        return curve
+    best = own.values(np.array([[curve.levels[0] + curve.shape * own.centre], [curve.shape]]))[0][0]
+    drop = min(_DROP, other.values(peak[:, None])[0][0] - best + _RIVAL_DROP)
+    if drop <= 0 or (steps := _rim(other, peak, drop)) is None:
+        return curve
+    levels, shapes = peak[:, None] + steps
+    return replace(curve, rivals=LogNormal(levels - shapes * other.centre, shapes))
+
+
+def _rim(likelihood: Likelihood, peak: Array, drop: float) -> Array | None:
+    """The steps from the peak to where the log-likelihood has fallen by `drop`; None if the peak is flat."""
     values, vectors = np.linalg.eigh(likelihood.information(peak))
     if values[0] <= 0:
         return None
-    towards = Z90 * (vectors / np.sqrt(values)) @ CIRCLE
-    return from_rim(peak, towards * _distances(likelihood, peak, towards), likelihood.centre)
+    towards = np.sqrt(2 * drop) * (vectors / np.sqrt(values)) @ CIRCLE
+    return towards * _distances(likelihood, peak, towards, drop)
 
 
 def _peak(likelihood: Likelihood, share: float) -> Array | None:
@@ -89,9 +132,9 @@ def _peak(likelihood: Likelihood, share: float) -> Array | None:
     return None
 
 
-def _distances(likelihood: Likelihood, peak: Array, towards: Array) -> Array:
-    """How far along each direction the log-likelihood has fallen by _DROP: Newton's method, kept in a bracket."""
-    target = likelihood.values(peak[:, None])[0] - _DROP
+def _distances(likelihood: Likelihood, peak: Array, towards: Array, drop: float) -> Array:
+    """How far along each direction the log-likelihood has fallen by `drop`: Newton's method, kept in a bracket."""
+    target = likelihood.values(peak[:, None])[0] - drop
     most = reach(peak[1], towards[1])
     inside, outside, distance = np.zeros(len(most)), np.full(len(most), np.inf), np.minimum(1.0, most)
     for _ in range(_STEPS):

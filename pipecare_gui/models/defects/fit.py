@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from pipecare_gui.models.arrays import Z90, Array
-from pipecare_gui.models.defects.censored import fit_onset, overlap
+from pipecare_gui.models.defects.censored import fit_onset, overlap, with_rivals
 from pipecare_gui.models.defects.kaplan_meier import KaplanMeier, kaplan_meier
 from pipecare_gui.models.defects.onsets import NEWEST_AGE, Onsets, distinct_ages
 from pipecare_gui.models.defects.turnbull import turnbull
@@ -40,16 +40,17 @@ class DefectFit:
     misfit: float  # the largest gap between the onset curve and a class of ages; 0 unless it is more than chance
 
 
-def fit_defect(onsets: Onsets) -> DefectFit:
-    steps = kaplan_meier(onsets)
+def fit_defect(onsets: Onsets, renewed: Onsets | None = None) -> DefectFit:
+    """`renewed` stand in for the pipes that were renewed before the survey. The paper's method does without them."""
+    steps, whole = kaplan_meier(onsets), onsets + renewed if renewed else onsets
     if status := _plain_case(onsets):
         onset = paper = Estimate(status)
     else:
-        onset = _onset(onsets)
+        onset = _onset(whole)
         line = None if onset.status == "rarer" else steps.regression()
         paper = Estimate("fitted", line) if line else Estimate("no_trend") if onset.curve else onset
-    misfit = _misfit(onsets, onset.curve) if onset.curve else 0.0
-    return DefectFit(onsets, onset, paper, *turnbull(onsets), steps, misfit)
+    misfit = _misfit(whole, onset.curve) if onset.curve else 0.0
+    return DefectFit(onsets, onset, paper, *turnbull(whole), steps, misfit)
 
 
 def _plain_case(onsets: Onsets) -> Status | None:
@@ -75,7 +76,7 @@ def _onset(onsets: Onsets) -> Estimate:
     curve = fit_onset(onsets)
     # If a flat curve is inside the region, the mean could be anything.
     if curve and curve.shape >= FLATTEST_SHAPE and curve.shapes.min() > 1.001 * LEAST_SHAPE:
-        return Estimate("fitted", curve)
+        return Estimate("fitted", with_rivals(curve, onsets))
     age, found = onsets.first - onsets.first.mean(), onsets.seen <= onsets.first
     return Estimate("rarer" if age @ found < -Z90 * np.sqrt((age @ age) * found.var()) else "no_trend")
 

@@ -29,6 +29,9 @@ class Onsets:
     def __getitem__(self, spans: Array) -> "Onsets":
         return Onsets(self.sound[spans], self.seen[spans], self.first[spans])
 
+    def __add__(self, other: "Onsets") -> "Onsets":
+        return Onsets(*(np.append(getattr(self, name), getattr(other, name)) for name in ("sound", "seen", "first")))
+
     @cached_property
     def found(self) -> Array:
         return np.isfinite(self.seen)

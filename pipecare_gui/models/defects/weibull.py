@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from pipecare_gui.models.arrays import Array, Band
+from pipecare_gui.models.defects.log_normal import LogNormal
 
 # Points on the rim of a fit's region. The ends of a range are then within 0.1% of its half-width.
 RIM = 72
@@ -21,10 +22,12 @@ class Weibull:
 
     The others lie round the rim of the region in which the log-likelihood is within 1.353 of its peak. Whatever is
     worked out from a curve has its 90% profile-likelihood range between its least and its greatest on that rim.
+    Any `rivals` are curves of another family that the survey cannot rule out, and the range covers them too.
     """
 
     levels: Array
     shapes: Array
+    rivals: LogNormal | None = None
 
     @property
     def shape(self) -> float:
@@ -36,12 +39,15 @@ class Weibull:
 
     @property
     def mean(self) -> Band:
-        return spread(_exp(-self.levels / self.shapes + gammaln(1 + 1 / self.shapes)))
+        logs = -self.levels / self.shapes + gammaln(1 + 1 / self.shapes)
+        return spread(_exp(np.append(logs, self.rivals.log_means) if self.rivals else logs))
 
     def hazards(self, ages: Array) -> Array:
         """Each curve's cumulative hazard, on a new first axis."""
         levels, shapes = (each.reshape(-1, *[1] * np.ndim(ages)) for each in (self.levels, self.shapes))
-        return np.where(ages > 0, _exp(levels + shapes * np.log(np.where(ages > 0, ages, 1.0))), 0.0)
+        logs = np.log(np.where(ages > 0, ages, 1.0))
+        own = _exp(levels + shapes * logs)
+        return np.where(ages > 0, np.concatenate([own, self.rivals.hazards(logs)]) if self.rivals else own, 0.0)
 
     def free(self, ages: Array) -> Band:
         return spread(np.exp(-self.hazards(ages)))

@@ -115,7 +115,7 @@ def test_amounts_say_when_their_price_is_assumed(town, plan):
 
 
 def test_the_table_says_overdue_where_the_json_has_the_year(plan):
-    shown = plan["report"].grid("pipes").columns[2].cells("en")
+    shown = next(each for each in plan["report"].grid("pipes").columns if render(each.label, "en") == "Due").cells("en")
     assert [each == "Overdue" for each in shown] == [(each["due"] or 9999) < 2025 for each in plan["pipes"]]
 
 

@@ -17,8 +17,10 @@ _RANKED = {"corrosion": "defect.corrosion", "sag": "defect.sag", "rate": "urgenc
 
 
 def span_columns(rows: Stack, at: NDArray[Any]) -> list[Column]:
+    places = {role: values[at] for role in ("route", "area") if (values := rows.text(role)) is not None}
     return [
         Column("pipe_id", Text("role.pipe_id"), rows["pipe_id"][at], width=14),
+        *(Column(role, Text(f"role.{role}"), values, width=14) for role, values in places.items()),
         Column("inspected", Text("role.inspected"), rows["inspected"][at] // 10_000, "year", 10),
     ]
 
