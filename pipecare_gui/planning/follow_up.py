@@ -25,10 +25,13 @@ class Wear(NamedTuple):
     misread: Array  # [true grade, reading]
 
 
-def follow(spans: Spans, programme: Programme, rule: Rule, wear: Wear, random: np.random.Generator) -> Array:
+def follow(
+    spans: Spans, programme: Programme, rule: Rule, wear: Wear, levelled: bool, random: np.random.Generator
+) -> Array:
     """One simulated run of the plan: by time, the metres inspected and the spans that are found to need action.
 
-    A span keeps its years in the programme for as long as it is found as before.
+    A span is first inspected in its planned year. If `levelled`, it keeps its later years in the programme for as long
+    as it is found as before; otherwise each repeat comes when it is due.
     """
     action = rule.intervals.shape[1]
     hazards, reading = _hazards(wear.worse), np.cumsum(wear.misread, axis=1)[:, :-1]
@@ -42,10 +45,12 @@ def follow(spans: Spans, programme: Programme, rule: Rule, wear: Wear, random: n
         seen = np.flatnonzero((as_planned & planned) | (due == time))
         read = (random.random((len(seen), 1)) > reading[grade[seen]]).sum(axis=1)
         done[:, time] = spans.length_m[seen].sum(), np.count_nonzero(read >= action)
-        as_planned[seen[read != rule.found[seen]]] = False
+        same = read == rule.found[seen]
+        as_planned[seen] &= same & levelled
         again = ~as_planned[seen] & (read < action)
-        seen, read = seen[again], read[again]
-        due[seen] = time + np.minimum(rule.intervals[rule.group[seen], read], rule.longest[seen])
+        seen, read, same = seen[again], read[again], same[again]
+        interval = np.minimum(rule.intervals[rule.group[seen], read], rule.longest[seen])
+        due[seen] = time + np.where(same, spans.interval[seen], interval)
     return done
 
 

@@ -42,21 +42,19 @@ def _by_year(study: Study) -> Grid:
 
     first = np.bincount(time[time < len(study.years)], size[time < len(study.years)], len(study.years))
     columns = [
-        Column("", Text("column.fiscal_year"), study.years, "year", 9),
+        Column("", Text("column.fiscal_year"), [Text("common.fiscal_year", year=int(each)) for each in study.years]),
         summed(_label("spans"), plan.visits.sum(axis=1), 0, 10),
         summed(_label("repeats", unit=unit), np.maximum(yearly(plan.visits) - first, 0), decimals, 14),
     ]
     if study.has_lengths:
-        cost = _label("cost" if study.cost_is_given else "cost_assumed", unit=study.unit.name)
         columns.insert(2, summed(Text("column.km"), plan.length_m / 1000, 2, 12))
-        columns.append(summed(cost, plan.length_m * study.cost_per_m / study.unit.size, 0, 18))
     scale = 1000 if study.has_lengths else study.length_m[0]
     expected, *ends = range_columns(
         _label("expected", unit=unit), np.divide(study.workload.length_m, scale), decimals, 18, 9
     )
     columns += [replace(expected, summed=True), *ends]
     if study.has_lengths:
-        cost = _label("expected_cost", unit=study.unit.name)
+        cost = _label("cost" if study.cost_is_given else "cost_assumed", unit=study.unit.name)
         columns.append(summed(cost, study.workload.length_m.value * study.cost_per_m / study.unit.size, 0, 18))
     if study.shortfall:
         columns += [

@@ -193,7 +193,7 @@ def test_remarks_in_a_list_do_not_crowd_out_its_defects(tmp_path):
 
 
 def test_a_survey_that_the_list_does_not_touch_is_not_sound(tmp_path):
-    older = [SPAN, *([f"J{at}", 1960, 2005, 30, "HP", 15] for at in range(50))]
+    older = [SPAN, *([f"J{at}", 1960 + at % 20, 2005, 30, "HP", 15] for at in range(50))]
     answer = result("defects", write_xlsx(tmp_path / "survey.xlsx", older=older, **as_list(SPANS, RANKS)))
     assert answer["used"]["pipes"] == 200 and len(answer["left_out"]) == 50
 
