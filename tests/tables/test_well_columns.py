@@ -51,8 +51,14 @@ def test_only_the_wells_names_under_a_title(tmp_path):
     assert "比湧出量(m3/日/m)" in table.headers
 
 
-def test_the_steps_of_a_test_are_not_wells_and_are_not_passed_over_in_silence(tmp_path):
+def test_other_sets_of_readings_are_not_wells_and_are_not_passed_over_in_silence(tmp_path):
     rows = [["測定日", "低段階", "", "高段階", ""], ["", *["揚水量", "水位降下"] * 2], *BY_WELL]
     table = table_of(write_csv(tmp_path / "北井戸.csv", rows))
     assert list(readings(table)) == ["北井戸"]
     assert [each.key for each in table.notices] == ["notice.columns_unused"]
+
+
+def test_numbered_steps_side_by_side_become_rows(tmp_path):
+    headers = [["井戸名", "測定日", "第1段階", "", "第2段階", ""], ["", "", *["揚水量", "水位降下"] * 2]]
+    table = table_of(write_csv(tmp_path / "a.csv", [*headers, *(["北", *row] for row in BY_WELL)]))
+    assert readings(table, "rate") == {"北": [[900, 600, 800, 500, 700, 400]]}
