@@ -122,6 +122,8 @@ def test_the_candidates_agree_with_the_row(tmp_path, row, mains):
     if shared:
         weights = shared.candidates.toarray()[shared.set[0]] * (inputs.network.installed <= 2018)
         found = "".join(inputs.mains["pipe_id"][weights > weights.max() / 2])
+    unknown = [each.value for each in inputs.evidence.problems if each.cause.key == "cause.unknown_route"]
+    assert unknown == ["村道99号線"] * ("村道99号線" in row.values())
     assert (found, inputs.placed["not_placed"]) == (mains, not mains)
 
 

@@ -75,6 +75,7 @@ def _ledger(study: Study, ranking: Ranking | None, settings: BreaksSettings) -> 
     for code, marked in (
         ("laid_later", network.installed > study.years[0]),
         ("restarted", mains["restarted"] & study.current),
+        ("lined", (mains["lined"] > 0) & ~mains["restarted"] & study.current),
         ("removed", ~study.current & ~mains["replaced"]),
     ):
         if marked.any():

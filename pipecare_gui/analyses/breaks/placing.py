@@ -116,6 +116,8 @@ def _by_description(
     found = find_candidates(breaks, rows, mains, (ids, breaks["id"][rows]), calendar, check)
     breaks["set"][rows] = np.where(found.of_break == GONE, GONE, first_set + found.of_break)
     breaks["on_route"][rows] = found.on_route
+    if (mains["route"] != "").any():
+        breaks.note(~breaks["on_route"] & (breaks["route"] != "") & (breaks["set"] != GONE), "route", "unknown_route")
     # The ledger's own record of which mains have broken, if it is kept up, says where these are likely to have been.
     broke = (mains["last_break"] > 0) | (mains["break_count"] > 0)
     likely = np.where(broke | (broke.sum() < len(breaks) / 4), 1.0, UNLIKELY)

@@ -13,9 +13,8 @@ class PipeHistory:
     """What the records say of each main."""
 
     factors: Factors
-    certain: Array  # its breaks
-    shared: Array  # its share of those whose main is not certain
-    on_route: Array  # the part of both whose route is known
+    certain: Array  # the breaks that are known to be its own
+    on_route: Array  # those, and its share of the others whose route is known
     shared_by_cohort: Array | None  # cohorts by years
     by_age: Array  # its expected breaks before any factor, with each year weighted by its log age
     scale: Array  # times its cohort's `profile`, those expected breaks in each year

@@ -148,8 +148,7 @@ class PipeLikelihood:
             known = sharing.count * self.records.shared.on_route / sharing.rates(weighed, over)
             on_route, by_cohort = on_route + sharing.spread(weighed, over, known), sharing.by_cohort(weighed, profile)
         by_age = scale * (profile * self.log_ages).sum(axis=1)[self.cohort]
-        shared = np.maximum(factors.breaks - self.certain, 0.0)
-        return PipeHistory(factors, self.certain, shared, on_route, by_cohort, by_age, scale, profile)
+        return PipeHistory(factors, self.certain, on_route, by_cohort, by_age, scale, profile)
 
 
 class CountLikelihood:
