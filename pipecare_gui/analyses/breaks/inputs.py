@@ -73,7 +73,7 @@ class Inputs:
     @property
     def placed(self) -> dict[str, int]:
         """How many breaks of a repair book were placed in each way, and how many could not be."""
-        counts = np.zeros(len(WAYS))
+        counts: Array = np.zeros(len(WAYS))
         if self.placing is not None and self.evidence is not None:
             counts = np.bincount(self.evidence["way"], self.evidence["times"], len(WAYS))
         return {**dict(zip(WAYS, map(int, counts), strict=True)), "not_placed": len(self.set_aside)}
@@ -199,7 +199,8 @@ def _from_breaks(
     records = pipe_records(breaks, placing, period)
     if not records.exposure_km(inputs.network.cohorts[0]).any():
         raise UserError("error.empty_window", table=mains.title)
-    set_aside = (*(each for each in unread if each.cause.key != "cause.total_row"), *breaks.problems[before:])
+    lost = [*unread, *breaks.problems[before:]]
+    set_aside = tuple(each for each in lost if each.left_out and each.cause.key != "cause.total_row")
     return replace(inputs, evidence=breaks, recorded=records, set_aside=set_aside, placing=placing)
 
 

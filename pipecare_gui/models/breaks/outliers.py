@@ -27,7 +27,7 @@ def outlying_years(counts: Array, size: Array, explained: Array, winter: Array) 
     # Other high years must not hide this one, so they are kept out of the comparison.
     rates = counts / np.where(seen, size, 1.0)
     high = seen & (rates > OTHER[0] * np.median(rates[seen])) & (counts > np.median(counts[seen]) + 10)
-    for at in np.flatnonzero(seen):
+    for at in np.flatnonzero(seen).tolist():
         near = _neighbours(at, seen & ~high)
         if len(near) < MIN_OTHER_YEARS:
             continue

@@ -63,7 +63,7 @@ class PoissonModel:
         fit, spreads = self._fit(records)
         years = [int(year) for year in records.years]
         updates = [Update(year, fit.curves) for year in years[-1:]]
-        theta, factors = fit.mean, fit.history and fit.history.factors
+        theta, factors = fit.mean, fit.history.factors if fit.history else None
         for year in reversed(years[:-1]):
             likelihood = self._likelihood(records.until(year), fit.design, factors)
             prior = self._prior(fit.design, likelihood.size, spreads)

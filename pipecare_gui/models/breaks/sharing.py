@@ -53,10 +53,11 @@ class Sharing:
     def shares(self, scale: Array, profile: csr_array, start: Array) -> Array:
         """`start` plus each main's share of the breaks."""
         shares, mains = start.copy(), self._mains
+        starts, columns, row_starts, bundles = self._places
+        work = np.empty((mains.shape[0], 2))
         kernels.share_breaks(
-            scale, *self._places[:2], mains.data, *self._places[2:], profile.data, self.count,
-            np.empty((mains.shape[0], 2)), shares,
-        )  # fmt: skip
+            scale, starts, columns, mains.data, row_starts, bundles, profile.data, self.count, work, shares
+        )
         return shares
 
     def by_cohort(self, scale: Array, profile: Array) -> Array:
