@@ -152,7 +152,8 @@ class GridView(QWidget):
     def selected_rows(self) -> list[int]:
         """Places in the Grid, in the order shown."""
         # By ranges, since Ctrl+A on a large list would otherwise visit every row.
-        spans = sorted((each.top(), each.bottom() + 1) for each in self.view.selectionModel().selection())
+        chosen = self.view.selectionModel().selection()
+        spans = sorted((each.top(), each.bottom() + 1) for each in map(chosen.at, range(chosen.size())))
         return [row for top, end in spans for row in self.model.rows[top:end].tolist()]
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -52,6 +52,14 @@ def test_one_button_answers_all_that_the_data_can(driver, mains):
     assert driver.find("grid_pipes").model.rowCount() > 0
 
 
+def test_a_town_with_only_wells_is_told_what_the_other_tabs_need(driver):
+    driver.open(ANALYSES["wells"].sample("en"))
+    driver.window.tabs.setCurrentIndex(1)
+    assert [name for name in ANALYSES if is_offered(driver, name)] == ["wells"]
+    assert "This tab needs other records" in driver.text()
+    assert not in_view(driver, "run_")
+
+
 def test_a_town_with_both_networks_gets_a_plan_for_each(driver, mains, sewers):
     driver.open(*sewers)
     driver.run("grades")

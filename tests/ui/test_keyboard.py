@@ -27,7 +27,7 @@ def test_the_keyboard_alone_leads_from_the_start_screen_to_a_saved_request(drive
     driver.pick(*write_mains(tmp_path, simulate(0, km=20, years=8, rates=(0.6, 0.1, 0.3))))
     tab_to(driver, "open_files", most=0)
     press(driver, Qt.Key.Key_Return)
-    tab_to(driver, "run_all", most=8)
+    tab_to(driver, "run_all", most=0)
     press(driver, Qt.Key.Key_Return)
     tab_to(driver, "setting_budget", most=5)
     driver.qtbot.keyClicks(QApplication.focusWidget(), "50000")

@@ -156,7 +156,7 @@ def test_switching_language_keeps_the_results_and_leaves_no_english(driver):
     driver.choose("language", "日本語")
     driver.tool("sample")
     driver.choose("language", "English")
-    reports = [driver.run(name) for name in ANALYSES]
+    reports = [driver.run(name) for name, each in ANALYSES.items() if not each.variant_of]
     driver.choose("language", "日本語")
     tabs = driver.window.tabs
     for page in (*tabs.questions.values(), *tabs.risks.values()):

@@ -53,7 +53,9 @@ class ChartBook:
         if bars or chart.categories or chart.x_is_fiscal:
             places = bars[0].x if bars else np.unique(np.concatenate([each.x for each in series]).round())
             places = np.arange(len(chart.categories)) if chart.categories else places
-            names = list(map(self._text, chart.categories)) or [x_tick_label(chart, x, self.language) for x in places]
+            names = list(map(self._text, chart.categories)) or [
+                x_tick_label(chart, x, self.language) for x in places.tolist()
+            ]
             series = [_at(places, each) for each in sorted(series, key=lambda each: each.style != "bar")]
         placed = [self._place(chart, each, names) for each in series]
         self._drawn.append((_Frame(), chart_xml(chart, placed, names, self.language)))

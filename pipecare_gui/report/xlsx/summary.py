@@ -20,7 +20,7 @@ def write_summary(book: Workbook, reports: Sequence[Report], charts: ChartBook, 
     budgets = budget_summary(reports)
     # Two columns at least, since LibreOffice clips a single wide one where it should shrink it.
     tables = ([max(each.width, least_width(each)) for each in budget.grid.columns] for budget in budgets)
-    widths = [max(column) for column in zip_longest(*tables, fillvalue=0)] or [PAGE_WIDTH / 2] * 2
+    widths = [float(max(column)) for column in zip_longest(*tables, fillvalue=0)] or [PAGE_WIDTH / 2] * 2
     pages = Pages(SheetWriter(book, Text("sheet.summary"), language, widths, upright=True))
     pages.paragraph(title_of(reports), "title")
     if any_from_sample(reports):

@@ -37,6 +37,7 @@ class _Axis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False)
         self.setLabel(html.escape(title), color=INK)
+        self.showLabel(bool(title))
 
     def boundingRect(self) -> QRectF:
         """With grid lines, pyqtgraph leaves no room for the labels at the ends, and drops them."""
@@ -57,7 +58,9 @@ class Plot(pg.PlotWidget):
     def __init__(self, chart: Chart, workspace: Workspace, parent: QWidget) -> None:
         """It is empty until `draw` has been worked through."""
         say = workspace.say
-        axes = {"bottom": _Axis("bottom", say(chart.x_label)), "left": _Axis("left", say(chart.y_label))}
+        # Years speak for themselves, and the chart needs the height.
+        across = "" if chart.x_is_year or chart.x_is_fiscal else say(chart.x_label)
+        axes = {"bottom": _Axis("bottom", across), "left": _Axis("left", say(chart.y_label))}
         super().__init__(parent, background="white", axisItems=axes, enableMenu=False)
         self.chart, self.workspace = chart, workspace
         self.setAccessibleName(say(chart.title))
@@ -97,7 +100,10 @@ class Plot(pg.PlotWidget):
         tall = height - self.legend.maximumHeight() - _BELOW_THE_AXIS
         item.getAxis("left").fit_title(tall)
         levels = round_ticks(0.0, chart.y_top(), False, int(np.clip(tall // 28, 3, 8)))
-        item.getAxis("left").setTicks([[(y, tick_label(y)) for y in levels if y <= chart.y_top()]])
+        ticks = [(y, tick_label(y)) for y in levels if y <= chart.y_top()]
+        item.getAxis("left").setTicks([ticks])
+        title_height = item.getAxis("left").label.boundingRect().height()
+        item.getAxis("left").setWidth(max(metrics.horizontalAdvance(words) for _, words in ticks) + title_height + 8)
         if chart.categories:
             # A name with too little room is cut short, and is whole on hover.
             room = int((width - 90) / len(chart.categories)) - 4

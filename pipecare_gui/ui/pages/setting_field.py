@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.settings import Setting
@@ -19,6 +19,7 @@ from pipecare_gui.ui.widgets import DropDown, tip
 
 Field = UnitBox | DropDown
 _BROWSE = "<browse>"
+_WIDEST_CHOICE = 200
 
 
 def setting_field(analysis: Analysis, setting: Setting[Any], commands: Commands) -> Field:
@@ -37,6 +38,16 @@ def setting_field(analysis: Analysis, setting: Setting[Any], commands: Commands)
         _Typed(field := UnitBox(name, description), analysis, setting, commands).connect_to(field)
     field.setToolTip(tip(say(setting.help)))
     return field
+
+
+def row_width(setting: Setting[Any], field: Field) -> int:
+    """The pixels that a field needs in the top row of a page."""
+    if isinstance(field, MoneyBox):
+        return 15 * field.fontMetrics().horizontalAdvance("0") + field.textMargins().right()
+    if not isinstance(field, QLineEdit):
+        longest = max(field.fontMetrics().horizontalAdvance(field.itemText(at)) for at in range(field.count()))
+        return min(longest + 36, _WIDEST_CHOICE)
+    return (9 if setting.default is not None else 15) * field.fontMetrics().horizontalAdvance("0")
 
 
 def options_of(analysis: Analysis, setting: Setting[Any], commands: Commands) -> list[tuple[str, str]]:

@@ -12,12 +12,11 @@ from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.framework.settings import Setting
 from pipecare_gui.analyses.framework.town import TOWN_KEYS
 from pipecare_gui.ui.actions.commands import Commands
-from pipecare_gui.ui.pages.setting_field import Field, options_of, setting_field
-from pipecare_gui.ui.parts.money_box import MoneyBox
+from pipecare_gui.ui.pages.setting_field import Field, options_of, row_width, setting_field
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.widgets import Slot, add_shown, box, card, label, link, page, scrolling, side_caption, tip
 
-_WIDTH, _WIDEST_CHOICE = 310, 200
+_WIDTH = 310
 
 
 class SettingsForm(QWidget):
@@ -35,7 +34,7 @@ class SettingsForm(QWidget):
         for setting in analysis.settings:
             if setting.section == "shown":
                 caption, field = self._add(setting)
-                field.setFixedWidth(_width_for(setting, field))
+                field.setFixedWidth(row_width(setting, field))
                 self.shown.addWidget(caption)
                 self.shown.addWidget(field)
                 self.shown.addSpacing(6)
@@ -130,15 +129,6 @@ class SettingsForm(QWidget):
             idle = self.analysis.idle(self.workspace.dataset, self.workspace.project.typed_for(self.analysis))
             for entry, keys in self._entries:
                 entry.setVisible(not idle.issuperset(keys))
-
-
-def _width_for(setting: Setting[Any], field: Field) -> int:
-    if isinstance(field, MoneyBox):
-        return 15 * field.fontMetrics().horizontalAdvance("0") + field.textMargins().right()
-    if not isinstance(field, QLineEdit):
-        longest = max(field.fontMetrics().horizontalAdvance(field.itemText(at)) for at in range(field.count()))
-        return min(longest + 36, _WIDEST_CHOICE)
-    return (9 if setting.default is not None else 15) * field.fontMetrics().horizontalAdvance("0")
 
 
 def _listed(setting: Setting[Any], text: str) -> tuple[str, ...]:

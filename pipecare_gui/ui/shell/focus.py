@@ -14,8 +14,9 @@ class PageFocus(QObject):
     def __init__(self, tabs: QTabWidget, workspace: Workspace) -> None:
         super().__init__(tabs)
         self._tabs, self._workspace, self._is_wanted = tabs, workspace, False
+        self._to_main_button = False
         tabs.currentChanged.connect(self._tab_changed)
-        workspace.files_opened.connect(self.enter_page)
+        workspace.files_opened.connect(lambda: self.enter_page(to_main_button=True))
         workspace.stages.finished.connect(self._enter)
 
     def _tab_changed(self) -> None:
@@ -23,18 +24,20 @@ class PageFocus(QObject):
         if self._tabs.isVisible() and not self._tabs.tabBar().hasFocus():
             self.enter_page()
 
-    def enter_page(self) -> None:
-        """Gives the focus to the page's first control, once the page is drawn."""
-        self._is_wanted = True
+    def enter_page(self, to_main_button: bool = False) -> None:
+        """Gives the focus to the page's first control, or to its main button, once the page is drawn."""
+        self._is_wanted, self._to_main_button = True, to_main_button or self._to_main_button
         self._workspace.stages.add(self, iter(()))
 
     def _enter(self) -> None:
         if not self._is_wanted or self._workspace.is_reading:
             return
         self._is_wanted, page, focus = False, self._tabs.currentWidget(), self._tabs.window().focusWidget()
-        if focus is not None and focus.isVisible() and page.isAncestorOf(focus):
-            return
-        next(_stops(page), self._tabs).setFocus()
+        stops, to_main_button, self._to_main_button = list(_stops(page)), self._to_main_button, False
+        if main := [each for each in stops if to_main_button and each.property("look") == "primary"]:
+            main[0].setFocus()
+        elif stops and focus not in stops:
+            stops[0].setFocus()
 
 
 def move_focus(window: QWidget, forward: bool) -> bool:

@@ -13,6 +13,7 @@ from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.data_tab.tab import DataTab
 from pipecare_gui.ui.pages.base import QuestionPage, RiskPage
+from pipecare_gui.ui.pages.lacking import LackingPage
 from pipecare_gui.ui.pages.renewal import RenewalPage
 from pipecare_gui.ui.pages.wells import WellsPage
 from pipecare_gui.ui.widgets import PAGE_MARGIN, Slot, box, link, page, tip
@@ -95,7 +96,9 @@ class Tabs(QTabWidget):
                 lists = _Holder(partial(RiskPage, analysis, commands, partial(self._show_setting, name)), analysis)
                 self.risks.holders[name] = lists
                 self._books["risk"].addTab(lists, workspace.say(analysis.short_name))
-        self._books["wells"].setTabBarAutoHide(True)
+        for book in self._books.values():
+            asked = [each for at in range(book.count()) if (each := _analysis_at(book, at)) and not each.variant_of]
+            book.addTab(_Holder(partial(LackingPage, asked, workspace, self.show_data)), "")
         self._onward = list(self._next_steps())
         corner = box("row", *(step for step, _, _ in self._onward))
         corner.setContentsMargins(0, 8, PAGE_MARGIN, 0)
@@ -131,16 +134,18 @@ class Tabs(QTabWidget):
         workspace = self.workspace
         if not workspace.dataset.tables:
             return not analysis.variant_of
-        return workspace.can_answer(analysis) or analysis.name in workspace.results
+        needs_nothing = not analysis.needs_files and not analysis.variant_of
+        return workspace.can_answer(analysis) or analysis.name in workspace.results or needs_nothing
 
     def _offer_questions(self) -> None:
-        """A tab with nothing to offer keeps its first page, which says what is lacking."""
+        """A tab with nothing to offer shows its last page, which says what is lacking."""
         for book in self._books.values():
             offered = [
                 each is not None and self.is_offered(each)
                 for each in map(partial(_analysis_at, book), range(book.count()))
             ]
-            offered[0] |= not any(offered)
+            offered[-1] = not any(offered)
+            book.tabBar().setVisible(book.count() > 2 and not offered[-1])
             # Those that come, first: else Qt would pass through a page that is about to go, and so build it.
             for at in sorted(range(len(offered)), key=lambda at: (not offered[at], at == book.currentIndex())):
                 if book.isTabVisible(at) != offered[at]:
@@ -191,7 +196,7 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(self._request)
 
     def show_page(self, page: QWidget) -> None:
-        self._show(page.parentWidget())
+        self._show(page.parentWidget() or page)
 
     def _show(self, holder: QWidget) -> None:
         book = next(book for book in self._books.values() if book.indexOf(holder) >= 0)
