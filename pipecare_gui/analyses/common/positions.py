@@ -1,7 +1,7 @@
 """Placing leaks on mains by their positions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,8 +34,12 @@ _IF_DIFFERENT = {"material": 0.003, "route": 0.003, "diameter_mm": 0.01, "instal
 # A pipe that is not a main takes a leak if it is this many times as likely. A main shares one if it is this likely.
 _CLEARLY, _ABOUT_AS_NEAR = 1.5, 0.15
 # A leak this many metres from a line was drawn onto it, if this share of the leaks were. Its weight is then this.
-_SNAPPED, _MANY_SNAPPED, _IF_SNAPPED = 0.01, 0.2, 20.0
-_IF_RELAID, _NOTABLY_FAR = 0.3, 0.2
+_SNAPPED, _MANY_SNAPPED, _IF_SNAPPED = 0.01, 0.2, 10.0
+_IF_RELAID = 0.3
+# Of the leaks with positions, the share far from any pipe that is worth a warning, and at which none is believed.
+_NOTABLY_FAR, _ASTRAY, _FEW_LEAKS = 0.2, 0.8, 5
+# Where more than this share of the length has no line, a leak that is far from the lines may be on one of those mains.
+_UNDRAWN = 0.02
 _SAY = Phrases("data", "positions")
 
 
@@ -74,45 +78,64 @@ def locate(breaks: Stack, mains: Stack, dataset: Dataset) -> Located | None:
     pipes = pipes if others else geometry
     xy, frame, findings = _positions(breaks, pipes)
     near, scatter, reach = _near(pipes, xy)
+    leak, pipe = near.point, near.feature
+    weight, causes = _weigh(breaks, mains, others, near, _closeness(near, pipes.lines.lengths(), scatter), scatter)
 
-    def of_pipes(role: str) -> Array:
-        return _of_pipes(role, mains, others)
-
-    leak, pipe, dates = near.point, near.feature, breaks["date"][near.point]
-    weight = _closeness(near.distance, pipes.lines.lengths()[pipe], scatter)
-    # Where the leaks were drawn onto their pipes, a leak that is on a line belongs to it.
-    if len(np.unique(leak[on_a_line := near.distance < _SNAPPED])) > _MANY_SNAPPED * len(np.unique(leak)):
-        weight[on_a_line] = _IF_SNAPPED / (1 + near.distance[on_a_line] / _SNAPPED)
-    for role, left in _IF_DIFFERENT.items():
-        weight *= np.where(_differ(role, breaks[role], of_pipes(role), leak, pipe), left, 1.0)
-    causes = np.concatenate([np.full(len(mains), "", dtype=object), *(each.causes for each in others)])[pipe]
-    laid, removed = of_pipes("installed")[pipe], of_pipes("removed")[pipe]
-    # A 年度 reaches three months into the next year.
-    later = surely_before(dates, laid) | (
-        dates // 10_000 < laid // 10_000 - (laid % 10_000 > 0) * (dates % 10_000 == 0)
-    )
-    gone = dates // 10_000 > removed // 10_000 + (removed % 10_000 == 0)
-    weight[(causes == "on_service_pipe") & mentioning(breaks["what_broke"], "main")[leak]] = 0.0
-    in_service = (causes == "") & ~later & ~gone
-    causes[(causes == "") & later], causes[(causes == "") & gone] = "on_earlier_pipe", "on_disused_pipe"
-    has_one_near = np.bincount(leak, ~later & ~gone & (near.distance <= max(_SAME_STREET, 4 * scatter)), len(xy)) > 0
-    # A service pipe is relaid where it was, often because it leaked.
-    weight *= np.where((later | gone) & has_one_near[leak], _IF_RELAID * (causes == "on_service_pipe"), 1.0)
-
-    score = np.where(in_service, weight, weight / _CLEARLY)
-    order = np.lexsort((-score, leak))
-    order = order[score[order] > 0]
-    best = np.full(len(xy), -1)
+    order = np.lexsort((-np.where(causes == "", weight, weight / _CLEARLY), leak))
+    order, best = order[weight[order] > 0], np.full(len(xy), -1)
     best[leak[order][::-1]] = order[::-1]
     set_aside = np.where(np.isnan(xy[:, 0]), "", np.r_[causes, np.array(["far_from_pipes"], dtype=object)][best])
-    kept = order[(in_service & (set_aside[leak] == "") & (weight >= _ABOUT_AS_NEAR * weight[best[leak]]))[order]]
-    chance = weight[kept] / np.bincount(leak[kept], weight[kept], len(xy))[leak[kept]]
-    findings += _account(set_aside, xy, scatter, reach)
-    return Located(
-        leak[kept], pipe[kept], chance, np.where(breaks["pipe_id"] == "", set_aside, ""), xy,
-        np.r_[of_pipes("pipe_id")[pipe], np.array([""], dtype=object)][best], breaks["date"], row_codes(breaks),
-        "geometry" if breaks.has("geometry") else "x", frame, findings,
+    kept = order[((causes == "") & (set_aside[leak] == "") & (weight >= _ABOUT_AS_NEAR * weight[best[leak]]))[order]]
+    located = Located(
+        leak[kept], pipe[kept], weight[kept] / np.bincount(leak[kept], weight[kept], len(xy))[leak[kept]], set_aside,
+        xy, np.r_[_of_pipes("pipe_id", mains, others)[pipe], np.array([""], dtype=object)][best], breaks["date"],
+        row_codes(breaks), "geometry" if breaks.has("geometry") else "x", frame, findings,
     )  # fmt: skip
+    located = _vetted(located, mains["length_m"], geometry, scatter, reach)
+    return replace(located, set_aside=np.where(breaks["pipe_id"] == "", located.set_aside, ""))
+
+
+def _weigh(
+    breaks: Stack, mains: Stack, others: Sequence[OtherPipes], near: "Near", closeness: Array, scatter: float
+) -> tuple[Array, Array]:
+    """By pair: how likely the leak is to be that pipe's, and why it would then be set aside, or ""."""
+    leak, pipe, dates, weight = near.point, near.feature, breaks["date"][near.point], closeness.copy()
+    for role, left in _IF_DIFFERENT.items():
+        weight *= np.where(_differ(role, breaks[role], _of_pipes(role, mains, others), leak, pipe), left, 1.0)
+    causes = np.concatenate([np.full(len(mains), "", dtype=object), *(each.causes for each in others)])[pipe]
+    laid, removed = (_of_pipes(role, mains, others)[pipe] for role in ("installed", "removed"))
+    # A 年度 reaches three months into the next year.
+    slack = (laid % 10_000 > 0) & (dates % 10_000 == 0)
+    later = surely_before(dates, laid) | (dates // 10_000 < laid // 10_000 - slack)
+    gone = dates // 10_000 > removed // 10_000 + (removed % 10_000 == 0)
+    is_service = causes == "on_service_pipe"
+    weight[is_service & mentioning(breaks["what_broke"], "main")[leak]] = 0.0
+    causes[(causes == "") & later], causes[(causes == "") & gone] = "on_earlier_pipe", "on_disused_pipe"
+    was_there = ~later & ~gone & (near.distance <= max(_SAME_STREET, 4 * scatter))
+    # A service pipe is relaid where it was, often because it leaked.
+    outranked = (later | gone) & (np.bincount(leak, was_there & ~is_service, len(breaks)) > 0)[leak]
+    return weight * np.where(outranked, _IF_RELAID * is_service, 1.0), causes
+
+
+def _vetted(located: Located, lengths: Array, geometry: Geometry, scatter: float, reach: float) -> Located:
+    """With a finding on how well the positions fit, and without trusting them further than that."""
+    far, count = located.set_aside == "far_from_pipes", int((~np.isnan(located.xy[:, 0])).sum())
+    facts = {"far": int(far.sum()), "count": count, "reach": reach}
+    if count >= _FEW_LEAKS and far.sum() > _ASTRAY * count:
+        # They are of another system or another town, and the few that land near a pipe do so by chance.
+        blank, none = np.full(len(far), "", dtype=object), located.leak[:0]
+        return replace(
+            located, leak=none, main=none, chance=located.chance[:0], set_aside=blank, pipe_ids=blank,
+            xy=located.xy * np.nan, frame=geometry.frame, findings=[_SAY.warn("positions_unused", **facts)],
+        )  # fmt: skip
+    if far.any() and np.nansum(lengths[~geometry.present]) > _UNDRAWN * np.nansum(lengths):
+        finding = _SAY.say("positions_undrawn", undrawn=int((~geometry.present).sum()), **facts)
+        located = replace(located, set_aside=np.where(far, "", located.set_aside))
+    elif far.sum() > _NOTABLY_FAR * count:
+        finding = _SAY.warn("positions_far", **facts)
+    else:
+        finding = _SAY.detail("positions", distance=scatter * _MEDIAN_OF_HALF_NORMAL, **facts)
+    return replace(located, findings=[*located.findings, finding] if count else [])
 
 
 def _of_pipes(role: str, mains: Stack, others: Sequence[OtherPipes]) -> Array:
@@ -159,12 +182,16 @@ def _near(pipes: Geometry, xy: Array) -> tuple["Near", float, float]:
     return pipes.index.within(xy, reach), min(scatter, reach / 5), reach
 
 
-def _closeness(distance: Array, length: Array, scatter: float) -> Array:
-    """Student's t with three degrees of freedom, since a few positions are much further off than the rest.
+def _closeness(near: "Near", lengths: Array, scatter: float) -> Array:
+    """By pair: Student's t with three degrees of freedom, since a few positions are much further off than the rest.
 
     A stub shorter than the scatter has less pipe near the leak.
     """
-    return (1 + (distance / scatter) ** 2 / 3) ** -2 * np.clip(length / (2.5 * scatter), 0.2, 1.0)
+    stubs = np.clip(lengths[near.feature] / (2.5 * scatter), 0.2, 1.0)
+    closeness, on_a_line = (1 + (near.distance / scatter) ** 2 / 3) ** -2 * stubs, near.distance < _SNAPPED
+    if len(np.unique(near.point[on_a_line])) > _MANY_SNAPPED * len(np.unique(near.point)):
+        closeness[on_a_line] = _IF_SNAPPED / (1 + near.distance[on_a_line] / _SNAPPED)
+    return closeness
 
 
 def _differ(role: str, said: Array, true: Array, leak: Array, pipe: Array) -> Array:
@@ -179,10 +206,3 @@ def _differ(role: str, said: Array, true: Array, leak: Array, pipe: Array) -> Ar
     codes = np.where(keys == "", -1, factorize(keys)[0])[codes]
     ours, theirs = codes[leak], codes[len(said) + pipe]
     return (ours != theirs) & (ours >= 0) & (theirs >= 0)
-
-
-def _account(set_aside: Array, xy: Array, scatter: float, reach: float) -> list[Finding]:
-    count, far = int((~np.isnan(xy[:, 0])).sum()), int((set_aside == "far_from_pipes").sum())
-    if far > _NOTABLY_FAR * count:
-        return [_SAY.warn("positions_far", far=far, count=count, reach=reach)]
-    return [_SAY.detail("positions", count=count, distance=scatter * _MEDIAN_OF_HALF_NORMAL, reach=reach)] * (count > 0)
