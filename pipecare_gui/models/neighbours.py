@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pipecare_gui.models.arrays import TAIL, Array, Check
+from pipecare_gui.models.distinct import distinct
 
 WITHIN_YEARS = 5
 # With fewer known values there are no trials, and ranges are widened by a guess.
 MIN_KNOWN, _UNTESTED_YEARS = 20, 10
 _TRIALS, _FOLDS, _AT_ONCE = 1500, 8, 2000
-_TOUCHING_M, _NEAR_M, _FAR_M, _SQUARE_M = 0.5, 25.0, 2000.0, 150.0
-_RUN, _FAR_IN_ORDER, _APART = 12, 200, 1e7
+_TOUCHING_M, _NEAR_M, _FAR_M, _SQUARE_M = 0.5, 25.0, 2000.0, 1000.0
+_FAR_IN_ORDER, _APART = 200, 1e7
 # Where candidates come from, with how many each gives and its usual weight.
 _SOURCES = {
     "near": (18, 0.0), "near_alike": (9, 0.0), "route": (8, 0.0), "district": (8, 0.0), "order": (4, 0.0),
@@ -181,27 +182,31 @@ def _likeness(pipes: Pipes, wanted: Array, found: Array) -> tuple[Array, Array, 
     return np.stack(features, axis=2, dtype=np.float32), (distance < _NEAR_M) | route, alike
 
 
-def _patches(pipes: Pipes) -> Array:
-    """What goes missing together: a route, else a square of the map, else a run of rows."""
-    order = np.arange(len(pipes.kind)) if pipes.order is None else pipes.order
-    squares = np.nan_to_num(pipes.landmarks[:, 1] // _SQUARE_M).astype(np.int64) @ [1 << 24, 1]
-    keys = np.where(pipes.route >= 0, 3 * pipes.route, np.where(pipes.drawn, 3 * squares + 1, 3 * (order // _RUN) + 2))
-    return np.unique(keys, return_inverse=True)[1]
+def _patches(pipes: Pipes, jobs: Array) -> Array:
+    """What goes missing together: a route, or else the pipes of one job in one part of the town."""
+    squares = np.nan_to_num(pipes.landmarks[:, 1] // _SQUARE_M)
+    keys = np.where(pipes.route[:, None] >= 0, 0, np.c_[squares, pipes.district, np.nan_to_num(jobs)])
+    return distinct(pipes.route + 1, *(np.unique(each, return_inverse=True)[1] for each in keys.T))[1]
 
 
-def _trials(pipes: Pipes, values: Array, known: Array, check: Check) -> tuple[_Cases, Array]:
-    """Known pipes, hidden first one by one and then by patches, and their true values."""
-    generator, patches = np.random.default_rng(0), _patches(pipes)
-    cases, truths = [], []
-    for groups in (np.arange(len(values)), patches):
+def _trials(pipes: Pipes, values: Array, known: Array, jobs: Array, check: Check) -> tuple[_Cases, Array]:
+    """Known pipes, hidden first one by one and then by patches, and their true values.
+
+    `jobs` is the same for pipes that may have been laid together. Patches stand for the pipes that have no known one
+    like themselves beside them, so only such trials are kept from them.
+    """
+    generator, cases, truths = np.random.default_rng(0), list[_Cases](), []
+    for by_patch, groups in enumerate((np.arange(len(values)), _patches(pipes, jobs))):
         folds, done = generator.permutation(groups.max() + 1)[groups[known]] % _FOLDS, 0
         for fold in range(_FOLDS):
             hidden, rest = known[folds == fold], known[folds != fold]
             if len(hidden) and len(rest) and done < _TRIALS:
                 check()
                 hidden = generator.permutation(hidden)[: _TRIALS - done]
-                cases.append(_Known(pipes, values, rest).cases(hidden))
-                truths.append(values[hidden])
+                own = _Known(pipes, values, rest).cases(hidden)
+                kept = own.situation >= by_patch
+                cases.append(_Cases(*(each[kept] for each in own)))
+                truths.append(values[hidden[kept]])
                 done += len(hidden)
     return _Cases(*map(np.concatenate, zip(*cases, strict=True))), np.concatenate(truths)
 
@@ -263,7 +268,7 @@ def estimate_years(pipes: Pipes, years: Array, check: Check = lambda: None) -> Y
     known, unknown = np.flatnonzero(~np.isnan(years)), np.flatnonzero(np.isnan(years))
     theta, tails, tested = _usual(), np.full(_SITUATIONS, TAIL / 2), len(known) >= MIN_KNOWN
     if tested:
-        cases, truth = _trials(pipes, years, known, check)
+        cases, truth = _trials(pipes, years, known, years, check)
         errors = np.abs(cases.values - truth[:, None])
         theta = _learn(cases, 0.7 * np.exp(-errors / 1.5) + 0.3 * np.exp(-errors / WITHIN_YEARS) + 0.003)
         weights = cases.weights(theta)
@@ -296,7 +301,7 @@ def _likeliest(cases: _Cases, theta: Array, count: int) -> tuple[Array, Array]:
 def estimate_codes(pipes: Pipes, codes: Array, least: float, check: Check = lambda: None) -> tuple[Array, Trials]:
     """For each pipe whose code is -1: the likeliest, or -1 if its chance is under `least`. MIN_KNOWN must be known."""
     known, unknown, count = np.flatnonzero(codes >= 0), np.flatnonzero(codes < 0), int(codes.max()) + 1
-    cases, truth = _trials(pipes, codes, known, check)
+    cases, truth = _trials(pipes, codes, known, pipes.alike, check)
     theta = _learn(cases, (cases.values == truth[:, None]) + 0.003)
     found = [
         (*_likeliest(each, theta, count), each.situation)
