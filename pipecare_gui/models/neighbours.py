@@ -25,8 +25,13 @@ _SOURCES = {
     "near": (18, 0.0), "near_alike": (9, 0.0), "route": (8, 0.0), "district": (8, 0.0), "order": (4, 0.0),
     "all_alike": (12, 0.0), "all_of_kind": (12, 0.0), "all": (12, -1.0),
 }  # fmt: skip
-# The usual θ for each column of `_likeness`, and how firmly it is held.
-_USUAL, _FIRMNESS = (1.0, 0.5, 1.5, 1.5, 0.7, 0.7, 0.2, 1.5, 1.5, 0.5, 0.1, 0.1), 0.5
+# The usual θ for each feature of `_likeness`, and how firmly it is held.
+_USUAL = {
+    "near": 1.0, "touching": 0.5, "in_line": 0.7, "family": 1.5, "kind": 1.5, "size": 0.7, "touching_alike": 0.7,
+    "near_alike": 0.2, "route": 1.5, "route_alike": 1.5, "district": 0.5, "in_order": 0.1, "in_order_alike": 0.1,
+    "next_id": 0.0, "long": 0.2, "unlike_length": 0.0, "near_if_long": 0.0,
+}  # fmt: skip
+_FIRMNESS = 0.5
 # How well placed a pipe is: beside a known one like itself, beside any known one, or alone.
 _SITUATIONS = 3
 _FEW_TRIALS = 30
@@ -37,6 +42,7 @@ class Pipes:
     """By pipe. Codes are from 0; a route or a district is -1 where there is none."""
 
     landmarks: Array  # by 3 by 2: the start, middle and end of its line in metres, or NaN
+    length_m: Array
     family: Array
     kind: Array
     size: Array
@@ -166,20 +172,31 @@ def _likeness(pipes: Pipes, wanted: Array, found: Array) -> tuple[Array, Array, 
     def same(codes: Array) -> Array:
         return (codes[found] == codes[wanted, None]) & (codes[found] >= 0)
 
-    distance = np.full(found.shape, _FAR_M)
+    distance, in_line = np.full(found.shape, _FAR_M), np.zeros(found.shape)
     if pipes.drawn.any():
         marks = np.ascontiguousarray(pipes.landmarks).view(complex)[..., 0]
-        for ours in marks[wanted].T:
-            distance = np.fmin(distance, np.abs(marks[found] - ours[:, None, None]).min(axis=2))
-    near, touching = -np.log1p(distance / 5), distance < _TOUCHING_M
+        ours, theirs = marks[wanted, None], marks[found]
+        for mark in range(3):
+            distance = np.fmin(distance, np.abs(theirs - ours[..., mark, None]).min(axis=2))
+        way = np.angle(theirs[..., 1] - ours[..., 1])
+        turns = [np.cos(np.angle(each[..., 2] - each[..., 0]) - way) ** 2 for each in (ours, theirs)]
+        in_line = np.where(distance < _NEAR_M, turns[0] * turns[1], 0.0)
+    near, touching = np.log1p(_FAR_M / 5) - np.log1p(distance / 5), distance < _TOUCHING_M
     kind, size, route = same(pipes.kind), same(pipes.size), same(pipes.route)
-    gap = _FAR_IN_ORDER if pipes.order is None else np.abs(pipes.order[found] - pipes.order[wanted, None])
-    in_order, alike = np.log(_FAR_IN_ORDER / np.clip(gap, 1, _FAR_IN_ORDER)) * np.ones(found.shape), kind & size
-    features = [
-        near, touching, same(pipes.family), kind, size, touching & alike, (near + np.log1p(_FAR_M / 5)) * alike, route,
-        route & alike, same(pipes.district), in_order, in_order * alike,
-    ]  # fmt: skip
-    return np.stack(features, axis=2, dtype=np.float32), (distance < _NEAR_M) | route, alike
+    gap = np.full(found.shape, _FAR_IN_ORDER)
+    if pipes.order is not None:
+        gap = np.clip(np.abs(pipes.order[found] - pipes.order[wanted, None]), 1, _FAR_IN_ORDER)
+    in_order, alike = np.log(_FAR_IN_ORDER / gap), kind & size
+    # A short piece is often a repair or a fitting, of another year than the pipe on either side.
+    own, other = (np.log(np.clip(np.nan_to_num(pipes.length_m[at], nan=20), 1, 100) / 20) for at in (wanted, found))
+    features = {
+        "near": near, "touching": touching, "in_line": in_line, "family": same(pipes.family), "kind": kind,
+        "size": size, "touching_alike": touching & alike, "near_alike": near * alike, "route": route,
+        "route_alike": route & alike, "district": same(pipes.district), "in_order": in_order,
+        "in_order_alike": in_order * alike, "next_id": gap <= 3, "long": other,
+        "unlike_length": np.abs(other - own[:, None]), "near_if_long": near * own[:, None],
+    }  # fmt: skip
+    return np.stack([features[name] for name in _USUAL], axis=2, dtype=np.float32), (distance < _NEAR_M) | route, alike
 
 
 def _patches(pipes: Pipes, jobs: Array) -> Array:
@@ -212,7 +229,7 @@ def _trials(pipes: Pipes, values: Array, known: Array, jobs: Array, check: Check
 
 
 def _usual() -> Array:
-    return np.array([*_USUAL, *(weight for _, weight in _SOURCES.values())])
+    return np.array([*_USUAL.values(), *(weight for _, weight in _SOURCES.values())])
 
 
 def _learn(cases: _Cases, fit: Array) -> Array:

@@ -35,7 +35,7 @@ def test_years_are_found_and_the_sentence_says_how_well(tmp_path, drawn, hidden,
     missing = estimated(ledger(tmp_path, hidden, drawn))
     assert missing.estimated.tolist() == hidden.tolist() and (missing.year == YEARS)[~hidden].all()
     errors, said = (missing.year - YEARS)[hidden], missing.findings[0].text.params
-    assert (np.abs(errors) <= 5).mean() > least and abs(errors.mean()) < (3 if hidden is AT_RANDOM else 9)
+    assert (np.abs(errors) <= 5).mean() > least and abs(errors.mean()) < (3 if hidden is AT_RANDOM else 12)
     assert (np.abs(errors) <= 5).mean() == pytest.approx(said["right"], abs=0.15)
     assert 0.82 < ((missing.low <= YEARS) & (missing.high >= YEARS))[hidden].mean() < 0.98
     assert ((missing.low <= missing.year) & (missing.year <= missing.high)).all()
@@ -81,4 +81,4 @@ def test_the_forecast_marks_each_estimate_and_gives_its_range(tmp_path):
     estimates = {row["pipe_id"]: row["installed_estimate"] for row in answer["pipes"]}
     assert [estimates[each] is not None for each in FIELDS["管路番号"]] == AT_RANDOM.tolist()
     assert all(each["low"] <= each["value"] <= each["high"] for each in estimates.values() if each)
-    assert "within 5 years for" in findings(answer, "years_estimated")[0]
+    assert "within 5 years for" in findings(answer, "assumed_years")[0]

@@ -156,7 +156,7 @@ def test_a_geopackage_has_the_results_in_the_ledgers_own_coordinates(town, tmp_p
 
 
 def test_jobs_are_saved_with_the_lines_of_their_pipes(town, tmp_path):
-    jobs = result("renewal", *town, "--gis", tmp_path / "out.gpkg", budget="3000万")["jobs"]
+    jobs = result("renewal", *town, "--gis", tmp_path / "out.gpkg", budget=30_000_000)["jobs"]
     shapes, fields, _ = read_layer(tmp_path / "out.gpkg", "jobs")
     assert jobs and fields["name"].tolist() == [each["name"] for each in jobs]
     assert shapely.length(shapes) == pytest.approx([each["length_m"] for each in jobs])
@@ -191,6 +191,6 @@ def test_a_project_keeps_its_map_without_its_files(town, tmp_path):
     saved = read_project(project).project.results["breaks"].report.map
     assert [each.key for each in saved.themes] == ["risk", "age", "material"] and len(saved.leaks.xy) == 60
     assert saved.backdrops[0].xy == pytest.approx(shapely.get_coordinates(line((0, 3), (900, 3))), abs=0.01)
-    assert ("路線名", "町道0号線") in saved.describe(0, "ja")
+    assert {each.key: each.values[0] for each in saved.record}["route"] == "町道0号線"
     assert result("breaks", project, "--gis", tmp_path / "out.geojson")["pipes"] == before["pipes"]
     assert len(json.loads((tmp_path / "out.geojson").read_bytes())["features"]) == len(SHAPES)

@@ -68,6 +68,9 @@ FORMS = {
         folder / "a.shp", list(map(in_halves, SHAPES)), geometry_type="MultiLineString Z"
     ),
     "degrees": lambda folder: shapefile(folder / "a.shp", crs="EPSG:6668"),
+    "lengths in degrees": lambda folder: shapefile(
+        folder / "a.shp", fields={**UNMEASURED, "Shape_Leng": np.array(LENGTHS) / 91_000}, crs="EPSG:6668"
+    ),
     "unstated degrees": lambda folder: shapefile(folder / "a.shp", projected(SHAPES, "EPSG:4326"), crs=None),
     "unstated Mercator": lambda folder: shapefile(folder / "a.shp", projected(SHAPES, "EPSG:3857"), crs=None),
     "feet": lambda folder: shapefile(folder / "a.shp", crs="+proj=tmerc +lat_0=35 +lon_0=137 +ellps=GRS80 +units=ft"),
@@ -92,6 +95,7 @@ def test_every_form_gives_the_ledger_with_true_lengths(tmp_path, form):
     assert ledger["pipe_id"].tolist() == FIELDS["管路番号"] and ledger["route"].tolist() == FIELDS["路線名"]
     assert ledger["length_m"] == pytest.approx(LENGTHS, rel=1e-3) and not ledger.problems
     assert geometry_of(ledger).lines.lengths() == pytest.approx(LENGTHS, rel=1e-3)
+    assert not dataset.tables[0].notices
     assert form != "cp932 zip" or dataset.tables[0].sheet.title == "a.zip [配水管]"
 
 
@@ -129,7 +133,6 @@ def test_unknown_fields_are_given_their_roles_by_the_user(tmp_path):
     ("header", "scale", "crs", "taken"),
     [
         ("Shape_Leng", 1.22, None, "from_lines"),
-        ("Shape_Leng", 1e-5, "EPSG:4326", "from_lines"),
         ("延長", 3.28, ZONE_VII, "from_lines"),
         ("延長", 1 + np.arange(18) % 3, ZONE_VII, "from_column"),
     ],

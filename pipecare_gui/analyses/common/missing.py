@@ -9,7 +9,7 @@ import numpy as np
 from pipecare_gui.analyses.common.geometry import geometry_of
 from pipecare_gui.analyses.framework.findings import Phrases
 from pipecare_gui.core.text import Text
-from pipecare_gui.models.arrays import TAIL, Array, Check
+from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.neighbours import MIN_KNOWN, WITHIN_YEARS, Pipes, Trials, estimate_codes, estimate_years
 from pipecare_gui.report.model import Finding
 from pipecare_gui.tables.common.lookup import factorize
@@ -37,27 +37,7 @@ class Missing:
     estimated: Array
     material: Array  # as the ledger spells it; "" where it is neither known nor clear from the neighbours
     material_estimated: Array
-    together: Array  # a code that the pipes share whose estimates would be wrong together
     findings: Sequence[Finding] = ()
-
-    def as_json(self, row: int) -> dict[str, int] | None:
-        if not self.estimated[row]:
-            return None
-        return {"value": int(self.year[row]), "low": int(self.low[row]), "high": int(self.high[row])}
-
-    def draw(self, generator: np.random.Generator, count: int) -> Array:
-        """Draws by rows: years that the pipes may have. Half lie on each side of the value, and 90% in the range."""
-        from scipy.special import ndtri
-
-        years, own = np.tile(self.year, (count, 1)), self.estimated
-        groups = np.unique(self.together[own], return_inverse=True)[1]
-        steps = np.clip(generator.normal(size=(count, groups.max(initial=-1) + 1)) / ndtri(1 - TAIL), -1.2, 1.2)[
-            :, groups
-        ]
-        years[:, own] += np.round(
-            steps * np.where(steps < 0, (self.year - self.low)[own], (self.high - self.year)[own])
-        )
-        return years
 
 
 def estimate_missing(
@@ -71,7 +51,7 @@ def estimate_missing(
     given = stack["installed"] // 10_000
     given = given if unknown is None else np.where(unknown, np.nan, given)
     names, none = stack["material"], np.zeros(len(stack), dtype=bool)
-    missing = Missing(given, given, given, none, names, none, np.arange(len(stack)))
+    missing = Missing(given, given, given, none, names, none)
     lacks_year, lacks_material = np.isnan(given), names == ""
     wants_years = lacks_year.any() and not lacks_year.all()
     wants_materials = lacks_material.any() and (~lacks_material).sum() >= MIN_KNOWN
@@ -100,8 +80,7 @@ def estimate_missing(
         band[:, lacks_year] = np.minimum(years[:3], latest)
         # Where the records rule out the whole range, it starts at the oldest known pipe.
         band[1, lacks_year] = np.where(years.low > latest, np.minimum(np.nanmin(given), latest), band[1, lacks_year])
-        together = _codes(np.c_[pipes.route, pipes.district, pipes.kind, np.nan_to_num(band[0])])
-        missing = replace(missing, year=band[0], low=band[1], high=band[2], estimated=lacks_year, together=together)
+        missing = replace(missing, year=band[0], low=band[1], high=band[2], estimated=lacks_year)
         findings.insert(0, _years_finding(stack, lacks_year, pipes, years.trials))
     return replace(missing, findings=findings)
 
@@ -127,6 +106,7 @@ def _pipes(stack: Stack, network: NetworkName, years: Array) -> Pipes:
         families = kinds = [material_code(each, network) for each in names]
     return Pipes(
         np.full((len(stack), 3, 2), np.nan) if geometry is None else geometry.lines.landmarks(),
+        stack["length_m"],
         factorize(np.array(families, dtype=object))[0][codes],
         factorize(np.array(kinds, dtype=object))[0][codes],
         _codes(np.nan_to_num(stack["diameter_mm"])),

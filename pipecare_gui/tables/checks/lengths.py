@@ -66,6 +66,9 @@ def settle_lengths(
                 Text("gis.lengths_differ", count=int(off.sum()), header=header, given=ours[worst], drawn=theirs[worst])
             )
     filled = (given.states != GOOD) & (drawn > 0)
+    if filled.any() and not (given.values > 0).any():
+        # A column in degrees has nothing left to ask about.
+        given = replace(given, ambiguities=())
     if filled.any() and not replaced.any():
         remarks.append(Text("gis.lengths_drawn", count=int(filled.sum())))
     column = TypedColumn(
