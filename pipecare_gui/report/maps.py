@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from pipecare_gui.core.text import Text, Words, render
+from pipecare_gui.core.text import Words
 from pipecare_gui.report.stored import stored
 
 if TYPE_CHECKING:
@@ -88,31 +87,3 @@ class Map:
     result_row: NDArray[Any] | None = None  # by pipe, its row in `results`, or -1
     crs: str = ""  # the ledger's own coordinate system, as EPSG:6675 or WKT; empty if it is not known
     plane: str = ""  # the system of `xy`, where that is not the ledger's own
-
-    def lines_of(self, pipes: Sequence[int] | NDArray[Any]) -> list[NDArray[Any]]:
-        """The vertices of each line of these pipes."""
-        return [self.xy[self.starts[at] : self.starts[at + 1]] for at in np.flatnonzero(np.isin(self.pipe, pipes))]
-
-    def anchor(self, pipes: Sequence[int] | NDArray[Any]) -> NDArray[Any] | None:
-        """Where to mark these pipes: the middle of the segment nearest their centre. None if they have no lines."""
-        lines = self.lines_of(pipes)
-        if not lines:
-            return None
-        middles = np.concatenate([(line[1:] + line[:-1]) / 2 for line in lines])
-        centre = (middles.min(axis=0) + middles.max(axis=0)) / 2
-        return middles[np.hypot(*(middles - centre).T).argmin()]
-
-    def describe(self, pipe: int, language: str) -> list[tuple[str, str]]:
-        """What a click on a pipe shows, as labels and values: its record, its result, its job and its leaks."""
-        rows = [(render(each.label, language), each.shown(pipe, language)) for each in self.record]
-        if self.result_row is not None and (row := int(self.result_row[pipe])) >= 0:
-            said = {label for label, _ in rows}
-            results = [(render(each.label, language), each.shown(row, language)) for each in self.results]
-            rows += [each for each in results if each[0] not in said]
-        for job in self.jobs:
-            if pipe in job.pipes:
-                rows.append((render(Text("gis.job"), language), f"{job.number} {render(job.name, language)}"))
-        if self.leaks is not None:
-            dates = sorted(self.leaks.dates[at] for at in np.flatnonzero(self.leaks.pipe == pipe))
-            rows.append((render(Text("gis.leak_dates"), language), ", ".join(dates)))
-        return [(label, value) for label, value in rows if value]

@@ -80,7 +80,9 @@ def test_damage_to_one_record_spares_the_others(shapefile, at, junk):
 def test_middles_and_gathering_agree_with_shapely():
     lines = random_lines(40)
     shapes, into = from_wkb(list(shapely.to_wkb(lines))), np.arange(40) % 7
-    assert shapes.middles() == pytest.approx(shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, True)))
+    assert shapes.middles() == pytest.approx(
+        shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True))
+    )
     gathered = shapely.from_wkb(to_wkb(shapes.gathered(into, 8), multipart=True))
     assert gathered.tolist() == [*(shapely.MultiLineString(list(lines[into == at])) for at in range(7)), None]
 
