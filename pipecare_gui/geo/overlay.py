@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipecare_gui.geo.crs import DEGREES, TOKYO_DEGREES, TOKYO_ZONES, ZONES, Frame, centre, transform
+from pipecare_gui.geo.crs import DEGREES, TOKYO_DEGREES, TOKYO_ZONES, ZONES, Frame, centre, in_degrees, transform
 from pipecare_gui.geo.nearest import LineIndex
 from pipecare_gui.geo.shapes import Array
 
@@ -22,9 +22,11 @@ class Overlay:
     crs: str  # of the layer
     base: Frame  # which now has a system, if the layer revealed it
     swapped: bool = False  # the layer has north first
+    mirrored: bool = False  # the base has north first
 
     def to_metres(self, xy: Array) -> Array:
-        return transform(xy[:, ::-1] if self.swapped else xy, self.crs, self.base.plane or self.base.crs)
+        metres = transform(xy[:, ::-1] if self.swapped else xy, self.crs, self.base.plane or self.base.crs)
+        return metres[:, ::-1] if self.mirrored else metres
 
 
 def overlay(xy: Array, crs: str, base: Frame, index: Callable[[], LineIndex], base_xy: Array) -> Overlay:
@@ -59,3 +61,4 @@ def _readings(crs: str, base: Frame) -> Iterator[Overlay]:
     for own, frame in systems:
         yield Overlay(own, frame)
         yield Overlay(own, frame, swapped=True)
+    yield from (Overlay(own, frame, mirrored=True) for own, frame in systems if in_degrees(own) and not frame.plane)

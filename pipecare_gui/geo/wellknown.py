@@ -1,6 +1,7 @@
 """Shapes from well-known text (WKT), and to shapely's lines and well-known binary."""
 
 import re
+import unicodedata
 
 import numpy as np
 import shapely
@@ -28,7 +29,7 @@ def from_wkt(texts: Array) -> Shapes:
 
 def _plain(text: str) -> str:
     """Without what shapely cannot hold, and without the deep nesting that crashes GEOS."""
-    text = _SRID.sub("", text.upper())
+    text = _SRID.sub("", unicodedata.normalize("NFKC", text).upper())
     if _CURVE.search(text):
         return f"MULTILINESTRING({','.join(_INNERMOST.findall(text))})"
     return text if text.isascii() and text.count("COLLECTION") < _MAX_DEPTH else "?"

@@ -62,9 +62,16 @@ def test_axes_and_systems_are_worked_out_from_where_the_points_fall(tmp_path, of
     assert found.frame.crs == (of_mains or (ZONE_VII if of_leaks != ZONE_VII else ""))
 
 
+def test_pipes_that_have_north_first_still_get_their_leaks(tmp_path):
+    mains = write_layer(tmp_path / "a.gpkg", shapely.transform(SHAPES, lambda xy: xy[:, ::-1]), FIELDS, None)
+    found, _ = located(mains, book(tmp_path / "b.csv", shapely.get_coordinates(projected(POINTS, "EPSG:4326"))))
+    assert found.pipe_ids.tolist() == TRUE_IDS and found.findings[0].code == "pipes_mirrored"
+
+
 def test_typed_positions_are_read_row_by_row(tmp_path):
     xy = shapely.get_coordinates(POINTS).astype(object)
     xy[0], xy[1], xy[2], xy[3] = xy[0, ::-1].copy(), 0, "", [f"▲{-each:,.1f}" for each in xy[3]]
+    xy[4] = f"({-xy[4, 0]:.1f})", f"{-xy[4, 1]:.1f}-"
     mains = write_layer(tmp_path / "a.gpkg", SHAPES, FIELDS)
     found, _ = located(mains, book(tmp_path / "b.csv", xy))
     assert found.pipe_ids.tolist() == [TRUE_IDS[0], "", "", *TRUE_IDS[3:]] and not found.set_aside.any()

@@ -122,6 +122,12 @@ def test_the_layers_of_a_geopackage_are_told_apart(tmp_path):
     }  # fmt: skip
 
 
+def test_a_table_in_a_zip_of_layers_is_not_passed_over_in_silence(tmp_path):
+    write_csv(tmp_path / "漏水.csv", [["発生日"], ["2020-01-05"]])
+    [table] = load([zipped(tmp_path / "a.zip", shapefile(tmp_path / "a.shp").parent)]).tables
+    assert "To use 漏水.csv too" in render(table.notices[0], "en")
+
+
 def test_unknown_fields_are_given_their_roles_by_the_user(tmp_path):
     fields = {f"SAFIELD00{at}": column for at, column in enumerate(UNMEASURED.values())}
     path = shapefile(tmp_path / "a.shp", fields=fields)
@@ -247,12 +253,19 @@ def endless_view(folder):
     return path
 
 
+def being_edited(folder):
+    path = write_layer(folder / "a.gpkg", SHAPES, FIELDS)
+    (folder / "a.gpkg-wal").write_bytes(b"pages")
+    return path
+
+
 def text(path, content):
     path.write_text(content, encoding="utf-8")
     return path
 
 
 REFUSED = {
+    "a.gpkg has changes": being_edited,
     "a.shp is damaged": lambda folder: cut(shapefile(folder / "a.shp")),
     "a.zip [b] is damaged": lambda folder: zipped(folder / "a.zip", cut(shapefile(folder / "b.shp")).parent),
     "a.gpkg is damaged": lambda folder: cut(write_layer(folder / "a.gpkg", SHAPES, FIELDS)),

@@ -164,9 +164,11 @@ def _positions(breaks: Stack, pipes: Geometry) -> tuple[Array, Frame, list[Findi
         xy[rows] = np.where(np.isfinite(own).all(axis=1)[:, None], own, np.inf)
         if reading.swapped:
             findings.append(_SAY.detail("axes_swapped", table=table.sheet.title))
-        if reading.base.crs != frame.crs:
+        if reading.mirrored:
+            findings.append(_SAY.warn("pipes_mirrored", table=table.sheet.title))
+        elif reading.base.crs != frame.crs:
             findings.append(_SAY.detail("system_found", table=table.sheet.title, system=title(reading.base.crs)))
-        frame = reading.base
+            frame = reading.base
     return xy, frame, findings
 
 

@@ -11,7 +11,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.geo.binary import SHP_MARK
 from pipecare_gui.tables.formats import dbf, delimited, excel, excel_xml, ods, web_page
 from pipecare_gui.tables.formats.gis import files as gis_files
-from pipecare_gui.tables.formats.gis import shapefile
+from pipecare_gui.tables.formats.gis import geopackage, shapefile
 from pipecare_gui.tables.formats.grid import (
     MAX_BYTES,
     STRAY_COLUMNS,
@@ -28,9 +28,14 @@ from pipecare_gui.tables.formats.grid import (
 def read_bytes(path: Path) -> bytes:
     """A .shp comes with the other files of its shapefile."""
     content = _read_bytes(path)
-    if not content.startswith(SHP_MARK):
-        return content
-    return shapefile.bundle(path, content, _read_bytes)
+    try:
+        if geopackage.holds(content):
+            geopackage.require_settled(path)
+        return shapefile.bundle(path, content, _read_bytes) if content.startswith(SHP_MARK) else content
+    except MemoryError:
+        raise UserError("error.no_memory", file=path.name) from None
+    except OSError:
+        raise UserError("error.cannot_read", file=str(path)) from None
 
 
 def _read_bytes(path: Path) -> bytes:

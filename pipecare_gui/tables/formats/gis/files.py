@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from pipecare_gui.core.errors import UserError
+from pipecare_gui.core.text import Text
 from pipecare_gui.geo.binary import SHP_MARK
 from pipecare_gui.tables.formats import archive
 from pipecare_gui.tables.formats.gis import geojson, geopackage, shapefile
@@ -15,6 +16,7 @@ from pipecare_gui.tables.formats.gis.layers import MAX_LAYER_BYTES, MAX_LAYERS, 
 from pipecare_gui.tables.formats.grid import Advance, Sheet
 
 _LAYER_FILES = (".shp", ".gpkg", ".geojson")
+_TABLE_FILES, _MAX_NAMED = (".xlsx", ".xls", ".ods", ".csv"), 5
 _NAMES_IN_UTF8 = 0x800
 
 
@@ -84,6 +86,11 @@ def _read_zip(path: Path, content: bytes, crs: str, advance: Advance) -> list[Sh
         name = "" if file.stem == shapefile.LOOSE else file.stem if stems[file.stem] == 1 else str(file)
         parts, contents[at] = contents[at], {}
         sheets += _read_one(path, name, parts, crs, allowance, share_of(advance, at, len(files)))
+    unread = [name.name for name in names.values() if name.suffix.lower() in _TABLE_FILES][:_MAX_NAMED]
+    if unread and sheets:
+        at = max(range(len(sheets)), key=lambda at: sheets[at].cells.size)
+        notice = Text("gis.unread_in_zip", file=path.name, names=unread, count=len(unread))
+        sheets[at] = replace(sheets[at], notices=(*sheets[at].notices, notice))
     return sheets
 
 

@@ -35,6 +35,13 @@ def holds(content: bytes) -> bool:
     return content.startswith(MARK)
 
 
+def require_settled(path: Path) -> None:
+    """While a program edits the file, its latest changes are in a log beside it, and would be missed."""
+    log = path.with_name(f"{path.name}-wal")
+    if log.is_file() and log.stat().st_size:
+        raise UserError("gis_error.unsaved", file=path.name)
+
+
 def read(path: Path, content: bytes, crs: str, allowance: Allowance, advance: Advance) -> list[Sheet]:
     """A sheet for each layer, and for each table that has no shapes."""
     if content[18:20] == b"\2\2":
