@@ -22,7 +22,7 @@ from pipecare_gui.core.text import system_language
 
 PACKAGES = (
     *("PySide6-Essentials", "llvmlite", "numba", "numpy", "openpyxl"),
-    *("pandas", "platformdirs", "pyqtgraph", "python-calamine", "scipy"),
+    *("pandas", "platformdirs", "pyproj", "pyqtgraph", "python-calamine", "scipy", "shapely"),
 )
 ERRORS_SHOWN, LOG_BYTES_READ = 20, 1_000_000
 

@@ -2,10 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.dataset import Dataset
@@ -17,6 +13,10 @@ from pipecare_gui.tables.table import Table
 
 # A table that has this share of another's records is a later copy of it.
 _COPIED = 0.5
+# Some of the columns tell records apart if they do so for this share of them.
+_DISTINCT = 0.8
+# Records that differ in these are another year's, not corrected ones.
+_WHEN = ("date", "year", "inspected", "age", "cleaned")
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,23 @@ def find_overlap(before: Dataset, after: Dataset) -> Overlap | None:
 
 
 def _share_in(old: Table, new: Table) -> float:
-    """The share of the old table's records that the new one has: in a ledger by their ids, and otherwise whole."""
-    roles = [role for role in old.records if role in new.records]
+    """The share of the old table's records that the new one has.
+
+    A ledger's are known by their ids. Others must agree in full, or in all but one column that may have been corrected.
+    """
+
+    def share(roles: list[str], least_distinct: float = 0.0) -> float:
+        if not roles:
+            return 0.0
+        ours, theirs = (pd.util.hash_pandas_object(each.records[roles], index=False) for each in (old, new))
+        return float(ours.isin(theirs).mean()) if ours.nunique() >= least_distinct * len(ours) else 0.0
+
+    roles = [role for role in old.records.columns if role in new.records]
     if old.kind == "pipes" and "pipe_id" in roles:
-        # With fewer columns it is rather a layer that lends its lines, or a list of some other facts.
-        roles = ["pipe_id"] if len(roles) >= len(old.records.columns) - 1 else []
-
-    def keys(table: Table) -> NDArray[Any]:
-        return pd.util.hash_pandas_object(table.records[roles], index=False).to_numpy()
-
-    return float(np.isin(keys(old), keys(new)).mean()) if roles else 0.0
+        # With fewer columns it is rather a list of some other facts about the same pipes.
+        return share(["pipe_id"]) if len(roles) >= len(old.records.columns) - 1 else 0.0
+    but_one = ([each for each in roles if each != role] for role in roles if role not in _WHEN)
+    return max(share(roles), *(share(each, _DISTINCT) for each in but_one), 0.0)
 
 
 def replaced(dataset: Dataset, overlap: Overlap) -> Dataset:
