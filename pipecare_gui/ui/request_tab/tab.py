@@ -18,7 +18,7 @@ from pipecare_gui.core.years import next_fiscal_year
 from pipecare_gui.report.model import ACCOUNTS, Account
 from pipecare_gui.report.request import AccountRequest, Caution, Request
 from pipecare_gui.ui.actions.commands import Commands
-from pipecare_gui.ui.pages.setting_field import setting_field
+from pipecare_gui.ui.pages.setting_field import row_width, setting_field
 from pipecare_gui.ui.parts.money_box import UnitBox
 from pipecare_gui.ui.request_tab.body import RequestBody
 from pipecare_gui.ui.request_tab.settings_dialog import Asked, SettingsDialog
@@ -144,7 +144,7 @@ class RequestTab(QWidget):
         self._top_fields = {}
         for analysis, setting in asked:
             field = self._top_fields[analysis.name, setting.key] = setting_field(analysis, setting, self.commands)
-            field.setFixedWidth(145)
+            field.setFixedWidth(row_width(setting, field))
             row.addSpacing(6)
             row.addWidget(label(say(setting.label), wrap=False))
             row.addWidget(field)
