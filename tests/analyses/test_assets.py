@@ -81,6 +81,7 @@ def test_every_figure_is_a_plain_sum(tmp_path):
                 due += [row] * (period["from"] <= max(row[1] + life, 2027) <= period["to"])
             assert period["length_m"] == pytest.approx(sum(row[2] for row in due))
             assert period["cost"] == pytest.approx(sum(row[2] * price[row[5]] for row in due))
+    assert 0 < 33 * found["unknown_year_yearly_cost"] <= sum(row[2] * price[row[5]] for row in rows if not row[1]) + 1
     assert findings(found, "no_year") and findings(found, "no_joint")
 
 

@@ -83,8 +83,11 @@ def _diagnostics(study: Study, settings: AssetsSettings) -> Iterator[Finding]:
         yield replace(_DIAGNOSTICS.warn("start_past", start=study.start, today=today), setting="start")
     if undated := study.undated_m:
         cost = study.unit.say(float(study.cost[np.isnan(study.pipes.laid)].sum()))
-        share = undated / total
-        yield _DIAGNOSTICS.say("no_year", warn=share > NOTABLE_SHARE, km=undated / 1000, share=share, cost=cost)
+        share, added = undated / total, study.undated_yearly_cost
+        more = "" if added is None else Text("assets_trust.as_estimated", amount=study.unit.say(added))
+        yield _DIAGNOSTICS.say(
+            "no_year", warn=share > NOTABLE_SHARE, km=undated / 1000, share=share, cost=cost, more=more
+        )
     for reason in study.refusals:
         yield _DIAGNOSTICS.warn("ledger_only", reason=reason)
     if study.survey and study.surveyed:

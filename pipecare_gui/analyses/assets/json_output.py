@@ -63,6 +63,7 @@ def figures(study: Study) -> dict[str, Any]:
         "health": _health(study, study.health),
         "planned_health": [] if under_plan is None else _health(study, under_plan),
         "demand": [_demand(each) for each in study.demands],
+        "unknown_year_yearly_cost": study.undated_yearly_cost,
         "network_cost": study.value,
         "yearly_saving": study.yearly_saving,
         "budget": planned and planned.budget,

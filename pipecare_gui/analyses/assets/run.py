@@ -37,7 +37,7 @@ def run(dataset: Dataset, settings: AssetsSettings, progress: Progress) -> Repor
         figures=figures(study),
         headlines=headlines(study),
         key_figures=key_figures(study),
-        map=None if ledger is None else build_map(dataset, ledger, year=study.start),
+        map=None if ledger is None else build_map(dataset, ledger, year=study.start, missing=study.missing),
         describes="water" if study.network == "mains" else "sewer",
     )
 

@@ -14,6 +14,7 @@ from pipecare_gui.analyses.assets.inputs import Inventory, from_ledger, from_sur
 from pipecare_gui.analyses.assets.kinds import Kind, classify
 from pipecare_gui.analyses.assets.plans import RECENT_YEARS, Accidents, Planned, plan_renewal, recent_accidents
 from pipecare_gui.analyses.assets.survey import SurveyTables, survey_tables
+from pipecare_gui.analyses.common.missing import Missing, estimate_missing
 from pipecare_gui.analyses.common.plans.prices import Costs, unit_costs
 from pipecare_gui.analyses.framework.pacing import part_of
 from pipecare_gui.analyses.grades import study as grades
@@ -58,6 +59,7 @@ class Study:
     survey: grades.Study | None
     surveyed: SurveyTables | None
     planned: Planned | None
+    missing: Missing | None  # estimates of the years that the ledger lacks. No table rests on them
     refusals: list[Text]  # why the records, or the plan, could not be used
 
     @property
@@ -105,12 +107,23 @@ class Study:
 
     @cached_property
     def demands(self) -> tuple[Demand, Demand]:
-        """At the standard life, and at realistic ones. A new main lasts at least as long as fused polyethylene."""
+        """At the standard life, and at realistic ones."""
+        return self._demands(self.pipes.laid)
+
+    @property
+    def undated_yearly_cost(self) -> float | None:
+        """What the pipes with no year would add to the realistic demand, if they were laid as estimated."""
+        if self.missing is None:
+            return None
+        return self._demands(np.where(np.isnan(self.pipes.laid), self.missing.year, np.nan))[1].average_cost
+
+    def _demands(self, laid: Array) -> tuple[Demand, Demand]:
+        """At realistic lives, a new main lasts at least as long as fused polyethylene."""
         pipes, standard = self.pipes, np.full(len(self.kind), self.life)
         next_life = np.maximum(self.realistic_life, self.lives.get("life_hppe", 0))
         return (
-            demand("statutory", pipes.laid + standard, standard, pipes.length_m, self.cost, self.years),
-            demand("realistic", pipes.laid + self.realistic_life, next_life, pipes.length_m, self.cost, self.years),
+            demand("statutory", laid + standard, standard, pipes.length_m, self.cost, self.years),
+            demand("realistic", laid + self.realistic_life, next_life, pipes.length_m, self.cost, self.years),
         )
 
     @property
@@ -166,11 +179,14 @@ def make_study(dataset: Dataset, settings: AssetsSettings, progress: Progress) -
     if can_plan and settings.plan == "yes":
         planning = part_of(progress, 0.5, 1.0)
         planned = attempt(partial(plan_renewal, dataset, settings, network, pipes, years, life, planning))
-    kinds, kind = classify(pipes, network)
+    (kinds, kind), missing = classify(pipes, network), None
+    if pipes.ledger is not None and pipes.last_year and np.isnan(pipes.laid).any():
+        check = partial(progress, 1.0, Text("step.forecast"))
+        missing = estimate_missing(pipes.ledger, "water" if network == "mains" else "sewer", check=check)
     return Study(
         network, years, life, pipes, kinds, kind, _lives(settings, network, kinds, life, surveyed),
         unit_costs(network, pipes.diameter_mm, settings), AmountUnit.of(currency_code(settings.currency)), last_record,
-        accidents, survey, surveyed, planned, refusals,
+        accidents, survey, surveyed, planned, missing, refusals,
     )  # fmt: skip
 
 

@@ -27,8 +27,6 @@ _PRICE = number(None, most=MAX_MONEY, section="costs", is_money=True, in_request
 class WellsSettings(Settings, scope="wells"):
     health = share(None, least=0.01, most=3, section="shown")
     limit = share(0.4, least=0.01, most=0.99, section="shown")
-    horizon = number(20.0, least=1, most=100, section="plan")
-    inspections = whole(None, least=0, most=200, section="plan")
     cost_failure = cost_inspection = cost_light = _PRICE
     restores_light = share(None, least=0.01, most=1, section="costs")
     cost_thorough = _PRICE
@@ -37,6 +35,8 @@ class WellsSettings(Settings, scope="wells"):
     first_capacity = number(None, least=1e-6, most=1e9, section="well")
     capacity_unit = text(None, section="well")
     start = whole(None, least=1900, most=2200, section="plan")
+    horizon = number(20.0, least=1, most=100, section="plan")
+    inspections = whole(None, least=0, most=200, section="plan")
     discount = share(0.0, most=0.5, section="plan")
     ending = choice("ongoing", choices=("ongoing", "finite"), section="plan")
     plan = choice("yes", choices=("yes", "no"), section="plan")

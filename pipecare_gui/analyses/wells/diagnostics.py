@@ -39,6 +39,8 @@ def diagnostic_findings(study: Study, settings: WellsSettings) -> list[Finding]:
     findings = _of_log(study, study.evidence, settings) if study.evidence else _of_no_log(study, settings)
     if study.planned:
         findings += _of_prices(study, settings)
+    # Only a poor fit, or no log at all, bears on the amounts more than made-up prices do.
+    findings.sort(key=lambda each: {"poor_fit": 0, "costs_assumed": 1 if study.evidence else 2}.get(each.code, 2))
     for well in study.ranked:
         decline = {name: 1 - math.exp(-value) for name, value in well.decline.estimate().items()}
         parts = {

@@ -63,9 +63,8 @@ def _wells(study: Study, anomalies: Anomalies) -> Grid:
         columns += [
             Column("", Text("wells_column.action"), [Text(f"wells_action.{each}") for each in actions], width=16),
             _numbers("clean_below", (plan.advice[0].below if plan.advice else np.nan for plan in plans)),
-            *(
-                _numbers(key, (plan.fail_chance[at] for plan in plans), width=width)
-                for at, (key, width) in enumerate([("fail_chance", 17), ("if_slow", 11), ("if_fast", 11)])
+            *range_columns(
+                Text("wells_column.fail_chance"), np.transpose([plan.fail_chance for plan in plans]), "percent", 17, 11
             ),
             _summed(_money(study, "plan_cost", (plan.cost for plan in plans))),
             _numbers("best_count", (plan.best_inspections for plan in plans), 0),

@@ -23,7 +23,8 @@ _IN_A_REMARK = re.compile(
 )
 _ONLY_WISHED = re.compile(
     "予定|計画|中止|未実施|未洗浄|見送|延期|なし|無し|せず|ない|要|検討|推奨|見積|望ま|すべき|来年|次回|次年|"
-    r"\b(?:no|not|without|due|needs?|needed|should|next|to be)\b|plan|cancel|postpon|requir|recommend|consider|schedul|quot"
+    r"\b(?:no|not|without|due|needs?|needed|should|next|to be)\b|"
+    "plan|cancel|postpon|requir|recommend|consider|schedul|quot"
 )
 _OTHER_THING = re.compile(
     "(?:ポンプ|流量計|水位計|計器|センサー?|ろ過[機池器]?|濾過[機池器]?|ろ材|配水池|着水井|タンク|水槽|配管|導水管|揚水管|逆)"

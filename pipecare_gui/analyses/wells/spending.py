@@ -92,9 +92,10 @@ def _basis(study: Study) -> Words:
     if not (evidence := study.evidence):
         return _say("basis_typed")
     logs, test = [each.log for each in evidence.histories], evidence.back_test
+    cleanings = sum(len(log.cleaned) for log in logs)
     return _say(
         "basis", wells=len(logs), tests=sum(each.tests for each in evidence.histories),
-        cleanings=sum(len(log.cleaned) for log in logs),
+        cleanings=_say("cleanings", count=cleanings) if cleanings else "",
         check=_say("checked", count=len(test.seen), held=test.held) if test else _say("unchecked"),
     )  # fmt: skip
 

@@ -26,6 +26,7 @@ from pipecare_gui.models.wells.wear import Stated, Wear
 FORECAST_YEARS, LONGEST_FORECAST = 10, 40
 USUAL_INTERVAL = 2
 MANY_WELLS = 50
+_APRIL = 0.249  # as a share of the year
 RULES = ("best", "trade", "full", "none")
 
 
@@ -173,9 +174,8 @@ def make_study(evidence: FittedLog | None, settings: WellsSettings, progress: Pr
     if stated.by_jumps > fastest * (1 + 1e-9):
         raise UserError("error.jumps_exceed_decline", jumps=stated.by_jumps, decline=fastest)
 
-    start, now = _start(histories, settings.start)
-    recorded = max((math.floor(each.log.latest) for each in histories if each.is_dated), default=0)
-    is_later, ongoing = start is not None and start > recorded, settings.ending == "ongoing" and count > 0
+    start, now, is_later = _start(histories, settings.start)
+    ongoing = settings.ending == "ongoing" and count > 0
     terms = Terms(
         settings.limit, settings.horizon, count, settings.discount, prices.costs, is_small, ongoing,
         from_year_zero=ongoing and is_later,
@@ -197,16 +197,20 @@ def _typed_well(settings: WellsSettings) -> History:
     return History(Text("wells_say.this_well"), log, settings.first_capacity, unit, False, np.full(1, np.nan))
 
 
-def _start(histories: list[History], typed: int | None) -> tuple[int | None, float]:
-    """The plan's first year, and its first moment. Never today's date, so that a result can be repeated."""
+def _start(histories: list[History], typed: int | None) -> tuple[int | None, float, bool]:
+    """The plan's first year, its first moment, and whether that year is later than the log.
+
+    Never today's date, so that a result can be repeated. A typed year is a 年度, which begins in April.
+    """
     dated = [each.log.latest for each in histories if each.is_dated]
     if not dated:
-        return typed, math.nan
-    year = math.floor(max(dated))
-    # A record from January to March belongs to the 年度 before.
-    if typed is not None and typed < math.floor(max(dated) - 0.25):
-        raise UserError("error.start_before_log", start=typed, year=year)
-    return typed or year, max(dated) + max((typed or year) - year, 0)
+        return typed, math.nan, typed is not None
+    last, recorded = max(dated), math.floor(max(dated) - _APRIL)
+    if typed is None:
+        return math.floor(last), last, False
+    if typed < recorded:
+        raise UserError("error.start_before_log", start=typed, year=recorded)
+    return typed, typed + max(last % 1, _APRIL) if typed > recorded else last, typed > recorded
 
 
 def _well(

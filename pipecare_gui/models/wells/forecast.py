@@ -10,8 +10,9 @@ from pipecare_gui.models.wells.wear import DRAWS, Stated, Wear, coming_declines,
 
 # A recorded cleaning wins back the well's recovery, give or take this much.
 CLEANING_SCATTER = 0.2
-PATHS = 4
-_PATH_STEPS = 40
+# Of so many simulated futures, those are drawn that end at these places, from the worst to the best.
+_PATHS_TRIED, _PATH_PLACES = 40, (3, 13, 26, 36)
+_PATH_STEPS = 60
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,10 @@ def forecast(outlook: DeclineDraws, stated: Stated, years: Array, cleaning: Clea
 def sample_paths(
     outlook: DeclineDraws, stated: Stated, span: int, cleaning: Cleaning | None = None
 ) -> tuple[Array, Array]:
-    """The years, and the true health along each of a few futures."""
+    """The years, and the true health along each of a few futures that span the range."""
     loss, wear = _draws(outlook, stated)
-    few = slice(None, None, DRAWS // PATHS + 101)
+    few = slice(None, None, DRAWS // _PATHS_TRIED)
     years = np.linspace(0, span, _PATH_STEPS + 1)
     chosen = Wear(wear.decline[few], wear.jump_rate[few], wear.jump_mean[few])
-    return years, np.exp(-_paths(loss[few], chosen, years, cleaning)[0].T)
+    health = np.exp(-_paths(loss[few], chosen, years, cleaning)[0].T)
+    return years, health[np.argsort(health[:, -1])[list(_PATH_PLACES)]]

@@ -4,17 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QBoxLayout, QHeaderView, QLabel, QLineEdit, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QBoxLayout, QHeaderView, QWidget
 
-from pipecare_gui.analyses.common.money import YEN
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.analyses.wells.declaration import WellsSettings
 from pipecare_gui.core.errors import UserError
 from pipecare_gui.core.progress import Progress
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.project.model import Result
-from pipecare_gui.report.model import Grid, Report
+from pipecare_gui.report.model import Finding, Grid, Report
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.pages.base import QuestionPage
@@ -23,7 +22,6 @@ from pipecare_gui.ui.state.workspace import Workspace
 from pipecare_gui.ui.widgets import DropDown, box, button, label, notice_page
 
 PAUSE_MS = 250
-_UNIT_MARGIN, _WIDEST_UNIT = 6, 80
 # Measuring more rows than this would hold up the window.
 _ROWS_MEASURED = 150
 
@@ -49,7 +47,6 @@ class WellsPage(QuestionPage):
             if setting.section == "shown":
                 field.setFixedWidth(84)
         self.fold.setText(word("wells_page.costs"))
-        self.fold.setChecked(True)
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(self._follow)
         self.workspace.settings_changed.connect(self._typing)
@@ -59,24 +56,24 @@ class WellsPage(QuestionPage):
         self.workspace.stages.finished.connect(self._mark_boxes)
         self.refresh()
 
+    def warnings(self, report: Report) -> list[Finding]:
+        return super().warnings(narrowed(report, self.wells.currentData() or ""))
+
     def _has_well(self) -> bool:
         """The command line takes no well for a new one. Here that would be a plan for a well that nobody has."""
         return self.workspace.can_answer(self.analysis) or "health" in self.workspace.project.in_force(self.analysis)
 
     def _mark_boxes(self) -> None:
-        """Each cost has its currency beside it, and if it is blank, says where its figure comes from."""
+        """A cost that is blank says where its figure comes from."""
         workspace = self.workspace
-        currency = workspace.say(workspace.project.in_force(self.analysis).get("currency") or YEN)
         result = workspace.results.get(self.analysis.name)
         used = result.report.settings if result and result.dataset is workspace.dataset else ()
         origins = {each.key: each.value for each in used if isinstance(each.value, Text)}
         for setting, edit in self.form.fields.items():
             if setting == WellsSettings.health:
                 edit.setPlaceholderText(workspace.word("wells_page.health_hint"))
-            elif setting.is_money and isinstance(edit, QLineEdit):
-                _show_unit(edit, currency)
-                if origin := origins.get(setting.key):
-                    edit.setPlaceholderText(workspace.say(origin))
+            elif setting.is_money and (origin := origins.get(setting.key)):
+                edit.setPlaceholderText(workspace.say(origin))
 
     def _typing(self) -> None:
         typed = self.workspace.project.in_force(self.analysis)
@@ -161,15 +158,6 @@ class WellsPage(QuestionPage):
         self.wells.setCurrentIndex(max(self.wells.findData(chosen), 0))
         self._choosing.setVisible(self.wells.count() > 1)
         return model_view(narrowed(report, self.wells.currentData()), self.workspace, _table)
-
-
-def _show_unit(edit: QLineEdit, unit: str) -> None:
-    if (sign := edit.findChild(QLabel)) is None:
-        edit.setLayout(row := box("row", None, sign := label(wrap=False)))
-        row.setContentsMargins(0, 0, _UNIT_MARGIN, 0)
-        edit.setAlignment(Qt.AlignmentFlag.AlignRight)
-    sign.setText(unit := sign.fontMetrics().elidedText(unit, Qt.TextElideMode.ElideRight, _WIDEST_UNIT))
-    edit.setTextMargins(0, 0, sign.fontMetrics().horizontalAdvance(unit) + _UNIT_MARGIN, 0)
 
 
 def narrowed(report: Report, well: Words) -> Report:
