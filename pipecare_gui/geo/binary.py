@@ -17,6 +17,7 @@ _SHP_HEADER = 100
 _SHP_KINDS = np.array([NONE, POINT, BAD, LINE, BAD, POLYGON, BAD, BAD, POINT, BAD], dtype=np.int8)
 _LAST_SHP_TYPE = 28
 _WKB_POINT, _WKB_LINES, _WKB_POLYGON, _WKB_SETS, _WKB_CURVED_POLYGON = 1, (2, 8), 3, (4, 5, 6, 7, 9, 11, 12), 10
+_SETS_OF_LINES = (5, 1005, 2005, 3005)  # plain, and with Z, M or both. A line's own code is 3 less
 _MAX_DEPTH = 5
 _HEADS = (struct.Struct(">II"), struct.Struct("<II"))
 
@@ -93,28 +94,43 @@ def from_shp(shp: bytes, records: Array) -> Shapes:
 
 def from_wkb(blobs: Sequence[bytes | None], check: Callable[[], None] = lambda: None) -> Shapes:
     """None is a feature with no shape. An arc becomes straight lines through its three points."""
-    content = b"".join(filter(None, blobs)) + bytes(8)
-    kinds, counts, at = np.zeros(len(blobs), np.int8), np.zeros(len(blobs), np.int64), 0
+    content = b"".join(filter(None, blobs)) + bytes(32)
+    sizes = np.array([len(blob or b"") for blob in blobs], dtype=np.int64)
+    starts, (is_plain, plain) = offsets(sizes), _plain_parts(content, sizes)
+    kinds, owners = np.zeros(len(blobs), np.int8), list[int]()
     parts: list[tuple[int, int, int, int, int]] = []
-    for index, blob in enumerate(blobs):
-        if blob is None:
-            continue
-        if index % 20_000 == 0:
+    for done, index in enumerate(np.flatnonzero(~is_plain).tolist()):
+        if done % 20_000 == 0:
             check()
-        before, end = len(parts), at + len(blob)
         try:
-            _walk(content, at, end, parts, NONE, 0)
+            if blobs[index] is not None:
+                _walk(content, int(starts[index]), int(starts[index + 1]), parts, NONE, 0)
         except (ValueError, IndexError, struct.error):
-            del parts[before:]
+            del parts[len(owners) :]
             kinds[index] = BAD
-        counts[index], at = len(parts) - before, end
-    kind, firsts, sizes, strides, little = np.array(parts, dtype=np.int64).reshape(-1, 5).T
+        owners += [index] * (len(parts) - len(owners))
+    owner = np.r_[np.flatnonzero(is_plain), np.array(owners, dtype=np.int64)]
+    order = np.argsort(owner, kind="stable")
+    owner = owner[order]
+    kind, firsts, sizes, strides, little = np.r_[plain, np.array(parts, dtype=np.int64).reshape(-1, 5)][order].T
     # Of a collection of several kinds, only the parts of the highest are kept.
-    owner = np.repeat(np.arange(len(blobs)), counts)
     np.maximum.at(kinds, owner, kind.astype(np.int8))
     kept = kind == kinds[owner]
     xy = _vertices(content, firsts[kept], sizes[kept], strides[kept], little[kept] == 0)
     return Shapes(kinds, offsets(np.bincount(owner[kept], minlength=len(blobs))), offsets(sizes[kept]), xy).checked()
+
+
+def _plain_parts(content: bytes, sizes: Array) -> tuple[Array, Array]:
+    """Marks the blobs that are one little-endian line, as nearly all are, and gives what `_walk` would find in them."""
+    integers, starts = _at_any_byte(content, "<u4"), offsets(sizes)[:-1]
+    orders = np.frombuffer(content, np.uint8)
+    in_a_set = np.isin(integers[starts + 1], _SETS_OF_LINES) & (integers[starts + 5] == 1) & (orders[starts] == 1)
+    at = starts + 9 * in_a_set
+    code, count = integers[at + 1].astype(np.int64), integers[at + 5].astype(np.int64)
+    stride = 16 + 8 * ((code // 1000 + 1) // 2)
+    fits = at + 9 + count * stride == starts + sizes
+    is_plain = (orders[at] == 1) & np.isin(code + 3, _SETS_OF_LINES) & (count > 0) & fits
+    return is_plain, np.column_stack([np.full(len(at), LINE), at + 9, count, stride, orders[at]])[is_plain]
 
 
 def _walk(content: bytes, at: int, end: int, parts: list[tuple[int, int, int, int, int]], kind: int, depth: int) -> int:

@@ -34,7 +34,7 @@ _USUAL = {
 _FIRMNESS = 0.5
 # How well placed a pipe is: beside a known one like itself, beside any known one, or alone.
 _SITUATIONS = 3
-_FEW_TRIALS = 30
+_FEW_TRIALS, _WHOLE_JOBS = 30, 0.7
 
 
 @dataclass(frozen=True)
@@ -206,13 +206,31 @@ def _patches(pipes: Pipes, jobs: Array) -> Array:
     return distinct(pipes.route + 1, *(np.unique(each, return_inverse=True)[1] for each in keys.T))[1]
 
 
+def _patchiness(pipes: Pipes, known: Array) -> float:
+    """Near 0 if the unknown pipes are scattered at random, and near 1 if the pipe beside each is unknown too."""
+    from scipy.spatial import cKDTree
+
+    unknown, drawn = ~np.isin(np.arange(len(pipes.kind)), known), np.flatnonzero(pipes.drawn)
+    rows = np.lexsort((np.arange(len(unknown)) if pipes.order is None else pipes.order, pipes.route))
+    beside = np.empty(len(rows), dtype=np.int64)
+    beside[rows] = np.roll(rows, 1)
+    if len(drawn) > 1 and len(own := drawn[unknown[drawn]]):
+        middles = pipes.landmarks[:, 1]
+        nearest = drawn[cKDTree(middles[drawn], balanced_tree=False).query(middles[own], 2)[1]]
+        beside[own] = np.where(nearest[:, 0] == own, nearest[:, 1], nearest[:, 0])
+    excess = (unknown[beside[unknown]].mean() - unknown.mean()) / (1 - unknown.mean())
+    # Even a job that is wholly unknown has pipes at its ends whose nearest is known.
+    return float(np.clip(excess / _WHOLE_JOBS, 0.1, 0.9))
+
+
 def _trials(pipes: Pipes, values: Array, known: Array, jobs: Array, check: Check) -> tuple[_Cases, Array]:
     """Known pipes, hidden first one by one and then by patches, and their true values.
 
     `jobs` is the same for pipes that may have been laid together. Patches stand for the pipes that have no known one
-    like themselves beside them, so only such trials are kept from them.
+    like themselves beside them, and count as much as the ledger's own gaps come in patches.
     """
     generator, cases, truths = np.random.default_rng(0), list[_Cases](), []
+    patchiness = _patchiness(pipes, known)
     for by_patch, groups in enumerate((np.arange(len(values)), _patches(pipes, jobs))):
         folds, done = generator.permutation(groups.max() + 1)[groups[known]] % _FOLDS, 0
         for fold in range(_FOLDS):
@@ -221,7 +239,8 @@ def _trials(pipes: Pipes, values: Array, known: Array, jobs: Array, check: Check
                 check()
                 hidden = generator.permutation(hidden)[: _TRIALS - done]
                 own = _Known(pipes, values, rest).cases(hidden)
-                kept = own.situation >= by_patch
+                chance = (patchiness if by_patch else 1 - patchiness) / max(patchiness, 1 - patchiness)
+                kept = np.where(own.situation == 0, not by_patch, generator.random(len(hidden)) < chance)
                 cases.append(_Cases(*(each[kept] for each in own)))
                 truths.append(values[hidden[kept]])
                 done += len(hidden)

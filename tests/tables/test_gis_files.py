@@ -15,7 +15,7 @@ from pipecare_gui.analyses.common.ledgers import read_ledger
 from pipecare_gui.core.text import render
 from pipecare_gui.geo import binary
 from pipecare_gui.tables.dataset import Dataset, load
-from pipecare_gui.tables.formats.gis import files, layers
+from pipecare_gui.tables.formats.gis import files, geopackage, layers
 from pipecare_gui.tables.storage.datasets import pack, unpack
 from tests.support.files import refusal, write_csv, write_xlsx
 from tests.support.gis import ZONE_VII, line, point, projected, rows_of, street_town, write_layer
@@ -128,6 +128,15 @@ def test_a_table_in_a_zip_of_layers_is_not_passed_over_in_silence(tmp_path):
     assert "To use 漏水.csv too" in render(table.notices[0], "en")
 
 
+@pytest.mark.parametrize(
+    ("encoding", "street"), [("cp1250", "Příčná"), ("cp1252", "Rue du Léman"), ("cp932", "髙田通り")]
+)
+def test_a_cpg_names_the_encoding(tmp_path, encoding, street):
+    path = write_layer(tmp_path / "a.shp", SHAPES[:1], {"installed": [1980], "route": [street]}, encoding=encoding)
+    [table] = load([path]).tables
+    assert table.frame["route"].tolist() == [street] and not table.notices
+
+
 def test_unknown_fields_are_given_their_roles_by_the_user(tmp_path):
     fields = {f"SAFIELD00{at}": column for at, column in enumerate(UNMEASURED.values())}
     path = shapefile(tmp_path / "a.shp", fields=fields)
@@ -216,6 +225,19 @@ def test_a_bad_shape_costs_only_its_row_and_can_be_corrected(tmp_path):
     }  # fmt: skip
     mended = dataset.with_edits(table.source, lambda edits: type(edits)({(1, 5): SHAPES[0].wkt}))
     assert mended.tables[0].frame["length_m"].tolist() == LENGTHS[:-1]
+
+
+def test_bad_cells_of_a_geopackage_cost_only_themselves(tmp_path, monkeypatch):
+    monkeypatch.setattr(geopackage, "_ROWS_AT_ONCE", 4)
+    path = write_layer(tmp_path / "a.gpkg", SHAPES, FIELDS, layer_options={"SPATIAL_INDEX": "NO"})
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(
+            """UPDATE a SET geom = x'4750' WHERE fid = 1; UPDATE a SET geom = 'text' WHERE fid = 2;
+            UPDATE a SET geom = NULL WHERE fid = 3; UPDATE a SET 管種 = CAST(x'8AC7' AS TEXT) WHERE fid = 11"""
+        )
+    [table] = load([path]).tables
+    assert table.frame["pipe_id"].tolist() == FIELDS["管路番号"]
+    assert [each.cell for each in table.problems] == ["G2", "G3", "D12"]
 
 
 def test_bad_features_of_geojson_cost_only_their_shapes(tmp_path):

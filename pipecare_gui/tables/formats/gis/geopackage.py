@@ -1,8 +1,10 @@
 """A GeoPackage: an SQLite database with a table for each layer, and shapes in WKB behind a short header."""
 
+import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -22,11 +24,18 @@ from pipecare_gui.tables.formats.gis.layers import (
 from pipecare_gui.tables.formats.grid import Advance, Sheet, make_grid
 
 MARK = b"SQLite format 3\0"
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
-_EMPTY = 0x10
+# The WKB behind the header, whose fourth byte gives the size of its envelope, or says that the shape is empty.
+_AS_WKB = """CASE WHEN {0} IS NULL THEN NULL WHEN typeof({0}) != 'blob' OR substr({0}, 1, 2) != x'4750' THEN x'FF'
+    WHEN substr({0}, 4, 1) BETWEEN x'10' AND x'1F' THEN NULL WHEN substr({0}, 4, 1) < x'02' THEN substr({0}, 9)
+    WHEN substr({0}, 4, 1) < x'04' THEN substr({0}, 41) WHEN substr({0}, 4, 1) < x'08' THEN substr({0}, 57)
+    ELSE substr({0}, 73) END"""
 # A view can run for ever. This many of SQLite's steps for each byte of the file is far more than any real one takes.
-_STEPS_PER_BYTE, _STEPS_AT_ONCE = 20, 100_000
-_EXACT_INTEGERS = 2**53
+_STEPS_PER_BYTE, _STEPS_AT_ONCE = 50, 100_000
+_ROWS_AT_ONCE = 5000
+_COMPUTED = re.compile(r"\bAS\b", re.IGNORECASE)
+# A blank is "", and a whole number is a float unless that would lose digits.
+_AS_A_CELL = """CASE typeof({0}) WHEN 'text' THEN {0} WHEN 'real' THEN {0}
+    WHEN 'integer' THEN CASE WHEN {0} BETWEEN -9e15 AND 9e15 THEN {0} * 1.0 ELSE CAST({0} AS TEXT) END ELSE '' END"""
 # A table that QGIS keeps for itself.
 _STYLES = "layer_styles"
 
@@ -49,7 +58,6 @@ def read(path: Path, content: bytes, crs: str, allowance: Allowance, advance: Ad
         content = content[:18] + b"\1\1" + content[20:]
     with closing(sqlite3.connect(":memory:")) as database, reading(path.name, sqlite3.Error):
         database.deserialize(content)
-        database.text_factory = lambda raw: raw.decode(errors="replace")
         database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, len(content))
         steps, most = count(), 100 + _STEPS_PER_BYTE * len(content) // _STEPS_AT_ONCE
         database.set_progress_handler(lambda: next(steps) > most, _STEPS_AT_ONCE)
@@ -86,22 +94,22 @@ def _layer(
     [total] = database.execute(query).fetchone()
     allowance.add_layer(title, total, len(fields))
     blobs: list[bytes | None] = []
-
-    def rows() -> Iterator[list[Any]]:
-        yield fields
-        size, wanted = 0, [*map(_quoted, fields), _quoted(shape_column) if shape_column else "NULL"]
-        for *cells, blob in database.execute(f"SELECT {', '.join(wanted)} FROM {_quoted(name)} LIMIT {total}"):
-            blobs.append(None if blob is None else _wkb(blob))
-            row = [each if type(each) in (str, float) else _cell(each) for each in cells]
-            if not is_table:
-                size += len(blobs[-1] or b"") + sum(len(each) for each in row if type(each) is str)
-                if size > MAX_LAYER_BYTES:
-                    raise too_large(title)
-            yield row
-
     # Only a view or a computed column can yield more than the file holds.
     kind = database.execute("SELECT type, sql FROM sqlite_master WHERE name = ?", [name]).fetchone()
-    is_table = kind is not None and kind[0] == "table" and " AS" not in str(kind[1]).upper()
+    is_stored = kind is not None and kind[0] == "table" and not _COMPUTED.search(str(kind[1]))
+
+    def rows() -> Iterator[Sequence[Any]]:
+        yield fields
+        shape = _AS_WKB.format(_quoted(shape_column)) if shape_column else "NULL"
+        wanted = ", ".join([*(_AS_A_CELL.format(_quoted(each)) for each in fields), shape])
+        size, query = 0, f"SELECT {wanted} FROM {_quoted(name)} LIMIT {total}"
+        for batch in _batches(database, query, _ROWS_AT_ONCE if is_stored else 1):
+            size += 0 if is_stored else sum(len(each) for each in batch[0] if type(each) in (str, bytes))
+            if size > MAX_LAYER_BYTES:
+                raise too_large(title)
+            blobs.extend([row[-1] for row in batch])
+            yield from [row[:-1] for row in batch]
+
     cells = make_grid(rows(), title, lambda done: advance(0.8 * done / (total + 1)))
     sheet = Sheet(path, name, cells[:, : len(fields)])
     if not shape_column:
@@ -120,13 +128,17 @@ def _shape_column(database: sqlite3.Connection, name: str) -> tuple[str, str]:
     return str(column), "" if number in (0, -1) else stated
 
 
-def _cell(value: int | bytes | None) -> float | str:
-    if type(value) is int:
-        return float(value) if abs(value) < _EXACT_INTEGERS else str(value)
-    return ""
-
-
-def _wkb(blob: Any) -> bytes | None:
-    if type(blob) is not bytes or len(blob) < 8 or not blob.startswith(b"GP"):
-        return b"?"
-    return None if blob[3] & _EMPTY else blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
+def _batches(database: sqlite3.Connection, query: str, size: int) -> Iterator[list[tuple[Any, ...]]]:
+    """Text that is not UTF-8 is marked as damaged. That is slower, so it starts only when some is met."""
+    done = 0
+    for factory in (str, partial(str, errors="replace")):
+        database.text_factory = factory
+        try:
+            cursor = database.execute(f"SELECT * FROM ({query}) LIMIT -1 OFFSET {done}" if done else query)
+            while batch := cursor.fetchmany(size):
+                done += len(batch)
+                yield batch
+            return
+        except sqlite3.OperationalError as error:
+            if "decode" not in str(error):
+                raise

@@ -1,6 +1,7 @@
 """A shapefile: its shapes, their index, its attributes and its coordinate system, each in a file of its own."""
 
 import io
+import re
 import struct
 import zipfile
 from collections.abc import Callable, Mapping
@@ -22,9 +23,9 @@ from pipecare_gui.tables.formats.gis.layers import (
 )
 from pipecare_gui.tables.formats.grid import Advance, Sheet
 
-PARTS = (".shp", ".shx", ".dbf", ".prj")
+PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # The other files that are dragged in with a shapefile.
-_COMPANIONS = (".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".qml", ".fix", ".shp.xml")
+_COMPANIONS = (".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".qml", ".fix", ".shp.xml")
 # What the files of a loose shapefile are called in its bundle.
 LOOSE = "_"
 _MAX_PRJ = 20_000
@@ -69,10 +70,16 @@ def read(path: Path, name: str, parts: Mapping[str, bytes], crs: str, allowance:
             raise ValueError("not a .dbf")
         allowance.add_layer(title, len(records), struct.unpack_from("<H", parts[".dbf"], 8)[0] // 32 - 1)
         shapes = allowance.add_shapes(from_shp(parts[".shp"], records))
-    [sheet] = dbf.read(Path(title), parts[".dbf"], advance)
+    [sheet] = dbf.read(Path(title), parts[".dbf"], advance, _codec(parts.get(".cpg", b"")))
     if len(sheet.cells) - 1 != len(shapes):
         raise UserError("gis_error.out_of_step", layer=title, shapes=len(shapes), rows=len(sheet.cells) - 1)
     start, size = struct.unpack_from("<HH", parts[".dbf"], 8)
     deleted = np.frombuffer(parts[".dbf"][start::size][: len(shapes)], np.uint8) == ord("*")
     stated = parts.get(".prj", b"")[:_MAX_PRJ].decode("utf-8-sig", errors="replace")
     return with_shapes(replace(sheet, path=path, name=name), shapes.only(~deleted), stated, crs)
+
+
+def _codec(cpg: bytes) -> str:
+    """The Windows or ISO code page that a .cpg names, such as "ANSI 1250" or "88592"; else empty."""
+    found = re.search(rb"(125[0-8])|8859[-_]?(1[3-6]|[1-9])\b", cpg[:100])
+    return "" if not found else f"cp{found[1].decode()}" if found[1] else f"iso8859-{found[2].decode()}"
