@@ -36,7 +36,7 @@ from pipecare_gui.tables.storage import datasets
 from pipecare_gui.tables.table import read_table
 from pipecare_gui.tables.values.columns import GOOD, read_column
 from pipecare_gui.tables.values.dates import FIRST_YEAR, LAST_YEAR
-from tests.support import office
+from tests.support import hamlet, office
 from tests.support.files import write_csv
 
 PIECES = [
@@ -48,6 +48,7 @@ NAMES = [
     *office.HEADERS, "管路番号", "発生日", "年度", "年", "月", "日", "元号", "件数", "経過年数", "R1", "R3", "2020",
     "2021", "R5緊急度", "Ⅰ", "Ⅱ", "劣化なし", "A", "B", "腐食", "異常項目", "ランク", "井戸名", "比湧出量", "測定日",
     "区", "No", "(m)", "前回緊急度", "前回調査年度", "調査間隔", "改築済", "合計", "枝番", "上流人孔", "下流人孔", "",
+    "月日", "備考", "状態", "廃止", "更新年度", "場所", "路線名", "管種・口径", "φ75", "VP", "1号井", "第1段階", "Shape_Length",
 ]  # fmt: skip
 SPANS = office.SURVEY[:6]
 TABLES = [
@@ -56,6 +57,11 @@ TABLES = [
     [[*office.HEADERS[:6], "緊急度", "", ""], [""] * 6 + list("ⅠⅡⅢ"), *([*row[:6], "○", "", ""] for row in SPANS)],
     [["管種", 2019, 2020, "漏水件数"], ["VP", 1, 2, 3], ["DIP", 1, 0, 1]],
     [["管路番号", "元号", "年", "月", "日"], ["M1", "H", 5, 4, 1], ["M2", "R", 2, 1, 1]],
+    [hamlet.LEDGER_HEADERS, *hamlet.MAINS[:30]], [hamlet.BOOK_HEADERS, *hamlet.REPAIRS[:12], hamlet.REPAIRS[0]],
+    [["布設年度", "VP", "DIP", "計"], [1900, 10.5, 0, 10.5], ["S60", "", 80, 80]],
+    [["管種", "口径", "布設年度", "延長"], ["VP", 4, 1970, 5], ["", "", 1971, 6], ["PE", 6, 1930, 7], ["", 8, 1999, 8]],
+    [["年度", "月日", "場所", "管種・口径"], ["H30", "5月1日", "本郷", "VP φ75"], ["", "1/9", "川向", "DIP100"]],
+    [["測定日", "1号井", "", "2号井", ""], ["", *["揚水量", "水位降下"] * 2], ["2020-01-05", 900, 5, 600, 2]],
 ]  # fmt: skip
 
 
