@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
 
 from pipecare_gui.core.text import Text, Words
-from pipecare_gui.report.maps import Leaks, Map
+from pipecare_gui.report.maps import Leaks, LegendEntry, Map
 from pipecare_gui.ui.pdf.map.badges import Badge, place_badges
 from pipecare_gui.ui.pdf.map.scene import CROWDED, Scene, distinct_rows
 from pipecare_gui.ui.pdf.map.strokes import MANY, draw_dots, draw_segments
@@ -21,7 +21,9 @@ from pipecare_gui.ui.pdf.pen import GREY, INK, Align, Pen
 # The size of the lettering: on paper in points, and on the screen in pixels. All else is in proportion.
 PAPER, SCREEN = 7.5, 12.0
 JOB, BACKDROP, HIGHLIGHT = "#0b3a66", "#e4ded2", "#ffe14d"
-_JOB_WIDTH, _LEAK_SIZE = 4.5, 6.0
+_JOB_WIDTH, _LEAK_SIZE = 5.5, 6.0
+# No pipe is drawn wider than this beside jobs, so that the jobs stand out in black and white too.
+_BESIDE_JOBS = 2.6
 # The rim and the middle of a leak that was set aside, one drawn on its main for want of a position, and the rest.
 _LEAKS = {"set_aside": ("#9aa3ad", "#9aa3ad"), "inexact": (INK, "white"), "exact": (INK, INK)}
 # From this many pixels to the metre, leaks are far enough apart to be drawn at full size.
@@ -103,7 +105,7 @@ class MapPainter:
         jobs = np.concatenate([np.empty((0, 4)), *works])
         chosen = view.to_box(self.scene.segments(selected)) if len(selected) else jobs[:0]
         # Wide enough to show on both sides of the leaks, which are thickest where the jobs are.
-        wide = _JOB_WIDTH + 3.5 * bool(self.leaks)
+        wide = _JOB_WIDTH + 2.5 * bool(self.leaks)
         draw_segments(self.painter, jobs, "white", (wide + 2.5) * self.unit)
         draw_segments(self.painter, jobs, JOB, wide * self.unit)
         for colour, width in ((INK, wide + 5.0), (HIGHLIGHT, wide + 2.5)):
@@ -112,12 +114,20 @@ class MapPainter:
         self._draw_badges(works, [self._draw_scale(view), self._draw_north()])
         self.painter.restore()
 
+    def _width(self, entry: LegendEntry) -> float:
+        if not self.works or self.leaks:
+            return entry.width
+        widest = max(each.width for each, _ in self.scene.layers(self.layers.theme))
+        return entry.width * min(_BESIDE_JOBS / widest, 1.0)
+
     def _draw_network(self, view: Viewport, draft: bool) -> None:
         on_paper = not isinstance(self.painter.device(), QImage)
         pixel = 0.25 if on_paper else 1 / self.painter.deviceTransform().m11()
         bounds, grain_m = view.bounds(4 * self.unit), (3 if draft else 1) * pixel / view.scale
         drawn = [(BACKDROP, 2.0, each) for each in self.scene.backdrops if self.layers.backdrops]
-        drawn += [(f"#{entry.colour}", entry.width, each) for entry, each in self.scene.layers(self.layers.theme)[::-1]]
+        drawn += [
+            (f"#{entry.colour}", self._width(entry), each) for entry, each in self.scene.layers(self.layers.theme)[::-1]
+        ]
         placed = [(colour, width, view.to_box(each.within(bounds, grain_m))) for colour, width, each in drawn]
         longest = self.frame.width() + self.frame.height()
         ink = sum(
@@ -208,7 +218,7 @@ class MapPainter:
             yield _Key(Text("map.legend_heading", title=theme.title))
         for entry, _ in self.scene.layers(self.layers.theme):
             if entry.label:
-                yield _Key(entry.label, f"#{entry.colour}", entry.width)
+                yield _Key(entry.label, f"#{entry.colour}", self._width(entry))
         for kind in reversed(self.leaks):
             yield _Key(Text(f"map.leak_{kind}"), _LEAKS[kind][0], _LEAK_SIZE, _LEAKS[kind][1])
         if self.layers.backdrops and self.scene.map.backdrops:
