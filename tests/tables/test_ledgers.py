@@ -246,3 +246,12 @@ def test_the_other_sheets_of_a_workbook_are_not_added_to_its_ledger(tmp_path):
 def test_a_table_of_lengths_for_another_district_is_added(tmp_path):
     other = [["布設年度", "管種", "延長"], [1975, "VP", 1200], [1990, "DIP", 800]]
     assert metres(load([write_xlsx(tmp_path / "a.xlsx", 本村=[LEDGER_HEADERS, *MAINS], 離島=other)])) == METRES + 2000
+
+
+def test_a_length_of_unknown_age_is_kept_and_a_second_count_of_breaks_is_warned_of(tmp_path):
+    rows = [["布設年度", "延長"], [1970, 500], [1980, 700], ["不明", 900]]
+    assert metres(opened(tmp_path, rows)) == 2100
+    (table,) = opened(
+        tmp_path, [[*LEDGER_HEADERS, "R4漏水件数", "R5漏水件数"], *([*row, 0, 1] for row in MAINS)]
+    ).tables
+    assert [each.key for each in table.notices] == ["notice.columns_unused"]

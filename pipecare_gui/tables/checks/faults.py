@@ -107,7 +107,10 @@ class Faults:
         if kind.name == "pipes":
             # With nothing but a length, a row may as well be a total.
             others = [read.states != GOOD for (role, _), read in typed.items() if role != "length_m"]
-            self.leave_out(np.all(others, axis=0), key, "only_a_length")
+            bare = np.all(others, axis=0)
+            # 不明 for the year is no blank.
+            bare[bare] = sheet.cells[rows[bare], layout.roles["installed"][0]] == ""
+            self.leave_out(bare, key, "only_a_length")
         for marked, role, why in _senseless(values):
             if role == "length_m" and not kind.needs_cell(role):
                 self.note(marked & self.kept, layout.roles[role][0], Text(f"cause.{why}"), Text(f"remedy.{why}"), False)

@@ -15,8 +15,20 @@ from pipecare_gui.tables.values.columns import BLANK, GOOD, YES, TypedColumn
 # By kind of table, the roles whose blanks a second column may fill.
 FILLED_FROM_A_SPARE = {"pipes": ("length_m", "installed", "lined", "renewed"), "breaks": ("date",)}
 # A second column of one of these roles is half of the records.
-_MEASURES = {"specific_capacity", "rate", "drawdown", "pumping_level", "grade"}
-_MATTER = {"installed", "length_m", "status", "removed", "renewed", "lined", "date", "inspected", "cleaned", *_MEASURES}
+_MEASURES = {"specific_capacity", "rate", "drawdown", "pumping_level", "break_count", "last_break"}
+_MATTER = {
+    "installed",
+    "length_m",
+    "status",
+    "removed",
+    "renewed",
+    "lined",
+    "date",
+    "inspected",
+    "cleaned",
+    "grade",
+    *_MEASURES,
+}
 
 
 def spare_column(view: View, roles: Roles, role: str) -> int | None:
@@ -55,6 +67,6 @@ def passed_over(view: View, kind: Kind, roles: Roles) -> tuple[list[int], list[i
         if kind.name == "pipes" and contents.mentions_gone(view, at):
             weighty.append(at)
         elif named & _MATTER or mentions(header, "matters") or contents.holds_years(view, at):
-            is_measure = kind.name == "well_log" and named & _MEASURES & roles.keys()
+            is_measure = named & _MEASURES & roles.keys()
             (weighty if is_measure else others).extend([at] if _is_filled(view, at) else [])
     return weighty, others

@@ -11,7 +11,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.tables.storage import layouts
 from pipecare_gui.ui.actions.commands import Commands
-from pipecare_gui.ui.pages.start import start_page
+from pipecare_gui.ui.data_tab.start import start_page
 
 if TYPE_CHECKING:
     from pipecare_gui.ui.data_tab.files import FilesPage
