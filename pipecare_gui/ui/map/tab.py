@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.framework.analysis import Analysis
 from pipecare_gui.core.text import Text
-from pipecare_gui.report.model import Report, plans_first
+from pipecare_gui.report.model import Report
 from pipecare_gui.tables.dataset import Dataset
 from pipecare_gui.ui.actions.commands import Commands
 from pipecare_gui.ui.actions.data_files import DataFiles
@@ -53,10 +53,13 @@ class MapTab(QWidget):
         self._refresh()
 
     def _reports(self) -> list[Report]:
-        """Those with a map: the current ones first, and of those the plans, which have jobs."""
+        """Those with a map: the current ones first, and of those the ones with jobs."""
         workspace = self.workspace
-        reports = plans_first([each for each in map(workspace.report, ANALYSES.values()) if each and each.map])
-        return sorted(reports, key=lambda each: workspace.is_out_of_date(ANALYSES[each.analysis]))
+        reports = [each for each in map(workspace.report, ANALYSES.values()) if each and each.map]
+        return sorted(
+            reports,
+            key=lambda each: (workspace.is_out_of_date(ANALYSES[each.analysis]), not (each.map and each.map.jobs)),
+        )
 
     def _forecasts(self) -> list[Analysis]:
         """The questions that need no other's answer, and whose pipes have lines."""
