@@ -24,6 +24,7 @@ from pipecare_gui.ui.pages.base import ResultPage
 from pipecare_gui.ui.request_tab.tab import RequestTab
 from tests.support.files import write_csv
 from tests.support.towns.mains import break_rows, ledger_rows, simulate, write_town
+from tests.support.towns.renewal_sewers import write_sewers
 
 TYPED = ("", "", "2", "10", "0.1", "5%", "2021", "none", "-1", "1e999", "あ", "=1+1")
 BUDGETS = ("", "0", "1", "30000", "75,000", "9999999999", "あ")
@@ -46,15 +47,12 @@ class Monkey:
         self.driver, self.folder, self.rng, self.new_driver = driver, folder, random.Random(seed), new_driver
         town = simulate(seed, km=10, rates=(2, 1, 2))
         (folder / "cut.xlsx").write_bytes(b"PK\x03\x04")
-        self.files = [*write_town(folder, town), write_csv(folder / "new.csv", break_rows(town, 2023))]
-        self.files += [
-            write_csv(folder / "drawn.csv", _with_lines(ledger_rows(town))),
-            folder / "cut.xlsx",
-            folder / "saved.pipecare",
-        ]
-        for analysis in ANALYSES.values():
-            self.files.append(folder / analysis.sample("ja").name.removeprefix("sample-"))
-            self.files[-1].write_bytes(analysis.sample("ja").read_bytes())
+        mains, breaks = write_town(folder, town)
+        self.drawn_town = write_csv(folder / "drawn.csv", _with_lines(ledger_rows(town))), breaks
+        (folder / "wells.xlsx").write_bytes(ANALYSES["wells"].sample("ja").read_bytes())
+        self.files = [mains, *self.drawn_town, write_csv(folder / "new.csv", break_rows(town, 2023))]
+        self.files += write_sewers(folder, seed, count=120)[0]
+        self.files += [folder / name for name in ("wells.xlsx", "cut.xlsx", "saved.pipecare")]
         self.done, self.results = Counter(), set()
 
     def act(self):
@@ -121,7 +119,10 @@ class Monkey:
         return self.rng.choice(shown) if shown else None
 
     def open(self):
-        self.driver.window.tools[self.rng.choice(("open", "open", "sample", "add_year"))].trigger()
+        if self.rng.random() < 0.3:
+            self.driver.pick(*self.drawn_town)
+        # The sample town is seldom chosen, since it takes ten times as long to work out.
+        self.driver.window.tools[self.rng.choices(("open", "add_year", "sample"), (14, 5, 1))[0]].trigger()
 
     def run(self):
         self.driver.window.tabs.run(self.rng.choice(list(ANALYSES.values())))

@@ -13,8 +13,8 @@ def test_random_use_neither_crashes_nor_shows_a_stale_result(qtbot, monkeypatch,
 
     monkey = Monkey(new_driver(), tmp_path, int(os.environ.get("PIPECARE_SEED", "1")), new_driver)
     try:
-        monkey.driver.tool("sample")
-        monkey.driver.run("breaks")
+        monkey.driver.open(*monkey.drawn_town)
+        monkey.driver.click("run_all")
         for _ in range(ACTIONS):
             monkey.act()
     finally:
