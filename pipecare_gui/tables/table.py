@@ -278,7 +278,7 @@ def _account(table: Table, weighty: list[int], others: list[int]) -> tuple[list[
     remarks = [
         outcome for at, each in table.ambiguities if not each.is_open and (outcome := each.outcome(title, headers[at]))
     ]
-    if doubted := layout.doubted:
+    if (doubted := layout.doubted) and doubted.reason != "route":
         key = [headers[at] for at in doubted.columns]
         why = Text(f"join.{doubted.reason}")
         if "pipe_id" in layout.roles:

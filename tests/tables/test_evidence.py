@@ -113,3 +113,15 @@ def test_ids_that_became_dates_are_named_and_joined(tmp_path, shown):
     dataset = load([write_xlsx(tmp_path / "a.xlsx", 台帳=ledger, 漏水=repairs)])
     assert verdict(dataset) == (60, None)
     assert "into dates" in render(dataset.tables[1].notices[0], "en")
+
+
+def test_a_route_number_is_not_taken_for_a_pipe_number(tmp_path):
+    ledger = [[*LEDGER_HEADERS[:5], "路線番号"], *([*row[:5], row[5][2:-2]] for row in NUMBERED[1:])]
+    routes = [ledger[each][5] for each in TRUE_IDS]
+    breaks = read_breaks(opened(tmp_path, ledger, book("路線番号", routes, described=False)))
+    assert (breaks["route"].tolist(), set(breaks["key"])) == (routes, {""})
+
+
+def test_a_role_from_the_list_of_another_kind_is_ignored(tmp_path):
+    layout = opened(tmp_path, NUMBERED, book("番号", TRUE_IDS)).tables[1].layout
+    assert layout.with_role(2, "renewed", repeatable=False) == layout

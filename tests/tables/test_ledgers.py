@@ -56,6 +56,11 @@ def test_headers_long_short_and_cut_off(tmp_path, headers):
         (["図上延長", "延長", "実延長"], lambda at, length: [length + 2, length + 1, length]),
         (["LENGTH", "Shape_Length"], lambda at, length: [length * (at % 9 == 0), length]),
         (["LENGTH", "Shape_Length"], lambda at, length: [length * (at % 9 != 0), 1.22 * length]),
+        (["撤去延長", "布設延長合計"], lambda at, length: [5, length]),
+        (["L(m)"], lambda at, length: [f"{length - 1:.1f}+1.0"]),
+        (["LengthFt"], lambda at, length: [length / 0.3048]),
+        (["Length (yds)"], lambda at, length: [length / 0.9144]),
+        (["導水管", "送水管", "配水管延長"], lambda at, length: [length * (at % 3 == each) for each in range(3)]),
         (["Shape_Leng", "距離"], lambda at, length: [length / 1e5, length]),
     ],
 )
@@ -72,6 +77,8 @@ def test_the_length_is_chosen_by_its_values(tmp_path, headers, cells):
         (["布設年度(和暦)", "布設年度(西暦)"], lambda at, year: [era(year)[1:], year]),
         (["布設年度"], lambda at, year: [["{}年頃", "c.{}", "{}?", "約{}", "推定{}"][at % 5].format(year)]),
         (["布設年度"], lambda at, year: [f"{year - 1}{'-～'[at % 2]}{year + 1}"]),
+        (["布設年度"], lambda at, year: [era(year).replace("S", "3").replace("H", "4" if year > 1997 else "40")]),
+        (["布設年月日"], lambda at, year: [f"{year}9999"]),
         (["経過年数(令和7年度末)"], lambda at, year: [2025 - year]),
         (["INSTALLDATE"], lambda at, year: [(date(year, 6, 1) - date(1970, 1, 1)).days * 86_400_000]),
     ],
@@ -255,3 +262,14 @@ def test_a_length_of_unknown_age_is_kept_and_a_second_count_of_breaks_is_warned_
         tmp_path, [[*LEDGER_HEADERS, "R4漏水件数", "R5漏水件数"], *([*row, 0, 1] for row in MAINS)]
     ).tables
     assert [each.key for each in table.notices] == ["notice.columns_unused"]
+
+
+def test_a_heading_for_each_year_and_a_sheet_for_each_material(tmp_path):
+    sheets = {}
+    for (material, year), length in totals("material", "year").items():
+        sheets.setdefault(material, [["路線名", "口径", "延長"]]).extend(
+            [[f"{year}年度布設"], ["村道1号線", 75, length]]
+        )
+    common = {name: sheets[name] for name in ("VP", "DIP")}
+    found = metres_by(load([write_xlsx(tmp_path / "a.xlsx", **common)]), "material", "installed")
+    assert found == {key: length for key, length in totals("material", "year").items() if key[0] in common}

@@ -54,6 +54,10 @@ def milliseconds(day, hours=0):
         (["年度", "月日"], lambda day: [era(fiscal(day)), f"{day.month}月{day.day}日"]),
         (["年", "修繕日"], lambda day: [day.year, f"{day.month}/{day.day}"]),
         (["年度", "修繕日"], lambda day: [fiscal(day), day.replace(year=2024)]),
+        (["Date of burst"], lambda day: [f"{day:%A, %d %B %Y}"]),
+        (["年度", "修繕日", "件数"], lambda day: [fiscal(day), day, 1]),
+        (["修繕日", "水源", "管種", "作業内容"], lambda day: [day, "第1水源", "VP", "修理"]),
+        (["修繕日", "管種", "判定"], lambda day: [day, "VP", "A"]),
         (["修繕日", "発見日"], lambda day: [day + timedelta(40), day]),
         (["REPAIR_DATE", "detection_date"], lambda day: [day, "" if day.day % 4 == 0 else day]),
     ],
@@ -163,3 +167,8 @@ def test_only_the_book_of_mains_counts_in_a_workbook_of_dated_lists(tmp_path):
         断水のお知らせ=[["日時", "地区", "戸数"], *([day, "本郷", 12] for day in days)],
     )
     assert dates(load([path])) == DATES
+
+
+def test_a_mark_under_main_or_service(tmp_path):
+    rows = [*([*row, "○", ""] for row in DESCRIBED), *([*row, "", "○"] for row in SERVICES)]
+    assert dates(opened(tmp_path, book=[[*BOOK_HEADERS[1:5], "配水管", "給水管"], *rows])) == DATES

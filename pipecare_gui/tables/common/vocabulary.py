@@ -16,7 +16,7 @@ UNIT_NAMES = {
     "millimetres": "mm", "millimeters": "mm", "kilometres": "km", "kilometers": "km", "インチ": "in",
     "metres": "m", "meters": "m", "metre": "m", "meter": "m",
 }  # fmt: skip
-_UNITS = "|".join(["mm|cm|km|m|ft|feet|in|inch|inches|mi|miles", *UNIT_NAMES])
+_UNITS = "|".join(["mm|cm|km|m|ft|feet|in|inch|inches|yd|yds|yards|mi|miles", *UNIT_NAMES])
 _UNIT = re.compile(
     rf"(?:[ _]in[ _]|[(\[【〔_ /]|(?<=[^\x00-\x7f\u30a0-\u30ff]))\s*(?:単位:?\s*)?({_UNITS})\s*[)\]】〕]?$"
 )
@@ -49,8 +49,15 @@ def header_key(header: str) -> str:
     return re.sub(r"[\W_]", "", _BRACKETED.sub("", _UNIT.sub("", text))) or re.sub(r"[\W_]", "", _UNIT.sub("", text))
 
 
+def _apart(text: str) -> str:
+    """Length Ft for LengthFt."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+
+
 def header_unit(header: str) -> str | None:
-    text = unicodedata.normalize("NFKC", header).casefold().strip()
+    text = _apart(unicodedata.normalize("NFKC", header)).casefold().strip()
+    if text in ("miles", "feet", "km"):
+        return text
     match = _UNIT.search(text) or _UNIT_INSIDE.search(text)
     return UNIT_NAMES.get(match[1], match[1]) if match else None
 
@@ -84,7 +91,7 @@ def _whole_headers() -> frozenset[str]:
 def _words_of(header: str) -> frozenset[str]:
     """The words of a header in Latin letters, with its abbreviations written out. Empty for any other header."""
     text = _BRACKETED.sub(" ", unicodedata.normalize("NFKC", header))
-    text = _UNIT.sub("", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().strip()).replace("#", " no ")
+    text = _UNIT.sub("", _apart(text).casefold().strip()).replace("#", " no ")
     found = re.findall(r"[a-z]+|\d+", text) if text.isascii() else []
     return frozenset(meanings("abbreviations").get(word, word) for word in found) - words("small_words")
 

@@ -13,7 +13,7 @@ from pipecare_gui.tables.common.vocabulary import header_key, material_code, pla
 from pipecare_gui.tables.joins.ids import id_keys, match_places
 from pipecare_gui.tables.joins.linking import families, is_fixed
 from pipecare_gui.tables.joins.networks import NetworkName, ledgers_of
-from pipecare_gui.tables.layout.headers import NamedColumns
+from pipecare_gui.tables.layout.headers import NamedColumns, rank
 from pipecare_gui.tables.stack import Stack
 from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.values.identifiers import counts_up
@@ -42,7 +42,7 @@ def vetted(tables: Sequence[Table], named: NamedColumns) -> list[Table]:
             reason = _doubt(list(keyed.values()), ledgers_of(network, filled), network)
             for at, key in keys.items():
                 insisted = "pipe_id" in tables[at].layout.roles and is_fixed(tables[at], named)
-                if insisted and reason in ("own_number", "no_evidence"):
+                if insisted and reason in ("own_number", "no_evidence", "route"):
                     result[at] = _with_doubt(tables[at], key, "")
                 else:
                     result[at] = _with_doubt(tables[at] if reason else keyed[at], key, reason, insisted)
@@ -74,6 +74,10 @@ def _doubt(tables: Sequence[Table], ledgers: Sequence[Table], network: NetworkNa
     if not ledgers:
         return "own_number" if is_running else ""
     ledger = Stack("pipes", ledgers)
+    name = header_key(first.headers[_key(first)[0]])
+    is_route = is_book and len(_key(first)) == 1 and rank("route", first.headers[_key(first)[0]]) is not None
+    if is_route and ledger.has("route") and name not in map(header_key, ledger.headers("pipe_id")):
+        return "route"
     places = match_places(ids, id_keys(ledger["pipe_id"]))
     share = float((places >= 0).mean())
     if share < _FEW:

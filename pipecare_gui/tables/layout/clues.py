@@ -10,7 +10,8 @@ from pipecare_gui.tables.layout.shapes import View
 _MADE = {
     "inspected": "調査年度", "year": "年度", "grade": "判定", "breaks": "漏水件数", "specific_capacity": "比湧出量",
     "date": "年月日", "pipe_id": "管路番号", "well_id": "井戸名", "renewed": "改築済", "rank": "ランク",
-    "installed": "布設年度", "material": "管種", "diameter_mm": "口径", "length_m": "延長",
+    "installed": "布設年度", "material": "管種", "diameter_mm": "口径", "length_m": "延長", "use": "用途",
+    "what_broke": "漏水箇所",
 }  # fmt: skip
 
 

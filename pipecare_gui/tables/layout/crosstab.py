@@ -1,11 +1,11 @@
-"""A table of lengths with its years, materials or diameters across the top."""
+"""A table of lengths with its years, materials, diameters or uses across the top."""
 
 import re
 import unicodedata
 
 import numpy as np
 
-from pipecare_gui.tables.common.vocabulary import cell_text, header_unit, mentions, plain, words
+from pipecare_gui.tables.common.vocabulary import cell_text, header_key, header_unit, mentions, plain, words
 from pipecare_gui.tables.layout.clues import made_header, roles_in, surely_named, surroundings, titles
 from pipecare_gui.tables.layout.headers import Header, is_unit, rank
 from pipecare_gui.tables.layout.shapes import Fold, View
@@ -14,6 +14,7 @@ from pipecare_gui.tables.values.dates import date_or_none
 from pipecare_gui.tables.values.materials import read_material
 from pipecare_gui.tables.values.numbers import BORES, parse_number, split_bore
 
+_USE = re.compile(r"(?:延長)?(導水管|送水管|配水[本支]?管)(?:延長)?")
 _UNIT_IN_A_TITLE = re.compile(r"(?:単位\s*:?\s*|\(|\bin )(km|m|ft)\b")
 # With no word for length about, a usual figure above this is no count of breaks.
 _MAX_COUNT = 60
@@ -25,7 +26,7 @@ def find_lengths_across(view: View) -> Fold | None:
     if mentions(around, "break_list") or roles_in(view) & {"grade", "well_id", "inspected", "defect_column", "breaks"}:
         return None
     labels = [_label(header) for header in view.headers]
-    for role in ("installed", "material", "diameter_mm"):
+    for role in ("installed", "material", "diameter_mm", "use"):
         own = [at for at, (named, _) in enumerate(labels) if named == role]
         if len(own) < 2:
             continue
@@ -45,6 +46,8 @@ def find_lengths_across(view: View) -> Fold | None:
 
 def _label(header: Header) -> tuple[str, str]:
     """The role whose value a header is, and that value."""
+    if found := _USE.fullmatch(header_key(header)):
+        return "use", found[1]
     parts = [
         text
         for part in header.parts

@@ -7,10 +7,10 @@ from itertools import pairwise
 from pipecare_gui.tables.common.vocabulary import header_key, mentions, plain, words
 from pipecare_gui.tables.layout.clues import made_header, surely_named, surroundings, titles
 from pipecare_gui.tables.layout.contents import mostly, texts_of
-from pipecare_gui.tables.layout.headers import rank
+from pipecare_gui.tables.layout.headers import rank, ranks
 from pipecare_gui.tables.layout.shapes import Added, View, heading_years
 from pipecare_gui.tables.values.columns import may_say_total
-from pipecare_gui.tables.values.dates import date_or_none, month_and_day, years_in
+from pipecare_gui.tables.values.dates import YEAR_IN_TEXT, date_or_none, month_and_day, years_in
 from pipecare_gui.tables.values.materials import read_material
 from pipecare_gui.tables.values.numbers import split_bore
 
@@ -114,7 +114,7 @@ def bore_and_kind(view: View, roles: set[str]) -> Iterator[Added]:
         return
     for at, header in enumerate(view.headers[:100]):
         is_material = "material" in surely_named(header.parts)
-        describes = "material" not in roles and "date" in roles and mentions(header, "description")
+        describes = "material" not in roles and bool(roles & {"date", "installed"})
         if (
             at not in view.used_up
             and (is_material or describes)
@@ -131,6 +131,37 @@ def _has_bore(text: str) -> bool:
 
 def _names_a_pipe(text: str) -> bool:
     return _has_bore(text) and read_material(split_bore(text)[1]).is_known
+
+
+def groups_of_a_ledger(view: View, roles: set[str]) -> Iterator[Added]:
+    """A heading for each year laid, or a sheet for each year laid or each material."""
+    if "length_m" not in roles or roles & {"age", "date", "breaks", *_OF_A_SURVEY}:
+        return
+    if not any(rank("installed", header) is not None for header in view.headers):
+        # A year in a name may be when the ledger was made, unless the name says otherwise.
+        named = (
+            years_in(view.sheet.name) if "installed" in surely_named((YEAR_IN_TEXT.sub("", view.sheet.name),)) else []
+        )
+        if len(named) == 1 or len(heading_years(view)) > 2:
+            yield Added("year", made_header(view, "installed"), labels=(named[0] if named else "",))
+    name = view.sheet.name
+    if "material" not in roles and len(name) <= 12 and read_material(name).is_known:
+        yield Added("label", made_header(view, "material"), labels=(name,))
+
+
+def marked_parts(view: View, roles: set[str]) -> Iterator[Added]:
+    """A repair book with a column to mark for a main, and another for a service pipe."""
+    if "date" not in roles or "what_broke" in roles:
+        return
+    names = {at: header.parts[-1] for at, header in enumerate(view.headers) if header and not ranks(header.parts)}
+    mains, others = ([at for at, name in names.items() if mentions(name, part)] for part in ("main", "not_main"))
+    columns = tuple(sorted({*mains, *others}))
+    if (
+        mains
+        and others
+        and all(mostly(view, at, lambda text: plain(text) in words("yes")) for at in (mains[0], others[0]))
+    ):
+        yield Added("marks", made_header(view, "what_broke"), columns, tuple(names[at] for at in columns))
 
 
 def laid_by_age(view: View, roles: set[str]) -> Iterator[Added]:

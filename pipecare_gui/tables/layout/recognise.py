@@ -24,7 +24,7 @@ from pipecare_gui.tables.values.identifiers import counts_up
 from pipecare_gui.tables.values.materials import read_material
 
 # Why a table's ids are not to be joined to a ledger. Project files keep these names.
-DOUBTS = ("own_number", "running", "chance", "no_evidence", "few_match", "no_ledger_ids")
+DOUBTS = ("own_number", "running", "chance", "no_evidence", "few_match", "no_ledger_ids", "route")
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,14 @@ class Layout:
         """With these columns as its key, unless there is a reason to doubt them."""
         roles = {role: columns for role, columns in self.roles.items() if role != "pipe_id"}
         roles = {**self.roles, "pipe_id": key} if insisted or not reason else roles
+        if reason == "route" and not insisted:
+            roles = {"route": key[:1], **roles}
         return replace(self, roles=roles, doubted=DoubtedKey(key, reason) if reason else None)
 
     def with_role(self, column: int, role: str | None, repeatable: bool) -> "Layout":
+        if role and (self.kind is None or role not in self.kind.roles):
+            # It was chosen from the list of a kind that the table no longer has.
+            return self
         roles = {name: tuple(at for at in columns if at != column) for name, columns in self.roles.items()}
         if role:
             roles[role] = tuple(sorted((*roles.get(role, ()), column))) if repeatable else (column,)
@@ -137,7 +142,13 @@ def _choose_kind(view: View, shape: Shape, named: NamedColumns) -> Layout:
     if "pipes" in complete and "breaks" in complete and _lists_breaks(view, layouts["breaks"], layouts["pipes"]):
         complete.remove("pipes")
     ids = [plain(view.headers[at]).strip(".") for at in layouts["breaks"].roles.get("pipe_id", ())]
-    if complete[:2] == ["yearly_totals", "breaks"] and ids and ids[0] not in words("row_counters"):
+    if complete[:2] == ["yearly_totals", "breaks"] and (
+        (ids and ids[0] not in words("row_counters")) or not _is_vague(view, layouts["breaks"].roles, "date")
+    ):
+        return layouts["breaks"]
+    # A repair book may name each main's source, and the work that was done.
+    measured = layouts["well_log"].roles.keys() & {"specific_capacity", "rate", "cleaned"}
+    if complete == ["well_log", "breaks"] and not measured and "material" in layouts["breaks"].roles:
         return layouts["breaks"]
     if complete:
         return layouts[complete[0]]
@@ -180,7 +191,8 @@ def _has_own_ids(view: View, roles: Roles) -> bool:
 def _is_a_repair_book(view: View, layouts: Mapping[str, Layout]) -> bool:
     """Whether a table with dates lists breaks. Many other tables have dates too."""
     roles = layouts["breaks"].roles
-    if _has_own_ids(view, roles):
+    is_dated_as_one = mentions(view.headers[roles["date"][0]], "break_list")
+    if _has_own_ids(view, roles) or (is_dated_as_one and "material" in roles):
         return True
     others = {*layouts["inspections"].roles, *layouts["well_log"].roles}
     if others & {"grade", "defect_column", "specific_capacity", "rate", "drawdown", "static_level"}:

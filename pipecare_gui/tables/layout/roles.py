@@ -94,6 +94,9 @@ def _candidates(view: View, kind: Kind, role: str) -> list[tuple[bool, int, int]
         is_vague = found[other] >= LAST_RESORT > found[at]
         if role == "pipe_id" and header_key(view.headers[other]) in words("row_counters"):
             return False
+        if role == "material" and contents.holds_materials(view, other) and not contents.holds_materials(view, at):
+            # A name says more than a code.
+            return all(map(str.isdecimal, contents.texts_of(view, at)))
         least = _OFTEN_BLANK.get(role, _NEARLY_EMPTY if is_vague or cell_type in TEXT_TYPES else _FULL_ENOUGH)
         return shares[at][0] < least * shares[other][0]
 

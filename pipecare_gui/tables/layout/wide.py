@@ -38,7 +38,8 @@ def find_shape(view: View, depth: int, spoken_for: Collection[int], named: Colle
     added = []
     for find in (
         _marks, implied.written_once, _split_dates, _renewals, _well_name, _survey_year, implied.year_of_a_book,
-        implied.days_in_a_year, implied.bore_and_kind, implied.laid_by_age, _row_ids,
+        implied.days_in_a_year, implied.bore_and_kind, implied.groups_of_a_ledger, implied.marked_parts,
+        implied.laid_by_age, _row_ids,
     ):  # fmt: skip
         for column in list(find(view, roles_in(view) | set(named))):
             if not set(column.columns) & set(spoken_for) or column.how == "renewed":

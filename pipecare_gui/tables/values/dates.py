@@ -23,7 +23,7 @@ _TIME = re.compile(r"(?:[t\s]+|(?<=[日)）]))(?:午[前後])?\d{1,2}[:：時].*
 _ASIDE = re.compile(
     r"\((?:[月火水木金土日](?:曜日?)?|推定|[mtshr明大昭平令]\D?[\d元]+(?:年度?)?|\d{4}(?:年度?)?|est\.?|estimated|\?)\)"
     r"|(?:頃|ごろ|[上中下初]旬|以前|以降|推定|布設|敷設|施工|竣工|\?)$"
-    r"|^(?:'|約|推定|(?:circa|ca?|approx|about|pre|before)[.-]?(?=\d))"
+    r"|^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,?|'|約|推定|(?:circa|ca?|approx|about|pre|before)[.-]?(?=\d))"
 )
 # The end of work that took several days.
 _UNTIL = re.compile(r"(?<=[./月-])(\d{1,2}日?)[~〜](?:[\d./年月-]*\d日?)$")
@@ -145,6 +145,9 @@ def parse_date(
         return None
     if short_years and (found := _SHORT.fullmatch(text)):
         return _from_short(found, short_years)
+    if re.fullmatch(r"[345]\d\d", text):
+        # An office system's code for the era, and the year.
+        text = "shr"[int(text[0]) - 3] + text[1:]
     if found := _ERA_PACKED.fullmatch(text):
         return _from_era(found)
     if (isinstance(cell, float) or not _WESTERN.fullmatch(text)) and re.fullmatch(r"\d{1,14}(\.\d+)?", text):
@@ -234,6 +237,7 @@ def _from_number(number: int, from_1904: bool) -> int:
 
 
 def _stamp(year: int, month: int, day: int) -> int:
+    month, day = month % 99, day % 99
     if not (FIRST_YEAR <= year <= LAST_YEAR and month <= 12):
         raise ValueError(year, month)
     if day > (calendar.monthrange(year, month)[1] if month else 0):

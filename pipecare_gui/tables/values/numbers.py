@@ -10,7 +10,8 @@ from pipecare_gui.tables.common.vocabulary import UNIT_NAMES, cell_text, meaning
 
 METRES = {
     "mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "in": 0.0254, "inch": 0.0254, "inches": 0.0254, '"': 0.0254,
-    "ft": 0.3048, "'": 0.3048, "lf": 0.3048, "feet": 0.3048, "mi": 1609.344, "miles": 1609.344,
+    "ft": 0.3048, "'": 0.3048, "lf": 0.3048, "yd": 0.9144, "yds": 0.9144, "yards": 0.9144,
+    "feet": 0.3048, "mi": 1609.344, "miles": 1609.344,
 }  # fmt: skip
 # Larger than any real network or count. Past it, a value is an id or a date in the wrong column.
 LARGEST = 1e8
@@ -22,6 +23,7 @@ _BORE_INSIDE = re.compile(
     rf"(?:[φΦø⌀ф]|DN)\s*(\d{{2,4}})(?:\s*mm)?|(?<![\d.])(\d{{2,4}})\s*(?:mm|A\b|[φΦ](?!\s*\d))"
     rf"|(?:(?<=[A-Z)管])|^)(?<!\bPE)[\s-]?({'|'.join(map(str, BORES))})(?![\d.A-Za-z番号年])"
 )
+_TWO_SIZES = re.compile(r"(φ?[\d.]+m{0,2})([+×x])(φ?[\d.]+m{0,2})")
 _A_MARK = re.compile("[,.，．]")
 _SWAP = str.maketrans(",.", ".,")
 
@@ -81,6 +83,11 @@ def is_bare(cell: Any) -> bool:
 
 def parse_size(cell: Any, decimal_comma: bool, column_unit: str, wanted_unit: str) -> float | None:
     """A length or a diameter. 0 is how ledgers say "not entered"."""
+    if isinstance(cell, str) and (found := _TWO_SIZES.fullmatch(plain(cell))):
+        # A length in two stretches, or a reducer, which goes by its first diameter.
+        first, second = (parse_size(found[at], decimal_comma, column_unit, wanted_unit) or 0.0 for at in (1, 3))
+        if (found[2] == "+") != (wanted_unit == "mm"):
+            return (round(first + second, 9) if found[2] == "+" else first) or None
     value, unit = parse_number(cell, decimal_comma)
     # 100A is the nominal bore of steel pipe, in mm.
     unit = "mm" if unit in ("a", "φ") and wanted_unit == "mm" else UNIT_NAMES.get(unit, unit) or column_unit
