@@ -44,7 +44,9 @@ def old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.rand
         breaks[at] = forecast.by_pipe(int(year))[own]
     usual = breaks.mean(axis=0)
     classes = equal_parts(usual / network.length_km[own], usual)
-    first, kind = distinct(network.group[own], classes)
+    # A plan that weighs by diameter takes the larger mains of each class, so those err on their own.
+    diameter = np.nan_to_num(network.diameter_mm[own])
+    first, kind = distinct(network.group[own], classes, diameter > np.median(diameter))
     groups = network.group[own][first]
     level, slope = shifts[:, groups].transpose(2, 0, 1)
 
@@ -57,6 +59,7 @@ def old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.rand
         together = sds * (np.bincount(stretch, sds)[stretch] - sds)
     variance = np.log1p(np.bincount(kind, usual**2 / forecast.shape[own] + together) / total**2)
     level = level + np.sqrt(variance) * normals(rng, len(groups)) - variance / 2
+    level = level + _term_draws(study.fit, own, usual, kind, groups, rng)
     log_ages = np.empty((len(years), len(groups)))
     for at, year in enumerate(years):
         check()
@@ -64,6 +67,18 @@ def old_wear(study: Study, own: Array, years: Array, shifts: Array, rng: np.rand
         log_ages[at] = weighted / np.maximum(np.bincount(kind, breaks[at]), 1e-300)
     doubt = np.exp(np.minimum(level + slope * log_ages[:, None, :], np.log(MAX_BREAKS)))
     return Wear(breaks, np.arange(len(own)), np.ones(len(own)), kind, doubt)
+
+
+def _term_draws(fit: Fit, own: Array, usual: Array, kind: Array, groups: Array, rng: np.random.Generator) -> Array:
+    """By draw and kind: the error in its log rate from the terms for diameter, vintage and area, within its group."""
+    design, size = fit.design, fit.design.size
+    weights = design.values[own, 1:] * usual[:, None]
+    cells = kind[:, None] * size + design.columns[own, 1:]
+    sums = np.bincount(cells.ravel(), weights.ravel(), len(groups) * size).reshape(-1, size)
+    totals, alike = np.maximum(np.bincount(kind, usual), 1e-300), groups[:, None] == groups
+    contrast = sums / totals[:, None] - alike @ sums / (alike @ totals)[:, None]
+    covariance = contrast @ fit.covariance[:size, :size] @ contrast.T
+    return np.asarray(normals(rng, len(groups)) @ _root(covariance) - np.diag(covariance) / 2)
 
 
 def new_wear(study: Study, own: Array, years: int, laid_as: int | None, shifts: Array) -> Wear:
