@@ -41,9 +41,9 @@ def answer_findings(study: Study) -> Iterator[Finding]:
     oldest, risk = study.oldest, study.risk
     if risk.plan.cost.any() and oldest.average.value > 0:
         gain = study.gain.estimate()
-        key = (
-            "same" if abs(gain["value"]) < NOTABLE_GAIN else f"better_{study.network}" if gain["value"] > 0 else "worse"
-        )
+        key = f"better_{study.network}" if gain["value"] > 0 else "worse"
+        if abs(gain["value"]) < NOTABLE_GAIN or gain["low"] < 0 < gain["high"]:
+            key = "same"
         levels = {each.name: level(study, each.average, (), "_bare") for each in (oldest, risk)}
         yield _ANSWER.say("against_oldest", key, years=len(years), **levels, **gain)
 

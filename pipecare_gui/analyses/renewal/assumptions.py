@@ -22,7 +22,7 @@ def assumption_findings(study: Study, settings: RenewalSettings) -> Iterator[Fin
         yield _ASSUMPTIONS.say("assumed_budget", key, **facts)
     yield from _grouping(study)
     yield _ASSUMPTIONS.say(
-        "plan", "plan" if settings.start else "plan_after_records", years=len(years), first=year_name(years[0]),
+        "plan", years=len(years), first=year_name(years[0]),
         km=ground.length_m / 1000, value=about(study, ground.value),
     )  # fmt: skip
     if not settings.standard_life:

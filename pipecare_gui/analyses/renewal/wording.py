@@ -40,4 +40,4 @@ def sustaining_range(study: Study) -> Text:
     low = about(study, min(sustaining.low, value))
     if sustaining.high > value:
         return Text("renewal_answer.or_more", low=low)
-    return Text("renewal_answer.between", low=low, high=about(study, sustaining.high))
+    return Text("renewal_answer.between", low=low.params["amount"], high=about(study, sustaining.high))
