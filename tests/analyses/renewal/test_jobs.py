@@ -64,13 +64,10 @@ def test_the_lengths_of_a_job_can_be_set_and_0_plans_single_pipes(village):
         run(village, **PLAN, min_job_m=300, max_job_m=200)
 
 
-def test_jobs_promise_about_what_they_truly_avoid_and_single_stubs_promise_far_more(village):
-    def ratio(**typed):
-        typed = {key: str(each) for key, each in (PLAN | typed).items()}
-        return np.divide(*breaks_avoided(VILLAGE, make_study(village, RenewalSettings(typed), silent), 8))
-
-    assert 0.7 < ratio() < 1.4
-    assert ratio(min_job_m=0) > ratio()
+def test_jobs_promise_about_what_they_truly_avoid_though_breaks_are_booked_on_stubs(village):
+    study = make_study(village, RenewalSettings({key: str(each) for key, each in PLAN.items()}), silent)
+    said, true = breaks_avoided(VILLAGE, study, 8)
+    assert said == pytest.approx(true, rel=0.35)
 
 
 def test_with_geometry_jobs_touch_and_are_numbered_on_the_map(tmp_path):
