@@ -86,7 +86,7 @@ class _Speaker:
         # Two plans may have the same answer, and each must give it.
         self._said.update(map(self._words, cautions if topic == "answer" else fresh))
         for each in cautions[: detail.warnings]:
-            yield paragraph(pen, Text("common.warning", text=each.text), blocks.WARNING)
+            yield paragraph(pen, Text("common.warning", text=each.official or each.text), blocks.WARNING)
         if len(cautions) > detail.warnings:
             yield paragraph(pen, Text("brief.more_warnings", count=len(cautions) - detail.warnings), blocks.WARNING)
         for each in shown:
