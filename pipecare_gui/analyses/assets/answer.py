@@ -27,9 +27,13 @@ def all_findings(study: Study, settings: AssetsSettings) -> list[Finding]:
 
 def _answers(study: Study) -> Iterator[Finding]:
     say, (statutory, realistic) = study.unit.say, study.demands
+    beside: Words = ""
+    if study.planned and 0 < (budget := study.planned.sustaining.budget) < math.inf:
+        cycle = float(f"{cycle_years(study, budget):.2g}")
+        beside = Text(f"assets_{study.network}.beside", budget=say(budget), cycle=cycle)
     yield _ANSWERS.say(
         "demand", years=len(study.years), life=study.life, statutory=say(statutory.average_cost),
-        realistic=say(realistic.average_cost), lives=Text(f"assets_{study.network}.lives"),
+        realistic=say(realistic.average_cost), lives=Text(f"assets_{study.network}.lives"), beside=beside,
     )  # fmt: skip
     if study.planned:
         yield _sustaining(study)
@@ -84,7 +88,7 @@ def _diagnostics(study: Study, settings: AssetsSettings) -> Iterator[Finding]:
     if undated := study.undated_m:
         cost = study.unit.say(float(study.cost[np.isnan(study.pipes.laid)].sum()))
         share, added = undated / total, study.undated_yearly_cost
-        more = "" if added is None else Text("assets_trust.as_estimated", amount=study.unit.say(added))
+        more = Text("assets_trust.as_estimated", amount=study.unit.say(added)) if added else ""
         yield _DIAGNOSTICS.say(
             "no_year", warn=share > NOTABLE_SHARE, km=undated / 1000, share=share, cost=cost, more=more
         )
@@ -97,7 +101,7 @@ def _diagnostics(study: Study, settings: AssetsSettings) -> Iterator[Finding]:
         # What casts doubt on the survey's curves casts it on the target life.
         doubts = (each for each in study.survey.findings if each.level == "warning" and each.topic == "trust")
         yield from (
-            replace(each, place="model", beside="")
+            replace(each, place="model", beside="", setting="")
             for each in doubts
             if not each.subject and each.code != "beyond_ages"
         )
@@ -113,7 +117,14 @@ def _assumptions(study: Study, settings: AssetsSettings) -> Iterator[Finding]:
         yield _ASSUMPTIONS.say("lives")
     else:
         key = "target_given" if settings.target_life else "target_surveyed" if study.surveyed else "target_assumed"
-        yield _ASSUMPTIONS.say("lives", key, life=study.lives["target_life"])
+        own = {kind.life_key: kind.label for kind in study.kinds if kind.life_key != "target_life"}
+        others = [
+            Text("assets_basis.life_of", kind=label, life=study.lives[name])
+            for name, label in own.items()
+            if study.lives[name] != study.lives["target_life"]
+        ]
+        by_kind = Text("assets_basis.by_kind", lives=others) if others else ""
+        yield _ASSUMPTIONS.say("lives", key, life=study.lives["target_life"], by_kind=by_kind)
     if study.pipes.ledger is None:
         yield _ASSUMPTIONS.say("surveyed_only", count=int((study.pipes.length_m > 0).sum()))
     if marked := study.pipes.metres(np.isfinite(study.pipes.laid) & ~study.pipes.dated):

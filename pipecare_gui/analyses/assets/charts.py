@@ -71,5 +71,5 @@ def _laid(study: Study) -> Chart:
         Series(Text(f"assets_family.{name}"), np.arange(dated.sum()), values, "bar", look(at)[1])
         for at, (name, values) in enumerate(km.items())
     ]
-    names = [_say("decade", year=int(each)) for each in decades[dated]]
-    return Chart(_say("laid"), Text("column.installed"), _say("km"), series, categories=names)
+    names = [str(int(each)) for each in decades[dated]]
+    return Chart(_say("laid"), _say("decade"), _say("km"), series, categories=names)

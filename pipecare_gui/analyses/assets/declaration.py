@@ -35,6 +35,7 @@ class AssetsSettings(renewal.RenewalSettings, scope="assets"):
     standard_life = whole(None, least=10, most=200, section="shown")
     network = choice(None, choices=("mains", "sewers"))
     plan = choice("yes", choices=("yes", "no"))
+    budget = renewal.RenewalSettings.budget.moved("basic")
     life_cip = _life(50)
     life_dip = _life(60)
     life_dip_k = _life(70)

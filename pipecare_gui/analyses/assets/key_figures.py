@@ -7,7 +7,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.report.model import KeyFigure
 
 _HEADLINES = ("length", "over_life", "seismic", "accidents", "own_life", "renewal_rate")
-# A share is not headlined where more of the length than this could not be classed for it.
+# The seismic share is not headlined where more of the length than this could not be classed for it.
 _MAX_UNCLASSED = 0.9
 # With less unclassed than this, it is given with no range.
 NOTABLE_SHARE = 0.05
@@ -26,8 +26,11 @@ def _headline(study: Study, indicator: Indicator) -> KeyFigure:
 
 def headlines(study: Study) -> list[KeyFigure]:
     found = indicators(study)
+    if not study.renewal_rate.is_recorded:
+        del found["renewal_rate"]
     known = (found[key] for key in _HEADLINES if key in found)
-    return [_headline(study, each) for each in known if each.unclassed_m <= _MAX_UNCLASSED * study.pipes.total_m][:4]
+    most = _MAX_UNCLASSED * study.pipes.total_m
+    return [_headline(study, each) for each in known if each.unclassed_m <= most or each.key == "over_life"][:4]
 
 
 def key_figures(study: Study) -> list[KeyFigure]:

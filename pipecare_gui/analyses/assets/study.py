@@ -118,9 +118,11 @@ class Study:
         return self._demands(np.where(np.isnan(self.pipes.laid), self.missing.year, np.nan))[1].average_cost
 
     def _demands(self, laid: Array) -> tuple[Demand, Demand]:
-        """At realistic lives, a new main lasts at least as long as fused polyethylene."""
+        """At realistic lives, a new pipe lasts at least as long as what is laid today: fused polyethylene, or PVC."""
         pipes, standard = self.pipes, np.full(len(self.kind), self.life)
-        next_life = np.maximum(self.realistic_life, self.lives.get("life_hppe", 0))
+        next_life = np.maximum(
+            self.realistic_life, self.lives.get("life_hppe" if self.network == "mains" else "life_pvc", 0)
+        )
         return (
             demand("statutory", laid + standard, standard, pipes.length_m, self.cost, self.years),
             demand("realistic", laid + self.realistic_life, next_life, pipes.length_m, self.cost, self.years),
@@ -204,8 +206,12 @@ def _lives(
 ) -> dict[str, int]:
     if network == "mains":
         return {key: settings[key] for key in ("life_hppe", *(kind.life_key for kind in kinds))}
-    target = USUAL_TARGET * life
-    if surveyed:
-        target = min(float(surveyed.life.value), max(LONGEST_EXTRAPOLATED * life, surveyed.oldest_seen))
-    used = settings.target_life or max(round(target), 1)
-    return {key: settings[key] or used for key in ("target_life", *(kind.life_key for kind in kinds))}
+    found = {"target_life": USUAL_TARGET * life}
+    if settings.target_life:
+        found = {"target_life": settings.target_life}
+    elif surveyed:
+        longest = max(LONGEST_EXTRAPOLATED * life, surveyed.oldest_seen)
+        surveys = {"target_life": float(surveyed.life.value), **surveyed.lives}
+        found = {key: min(each, longest) for key, each in surveys.items()}
+    keys = ("target_life", *(kind.life_key for kind in kinds))
+    return {key: settings[key] or max(round(found.get(key, found["target_life"])), 1) for key in keys}
