@@ -48,6 +48,7 @@ def test_the_programme_takes_the_settings_of_the_grades_and_a_capacity(driver, t
         driver.workspace.set(ANALYSES["grades"], key, text)
     driver.window.tabs.show_page(driver.window.tabs.questions["programme"])
     driver.type("setting_capacity_km", "0.3")
+    driver.click("settings")
     driver.type("setting_years", "4")
     report = driver.run("programme")
     assert max(each["length_m"] for each in report.figures["years"]) <= 300

@@ -19,7 +19,7 @@ from pipecare_gui.ui.state.workspace import Workspace
 # The hand has come to rest when it has not moved for this long.
 _REST_MS = 60
 _FEWEST_STEPS = 60
-_SLIDER_WIDTH = 240
+_SLIDER_WIDTH = 200
 
 
 def budget_step(largest: float) -> float:
@@ -77,6 +77,8 @@ class RenewalPage(QuestionPage):
             return
         after = {pipe_id: choice for pipe_id, choice in {**before, **changes}.items() if choice is not None}
         self._is_sliding = True
+        # The list is about to be replaced, and the keyboard would otherwise land in the budget's box.
+        self.run.setFocus()
         self.workspace.run_with(self.analysis, "fixed_jobs", choices_text(after))
 
     def _follow(self, report: Report) -> None:
