@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from pipecare_gui.core.text import Text
 from pipecare_gui.geo.layer import Layer
+from pipecare_gui.tables.checks.columns import fill_from_spares, manner_of, read_columns
 from pipecare_gui.tables.checks.drawing import Loan, drawing_of
 from pipecare_gui.tables.checks.faults import Faults
-from pipecare_gui.tables.checks.passed_over import FILLED_FROM_A_SPARE, filled_from, passed_over, spare_column
+from pipecare_gui.tables.checks.passed_over import passed_over
 from pipecare_gui.tables.common.frames import pd
 from pipecare_gui.tables.common.lookup import factorize
-from pipecare_gui.tables.common.vocabulary import cell_text, header_unit, plain
+from pipecare_gui.tables.common.vocabulary import cell_text, plain
 from pipecare_gui.tables.formats.grid import Sheet, column_letters
 from pipecare_gui.tables.layout.drawings import SHAPES_OF
 from pipecare_gui.tables.layout.headers import Header, rank
@@ -23,16 +24,13 @@ from pipecare_gui.tables.layout.recognise import Layout
 from pipecare_gui.tables.layout.rows import ADDED_UP, first_filled, other_rows, shares_of_merged
 from pipecare_gui.tables.layout.shapes import View, view_of
 from pipecare_gui.tables.problem import Problem
-from pipecare_gui.tables.schema import ROLE_TYPES, SEPARATE, Kind, role_label
+from pipecare_gui.tables.schema import SEPARATE, role_label
 from pipecare_gui.tables.values.ambiguities import Ambiguity
-from pipecare_gui.tables.values.columns import BLANK, Manner, TypedColumn, read_column
+from pipecare_gui.tables.values.columns import TypedColumn, read_column
 from pipecare_gui.tables.values.geometries import read_shapes
-from pipecare_gui.tables.values.numbers import comma_is_decimal
-from pipecare_gui.tables.values.units import DEGREES, INCHES
+from pipecare_gui.tables.values.units import DEGREES
 
 KEY_JOINER = "-"
-# By role and column.
-TypedColumns = dict[tuple[str, int], TypedColumn]
 
 
 @dataclass(frozen=True)
@@ -100,7 +98,7 @@ class Table:
     def read(self, column: int, rows: NDArray[Any], cell_type: str) -> NDArray[Any]:
         """Any column, at these rows of the sheet."""
         every = (self.whole or self).record_rows
-        manner = _manner(self.sheet, self.layout, column, self.imperial)
+        manner = manner_of(self.sheet, self.layout, column, self.imperial)
         typed = read_column(self.sheet.cells[every, column], cell_type, self.headers[column], manner)
         values = typed.of_records(np.ones(len(every), dtype=bool)).values[np.searchsorted(every, rows)]
         is_material = cell_type == "text" and column in self.layout.roles.get("material", ())
@@ -138,15 +136,6 @@ class Table:
 
     def missing_labels(self) -> list[Text]:
         return [role_label(role) for role in self.missing]
-
-
-def _manner(sheet: Sheet, layout: Layout, column: int, imperial: bool = False) -> Manner:
-    """In a text file that commas do not divide, the other columns may show which the decimal mark is."""
-    comma: bool | None = False
-    if sheet.delimiter not in ("", ","):
-        comma, _ = comma_is_decimal(sheet.cells[layout.header_row + 1 :][:200, :50].flat)
-        comma = False if comma is None and sheet.delimiter != ";" else comma
-    return Manner(comma, sheet.from_1904, layout.answers.get(column, {}), imperial)
 
 
 def _merged(materials: NDArray[Any], groups: Mapping[str, str]) -> NDArray[Any]:
@@ -193,11 +182,11 @@ def read_table(
     if kind is None or table.missing:
         return table
 
-    typed, imperial = _read_columns(view, kind, layout, check)
+    typed, imperial = read_columns(view, kind, layout, check)
     shapes = None
     for column in layout.roles.get("geometry", ()):
         shapes, typed["geometry", column] = read_shapes(view.sheet, view.rows, column, SHAPES_OF[kind.name])
-    spares, filled_in = _fill_from_spares(view, kind, layout, typed, imperial)
+    spares, filled_in = fill_from_spares(view, kind, layout, typed, imperial)
     check()
     why = other_rows(view, typed) if sheet.layer is None else np.full(len(view.rows), "", dtype=object)
     is_record = why == ""
@@ -238,39 +227,6 @@ def read_table(
     )
 
 
-def _read_columns(view: View, kind: Kind, layout: Layout, check: Callable[[], None]) -> tuple[TypedColumns, bool]:
-    """Also whether the diameters are in inches, which bears on the lengths."""
-    typed, imperial = {}, False
-    for role in sorted(kind.roles, key=lambda role: role != "diameter_mm"):
-        for column in _in_key_order(view, layout, role) if role not in ("area", "geometry") else ():
-            check()
-            manner, header = _manner(view.sheet, layout, column, imperial), view.headers[column]
-            typed[role, column] = read = read_column(view.column(column), ROLE_TYPES[role], header, manner)
-            if role == "diameter_mm":
-                marked = [cell_text(cell).endswith(('"', *INCHES)) for cell in view.sample([column], 50).flat]
-                imperial = (read.taken("unit") or header_unit(header)) in INCHES or 2 * sum(marked) > len(marked)
-    return dict(sorted(typed.items(), key=lambda each: kind.roles.index(each[0][0]))), imperial
-
-
-def _fill_from_spares(
-    view: View, kind: Kind, layout: Layout, typed: TypedColumns, imperial: bool
-) -> tuple[tuple[int, ...], list[Text]]:
-    """The columns that filled blanks in `typed`, and a remark on each."""
-    spares, remarks = [], []
-    for (role, column), own in typed.items():
-        wanted = role in FILLED_FROM_A_SPARE.get(kind.name, ()) and (own.states == BLANK).any()
-        # A line is a better spare than a column that was worked out from it.
-        wanted &= role != "length_m" or "geometry" not in layout.roles
-        if wanted and (at := spare_column(view, layout.roles, role)) is not None:
-            manner = _manner(view.sheet, layout, at, imperial)
-            spare = read_column(view.column(at), ROLE_TYPES[role], view.headers[at], manner)
-            typed[role, column], count = filled_from(own, spare, role)
-            if count:
-                spares.append(at)
-                remarks.append(Text("remark.filled", header=view.headers[column], other=view.headers[at], count=count))
-    return tuple(spares), remarks
-
-
 def _account(table: Table, weighty: list[int], others: list[int]) -> tuple[list[Text], list[Text]]:
     """The notices and the remarks on what was guessed, doubted or passed over."""
     title, headers, layout = table.sheet.title, table.headers, table.layout
@@ -296,13 +252,6 @@ def _account(table: Table, weighty: list[int], others: list[int]) -> tuple[list[
     if others:
         remarks.append(Text("remark.columns_unused", columns=[table.column_name(at) for at in others]))
     return notices, remarks
-
-
-def _in_key_order(view: View, layout: Layout, role: str) -> list[int]:
-    """The parts of a key go from the district to the number, however two tables order their columns."""
-    return sorted(
-        layout.roles.get(role, ()), key=lambda at: role == "pipe_id" and rank("area", view.headers[at]) is None
-    )
 
 
 def _values(

@@ -38,6 +38,7 @@ class AnalysesCard(Card):
         for analysis, go, why in self._parts:
             (ready, reason), refusal = states[analysis.name]
             wanted = ready or bool((kinds - served) & set(analysis.tables))
+            served |= set(analysis.tables) if wanted else set()
             go.setVisible(wanted)
             go.setEnabled(analysis.name in runnable)
             go.setToolTip(tip(f"{say(analysis.question)}\n{say(reason)}"))

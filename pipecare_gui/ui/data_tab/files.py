@@ -25,13 +25,12 @@ from pipecare_gui.ui.data_tab.materials import MaterialsDialog
 from pipecare_gui.ui.data_tab.questions import QuestionStrip
 from pipecare_gui.ui.data_tab.table import TablePanel
 from pipecare_gui.ui.parts.key_figures import KeyFigureRow
-from pipecare_gui.ui.style import ACCENT, INK, PAPER
+from pipecare_gui.ui.style import INK, RULE
 from pipecare_gui.ui.widgets import GAP, box, button, card, label, link, page, sheet
 
 _JOB = "rehearse"
 _LIST_STYLE = f"""
-QListWidget::item {{ padding: 2px 4px; border-left: 3px solid white; }}
-QListWidget::item:selected {{ color: {INK}; background: {PAPER}; border-color: {ACCENT}; }}
+QListWidget::item:selected {{ color: {INK}; background: {RULE}; border-radius: 4px; }}
 """
 
 
@@ -86,7 +85,7 @@ class FilesPage(QWidget):
         self.tables.setStyleSheet(_LIST_STYLE)
         self.tables.setWordWrap(True)
         self.tables.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.tables.setSpacing(2)
+        self.tables.setSpacing(3)
         self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tables.currentRowChanged.connect(self._show_table)
         close = link(word("data.close_file"), "close_file", self._close_file)
