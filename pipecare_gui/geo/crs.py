@@ -21,6 +21,8 @@ TOKYO_DEGREES = "EPSG:4301"
 _TRUE_ENOUGH = 0.002
 # No town is wider than this many degrees, and no plane drawing of one is as narrow.
 _MAX_DEGREES = 3.0
+# No utility has half its pipes this many metres from its middle, but a CAD drawing in millimetres seems to.
+_MAX_METRES = 150_000
 _JAPAN_IN_MERCATOR = np.array([[13.6e6, 2.2e6], [17.2e6, 5.8e6]])
 
 
@@ -88,7 +90,10 @@ def centre(xy: Array) -> Array:
 
 
 def settle(xy: Array, stated: str) -> tuple[Array, str]:
-    """The points with longitude first, and their system: the stated one if they can be in it, else what they show."""
+    """The points, and their system: the stated one if they can be in it, else what they show.
+
+    Longitude is put first, and a drawing in millimetres is put into metres.
+    """
     if not len(xy):
         return xy, stated
     middle = centre(xy)
@@ -98,6 +103,8 @@ def settle(xy: Array, stated: str) -> tuple[Array, str]:
         return xy[:, ::-1] if abs(middle[1]) > 90 else xy, stated if in_degrees(stated) else DEGREES
     if stated and not in_degrees(stated):
         return xy, stated
+    if np.median(np.abs(_sample(xy) - middle).max(axis=1)) > _MAX_METRES:
+        return xy / 1000, ""
     return xy, WEB_MERCATOR if ((_JAPAN_IN_MERCATOR[0] < middle) & (middle < _JAPAN_IN_MERCATOR[1])).all() else ""
 
 

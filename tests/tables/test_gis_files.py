@@ -71,6 +71,7 @@ FORMS = {
     "lengths in degrees": lambda folder: shapefile(
         folder / "a.shp", fields={**UNMEASURED, "Shape_Leng": np.array(LENGTHS) / 91_000}, crs="EPSG:6668"
     ),
+    "millimetres": lambda folder: shapefile(folder / "a.shp", shapely.transform(SHAPES, lambda xy: xy * 1000), crs=None),
     "unstated degrees": lambda folder: shapefile(folder / "a.shp", projected(SHAPES, "EPSG:4326"), crs=None),
     "unstated Mercator": lambda folder: shapefile(folder / "a.shp", projected(SHAPES, "EPSG:3857"), crs=None),
     "feet": lambda folder: shapefile(folder / "a.shp", crs="+proj=tmerc +lat_0=35 +lon_0=137 +ellps=GRS80 +units=ft"),

@@ -153,8 +153,9 @@ def other_pipes(dataset: Dataset, stack: Stack, geometry: Geometry) -> Iterator[
             for each in ledger.problems
             if each.left_out and each.sheet is table.sheet and each.cause.key != "cause.repeated_id"
         }
-        rows = np.setdiff1d(np.array(list(causes), dtype=np.int64), ledger["row"][ledger["table"] == at])
-        if len(rows := rows[layer.shapes.present[rows]]):
+        rows, unused = np.array(sorted(causes), dtype=np.int64), layer.shapes.present
+        unused[ledger["row"][ledger["table"] == at]] = False
+        if len(rows := rows[unused[rows]]):
             lines = geometry.lay_over(layer).take(rows)
             yield OtherPipes(table, rows, lines, np.array([causes[row] for row in rows.tolist()], dtype=object))
     for table in dataset.filled("other_pipes"):
