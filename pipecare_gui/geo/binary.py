@@ -52,7 +52,7 @@ def shp_records(shp: bytes, shx: bytes, most: int) -> Array:
         starts, sizes = index.T.astype(np.int64) * 2
         if len(starts) and starts.min() >= _SHP_HEADER and (starts + 8 + sizes).max() == len(shp):
             return starts
-    found, at = [], _SHP_HEADER
+    found, at = list[int](), _SHP_HEADER
     while at + 12 <= len(shp) and len(found) <= most and (size := int.from_bytes(shp[at + 4 : at + 8]) * 2):
         found.append(at)
         at += 8 + size

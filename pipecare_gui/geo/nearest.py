@@ -38,7 +38,7 @@ class LineIndex:
         """Every feature within `reach` of each point, once."""
         known = np.flatnonzero(np.isfinite(xy).all(axis=1))
         point, part = self._tree.query(shapely.box(*(xy[known] - reach).T, *(xy[known] + reach).T))
-        distance = shapely.distance(shapely.points(xy[known])[point], self._parts[part])
+        distance = np.asarray(shapely.distance(np.asarray(shapely.points(xy[known]))[point], self._parts[part]))
         close = distance <= reach
         point, feature, distance = known[point[close]], self.lines.owners[part[close]], distance[close]
         order = np.lexsort((distance, feature, point))

@@ -42,7 +42,7 @@ class Shapes:
     @staticmethod
     def of_points(xy: Array) -> "Shapes":
         """A point for each row of `xy` that has no NaN."""
-        known = np.isfinite(xy).all(axis=1)
+        known = np.asarray(np.isfinite(xy).all(axis=1))
         return Shapes(known.astype(np.int8) * POINT, offsets(known), np.arange(known.sum() + 1), xy[known])
 
     @staticmethod
@@ -99,7 +99,7 @@ class Shapes:
 
     def checked(self) -> "Shapes":
         """With BAD for each feature that has an impossible coordinate, or a line of one vertex."""
-        wrong, sizes = offsets(~(np.abs(self.xy) < _MAX_COORDINATE).all(axis=1)), np.diff(self.starts)
+        wrong, sizes = offsets(np.asarray(~(np.abs(self.xy) < _MAX_COORDINATE).all(axis=1))), np.diff(self.starts)
         faulty = (np.diff(wrong[self.starts]) > 0) | (sizes < np.where(self.kinds[self.owners] == POINT, 1, 2))
         if not faulty.any():
             return self

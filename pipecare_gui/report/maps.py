@@ -40,11 +40,11 @@ class Leaks:
     """The leaks that can be drawn. Each field is by leak."""
 
     xy: NDArray[Any]
-    dates: Sequence[str]  # 2019-06-04, 2019-06 or 2019
+    dates: Sequence[str] | NDArray[Any]  # 2019-06-04, 2019-06 or 2019
     pipe: NDArray[Any]  # its likeliest main, as a place in `Map.pipe_ids`; -1 if it was set aside
     exact: NDArray[Any]  # False where the record has no position, so that it is drawn halfway along its main
-    notes: Sequence[Words]  # why it was set aside, or that it is shared; else empty
-    pipe_ids: Sequence[str] = ()  # of the pipe that it is on, also where that is a service pipe or a disused one
+    notes: Sequence[Words] | NDArray[Any]  # why it was set aside, or that it is shared; else empty
+    pipe_ids: Sequence[str] | NDArray[Any] = ()  # of the pipe that it is on, even a service or a disused one
 
 
 @stored("MapJob")
@@ -74,7 +74,7 @@ class Backdrop:
 class Map:
     """Line n has the vertices `xy[starts[n] : starts[n + 1]]`. A pipe has any number of lines, which are in order."""
 
-    pipe_ids: Sequence[str]
+    pipe_ids: Sequence[str] | NDArray[Any]
     xy: NDArray[Any]  # vertices by 2
     starts: NDArray[Any]  # the first vertex of each line, and then the number of vertices
     pipe: NDArray[Any]  # of each line, as a place in `pipe_ids`

@@ -133,6 +133,16 @@ def test_positions_that_fit_nowhere_are_not_used_and_the_leaks_still_count(tmp_p
     assert answer["placed"]["by_description"] == 60 and findings(answer, "positions_unused")
 
 
+def test_leaks_on_mains_that_have_no_line_are_not_lost(tmp_path):
+    layer = write_layer(tmp_path / "a.gpkg", SHAPES[:80], {"管路番号": FIELDS["管路番号"][:80]})
+    ledger, leaks = (
+        write_csv(tmp_path / "b.csv", rows_of(FIELDS)),
+        book(tmp_path / "c.csv", shapely.get_coordinates(POINTS)),
+    )
+    found, _ = located(layer, ledger, leaks)
+    assert found.placed.tolist() == (PIPES < 80).tolist() and not found.set_aside.any()
+
+
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
     """A shapefile that states no system, service pipes, roads in degrees, and two leaks that are on no main."""

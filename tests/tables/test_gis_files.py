@@ -71,7 +71,9 @@ FORMS = {
     "lengths in degrees": lambda folder: shapefile(
         folder / "a.shp", fields={**UNMEASURED, "Shape_Leng": np.array(LENGTHS) / 91_000}, crs="EPSG:6668"
     ),
-    "millimetres": lambda folder: shapefile(folder / "a.shp", shapely.transform(SHAPES, lambda xy: xy * 1000), crs=None),
+    "millimetres": lambda folder: shapefile(
+        folder / "a.shp", shapely.transform(SHAPES, lambda xy: xy * 1000), crs=None
+    ),
     "unstated degrees": lambda folder: shapefile(folder / "a.shp", projected(SHAPES, "EPSG:4326"), crs=None),
     "unstated Mercator": lambda folder: shapefile(folder / "a.shp", projected(SHAPES, "EPSG:3857"), crs=None),
     "feet": lambda folder: shapefile(folder / "a.shp", crs="+proj=tmerc +lat_0=35 +lon_0=137 +ellps=GRS80 +units=ft"),
@@ -195,6 +197,13 @@ def test_lines_are_not_lent_on_numbers_that_match_by_chance(tmp_path):
     ledger = write_csv(tmp_path / "b.csv", rows_of({**FIELDS, "管路番号": numbers}))
     dataset = load([layer, ledger])
     assert dataset.tables[0].kind == "backdrop" and geometry_of(read_ledger(dataset, "water")) is None
+
+
+def test_a_ledger_says_when_none_of_its_ids_is_in_the_layer(tmp_path):
+    layer = shapefile(tmp_path / "配水管.shp", fields={"管路番号": [f"G-{at}" for at in range(18)]})
+    dataset = load([layer, write_csv(tmp_path / "b.csv", rows_of(FIELDS))])
+    assert "None of its pipes was found in 配水管.shp" in render(dataset.tables[1].remarks[0], "en")
+    assert geometry_of(ledger := read_ledger(dataset, "water")) is None and len(ledger) == 18
 
 
 def test_the_parts_of_one_id_are_one_pipe_with_all_its_lines(tmp_path):

@@ -95,7 +95,7 @@ def _material_theme(names: Array, lengths: Array, network: str) -> Theme:
     by_spelling = np.bincount(codes, np.nan_to_num(lengths) + 1e-9)
     totals = np.where(keys == "", 0.0, np.bincount(groups, by_spelling))
     shown = [at for at in np.argsort(-totals, kind="stable")[: len(_MATERIAL_COLOURS)] if totals[at]]
-    legend = []
+    legend: list[LegendEntry] = []
     for place, group in enumerate(shown):
         own = np.flatnonzero(groups == group)
         label = ", ".join(spellings[own[np.argsort(-by_spelling[own], kind="stable")][:3]])
@@ -119,9 +119,10 @@ def leaks_of(breaks: Stack, main: Array, located: Located | None = None, shared:
     """
     count, unused, unsure = len(breaks), Text("gis.leak_unused"), Text("gis.leak_shared")
     xy, dates, ids = np.full((count, 2), np.nan), breaks["date"], breaks["pipe_id"]
-    notes = (
-        np.where(main < 0, unused, "") if shared is None else np.where(main < 0, unused, np.where(shared, unsure, ""))
-    )
+    notes = np.full(count, "", dtype=object)
+    if shared is not None:
+        notes[shared] = unsure
+    notes[main < 0] = unused
     if located is not None:
         places = np.searchsorted(located.rows, row_codes(breaks), sorter=(order := np.argsort(located.rows)))
         places = order[np.minimum(places, len(order) - 1)]
@@ -219,7 +220,8 @@ def build_map(
         result_rows = np.arange(len(stack))
     return Map(
         stack["pipe_id"], lines.xy, lines.starts, lines.owners, [*themes, *general],
-        breaks and _drawn_leaks(breaks.leaks, geometry, stack["pipe_id"]), jobs, _backdrops(dataset, stack, geometry),
+        None if breaks is None else _drawn_leaks(breaks.leaks, geometry, stack["pipe_id"]), jobs,
+        _backdrops(dataset, stack, geometry),
         _record(stack, laid, materials, missing), results, result_rows,
         frame.crs or (breaks.crs if breaks else ""), frame.plane,
     )  # fmt: skip

@@ -91,7 +91,8 @@ def locate(breaks: Stack, mains: Stack, dataset: Dataset) -> Located | None:
         xy, np.r_[_of_pipes("pipe_id", mains, others)[pipe], np.array([""], dtype=object)][best], breaks["date"],
         row_codes(breaks), "geometry" if breaks.has("geometry") else "x", frame, findings,
     )  # fmt: skip
-    located = _vetted(located, mains["length_m"], geometry, scatter, reach)
+    no_main = np.bincount(leak, (pipe < len(mains)) & (near.distance < reach / 2), len(xy)) == 0
+    located = _vetted(located, no_main, mains["length_m"], geometry, scatter, reach)
     return replace(located, set_aside=np.where(breaks["pipe_id"] == "", located.set_aside, ""))
 
 
@@ -117,8 +118,13 @@ def _weigh(
     return weight * np.where(outranked, _IF_RELAID * is_service, 1.0), causes
 
 
-def _vetted(located: Located, lengths: Array, geometry: Geometry, scatter: float, reach: float) -> Located:
-    """With a finding on how well the positions fit, and without trusting them further than that."""
+def _vetted(
+    located: Located, no_main: Array, lengths: Array, geometry: Geometry, scatter: float, reach: float
+) -> Located:
+    """With a finding on how well the positions fit, and without trusting them further than that.
+
+    `no_main` marks the leaks that have no drawn main close by.
+    """
     far, count = located.set_aside == "far_from_pipes", int((~np.isnan(located.xy[:, 0])).sum())
     facts = {"far": int(far.sum()), "count": count, "reach": reach}
     if count >= _FEW_LEAKS and far.sum() > _ASTRAY * count:
@@ -128,9 +134,10 @@ def _vetted(located: Located, lengths: Array, geometry: Geometry, scatter: float
             located, leak=none, main=none, chance=located.chance[:0], set_aside=blank, pipe_ids=blank,
             xy=located.xy * np.nan, frame=geometry.frame, findings=[_SAY.warn("positions_unused", **facts)],
         )  # fmt: skip
-    if far.any() and np.nansum(lengths[~geometry.present]) > _UNDRAWN * np.nansum(lengths):
-        finding = _SAY.say("positions_undrawn", undrawn=int((~geometry.present).sum()), **facts)
-        located = replace(located, set_aside=np.where(far, "", located.set_aside))
+    doubtful = far | (no_main & (located.set_aside == "on_service_pipe"))
+    if doubtful.any() and np.nansum(lengths[~geometry.present]) > _UNDRAWN * np.nansum(lengths):
+        finding = _SAY.say("positions_undrawn", far=int(doubtful.sum()), undrawn=int((~geometry.present).sum()))
+        located = replace(located, set_aside=np.where(doubtful, "", located.set_aside))
     elif far.sum() > _NOTABLY_FAR * count:
         finding = _SAY.warn("positions_far", **facts)
     else:

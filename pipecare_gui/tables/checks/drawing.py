@@ -52,7 +52,9 @@ def drawing_of(
     elif loan is not None:
         layer, drawn = loan.layer, np.where(loan.whole, loan.layer.metres.lengths(), np.nan)[rows]
         found = int(layer.shapes.present[rows].sum())
-        remarks.append(Text("gis.lent", count=found, rows=len(rows), layers=list(loan.lenders)))
+        remarks.append(
+            Text("gis.lent" if found else "gis.not_lent", count=found, rows=len(rows), layers=list(loan.lenders))
+        )
     else:
         return Drawing(None, typed, layout)
     if layout.kind is not None and "length_m" in layout.kind.roles:

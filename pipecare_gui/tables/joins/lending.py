@@ -67,12 +67,17 @@ def sort_layers(tables: Sequence[Table]) -> list[Table]:
         ]
         if rivals and table.rows and not named_otherwise and (key := _key_to(table, rivals)):
             sorted_tables[at] = _as(table, "pipe_lines", key)
-    if any(each.kind == "pipes" and each.rows for each in sorted_tables):
-        for at, table in enumerate(sorted_tables):
-            roles = table.layout.roles
-            of_pipes = roles.keys() & {"material", "diameter_mm"} or mentions(layer_name(table.sheet), "pipe_layer")
-            if _kind(table) == "pipes" and table.missing and "geometry" in roles and not table.layout.chosen:
-                sorted_tables[at] = table if of_pipes else _as(table, "backdrop")
+    has_ledger = any(each.kind == "pipes" and each.rows for each in sorted_tables)
+    for at, table in enumerate(sorted_tables):
+        roles = table.layout.roles
+        if _kind(table) != "pipes" or not table.missing or "geometry" not in roles or table.layout.chosen:
+            continue
+        of_pipes = roles.keys() & {"material", "diameter_mm"} or mentions(layer_name(table.sheet), "pipe_layer")
+        if of_pipes and ledgers and "pipe_id" in roles:
+            # Its ids are not the ledger's, which the ledger's remarks will say.
+            sorted_tables[at] = _as(table, "pipe_lines", roles["pipe_id"])
+        elif has_ledger and not of_pipes:
+            sorted_tables[at] = _as(table, "backdrop")
     return sorted_tables
 
 
@@ -114,10 +119,10 @@ def lend(tables: Sequence[Table]) -> list[Table]:
     lenders = [each for each in tables if each.kind in ("pipe_lines", "pipes") and "geometry" in each.layout.roles]
     lenders = [each for each in lenders if "pipe_id" in each.records]
     has_ledger = any(_kind(each) == "pipes" for each in tables)
+    borrowers = [each for each in tables if _can_borrow(each) and (_kind(each) == "pipes" or not has_ledger)]
     lent = []
     for table in tables:
-        wanted = (_can_borrow(table) or table.loan) and (_kind(table) == "pipes" or not has_ledger)
-        loan = _loan(table, lenders) if wanted and lenders else None
+        loan = _loan(table, lenders, len(borrowers) == 1) if table in borrowers and lenders else None
         same = _is_same(loan, table.loan)
         lent.append(table if same else read_table(table.source, table.layout, edits=table.edits, loan=loan))
     return lent
@@ -132,7 +137,8 @@ def _is_same(new: Loan | None, old: Loan | None) -> bool:
     )
 
 
-def _loan(table: Table, lenders: Sequence[Table]) -> Loan | None:
+def _loan(table: Table, lenders: Sequence[Table], alone: bool) -> Loan | None:
+    """A ledger that is `alone` in lacking lines gets an empty loan if no id matches, so that it can say so."""
     codes, keys = factorize(_keys(table))
     found: list[tuple[Table, Layer, NDArray[Any]]] = []
     taken = np.zeros(len(keys) + 1, dtype=bool)
@@ -150,7 +156,10 @@ def _loan(table: Table, lenders: Sequence[Table]) -> Loan | None:
             if (places >= 0).any():
                 found.append((lender, lender.layer.take(lender.frame.index.to_numpy()), places))
     if not found:
-        return None
+        titles = tuple(each.sheet.title for each in lenders if each.kind == "pipe_lines")
+        none = Layer(Shapes.empty(len(table.sheet.cells)))
+        is_remarked = titles and alone and "length_m" in table.layout.roles
+        return Loan(none, np.zeros(len(table.sheet.cells), dtype=bool), titles) if is_remarked else None
     crs = next((layer.crs for _, layer, _ in found if layer.crs), "")
     shapes = Shapes.joined([each.shapes.at(transform(each.shapes.xy, each.crs, crs)) for _, each, _ in found])
     by_key = shapes.checked().gathered(np.concatenate([places for *_, places in found]), len(keys))
