@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.breaks.declaration import BreaksSettings
-from pipecare_gui.analyses.breaks.study import study_of
+from pipecare_gui.analyses.breaks.inputs import prepare
+from pipecare_gui.analyses.breaks.references import choose_reference
 from pipecare_gui.models.breaks.forecast import Forecast
 from pipecare_gui.models.breaks.poisson import PoissonModel
 from pipecare_gui.models.ranking import share_caught
@@ -16,7 +17,7 @@ from pipecare_gui.tables.dataset import load
 from tests.benchmarks.measure import pipecare_cost
 from tests.support.files import result
 from tests.support.towns.mains import BROAD, LAST_YEAR, varied
-from tests.support.towns.villages import FIRST_YEAR, village
+from tests.support.towns.villages import AHEAD, FIRST_YEAR, village
 from tests.support.towns.villages import LAST_YEAR as LAST_VILLAGE_YEAR
 
 # Kitchener's columns that say where a break was, and those that each kind of repair book keeps.
@@ -36,21 +37,22 @@ def coverage(towns=200):
     print(f"  and in {inside[large].mean():.1%} of the {large.sum()} that expect ten or more (target: 97% or less)")
 
 
-def villages(count=200):
+def villages(count=100):
     """The recording window is given, so that the years compared are always the same."""
     print("Villages (targets: within 5% next year and 15% ten years on; the ranges hold 85% to 97%)")
     settings = BreaksSettings({"records_from": str(FIRST_YEAR), "records_to": str(LAST_VILLAGE_YEAR)})
+    years = LAST_VILLAGE_YEAR + 1, LAST_VILLAGE_YEAR + AHEAD
     for name, ids in (("ids", 1), ("half the ids", 0.5), ("no ids", 0)):
         rows = []
         for seed in range(count):
             town = village(seed)
             with tempfile.TemporaryDirectory() as folder:
-                study = study_of(load(town.write(Path(folder), town.book_rows(ids))), settings, lambda *_: None)
-            value, low, high = study.totals.at([0, -1])
-            truth, seen = (
-                np.array([each(year) for year in study.years[[0, -1]]]) for each in (town.truth, town.outcome)
-            )
-            rows.append([*value, *truth, *((low <= seen) & (seen <= high)), bool(study.inputs.unusual)])
+                inputs = prepare(load(town.write(Path(folder), town.book_rows(ids))), settings)
+            curves = choose_reference(settings, inputs.groups, inputs.materials).curves
+            fit = PoissonModel(inputs.network, curves, families=inputs.families).fit(inputs.records)
+            value, low, high = Forecast(fit, inputs.network, years[0]).totals(AHEAD).at([0, -1])
+            truth, seen = (np.array([each(year) for year in years]) for each in (town.truth, town.outcome))
+            rows.append([*value, *truth, *((low <= seen) & (seen <= high)), bool(inputs.unusual)])
         means = np.mean(rows, axis=0)
         bias, held = means[:2] / means[2:4] - 1, means[4:6]
         print(

@@ -66,6 +66,12 @@ class Inputs:
         return round((recorded.by_year if isinstance(recorded, PipeRecords) else recorded.breaks).sum())
 
     @property
+    def families(self) -> Array:
+        """A code for each group, which those of one family of materials share."""
+        names = [material.family or group.key for group, material in zip(self.groups, self.materials, strict=True)]
+        return np.unique(names, return_inverse=True)[1]
+
+    @property
     def replaced(self) -> Array:
         """Marks the entries of the network that are the old pipe of a renewed main, and no row of their own."""
         return np.zeros(len(self.network), dtype=bool) if self.mains is None else self.mains["replaced"]

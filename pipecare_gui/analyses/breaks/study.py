@@ -85,7 +85,7 @@ def _make(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Stu
     check.begin(Text("step.fitting"), 0.7)
     model: PoissonModel | LognormalModel
     if settings.model == "poisson":
-        model = PoissonModel(network, reference.curves, check, _families(inputs))
+        model = PoissonModel(network, reference.curves, check, inputs.families)
     else:
         model = LognormalModel(network, reference.curves, settings.sigma_y)
     fit, updates = model.fit_by_year(records)
@@ -120,12 +120,6 @@ def _make(dataset: Dataset, settings: BreaksSettings, progress: Progress) -> Stu
         observations,
         past_breaks(inputs, forecast),
     )
-
-
-def _families(inputs: Inputs) -> Array:
-    """A code for each group, which those of one family of materials share."""
-    names = [material.family or group.key for group, material in zip(inputs.groups, inputs.materials, strict=True)]
-    return np.unique(names, return_inverse=True)[1]
 
 
 def found_settings(study: Study, settings: BreaksSettings) -> dict[str, Any]:
