@@ -12,7 +12,7 @@ from pipecare_gui.tables.common.lookup import places_in
 from pipecare_gui.tables.stack import Stack
 
 # A renewed pipe is given the defects of one of this many bad spans of its group that are nearest to it in age.
-NEAREST = 15
+NEAREST = 25
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class StandIns(NamedTuple):
 
 
 def stand_ins(renewed: Renewed, ledger: Stack | None, rows: Stack, last: Array, bad: Array) -> StandIns:
-    """`last` is each surveyed span's latest row, and `bad` marks the rows that found cause for renewal."""
+    """`last` is each surveyed span's latest row, and `bad` is each row's whole-number weight as a stand-in."""
     unseen = ((places_in(renewed.key, rows["key"]) < 0) | (renewed.key == "")) & np.isfinite(renewed.laid)
     if not unseen.any():
         return StandIns(np.zeros(0), np.zeros(0, dtype=np.int64))
@@ -76,7 +76,7 @@ def stand_ins(renewed: Renewed, ledger: Stack | None, rows: Stack, last: Array, 
     like = np.full(len(missed), -1)
     for each in np.unique(group[missed]):
         own = np.flatnonzero(group[missed] == each)
-        like[own] = _nearest(age[missed[own]], rows, np.flatnonzero(bad & (rows["group"] == each)))
+        like[own] = _nearest(age[missed[own]], rows, np.repeat(np.arange(len(rows)), bad * (rows["group"] == each)))
     return StandIns(age[missed][like >= 0], like[like >= 0])
 
 

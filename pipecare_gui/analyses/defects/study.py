@@ -16,7 +16,6 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.defects.fit import DefectFit, Estimate, fit_defect
 from pipecare_gui.models.defects.onsets import Onsets
 from pipecare_gui.models.defects.tiers import tiers
-from pipecare_gui.models.defects.urgency import URGENCIES
 from pipecare_gui.models.defects.weibull import Weibull
 
 METHODS = ("onset", "kaplan-meier")
@@ -24,6 +23,8 @@ METHODS = ("onset", "kaplan-meier")
 FAR = 1.5
 # At this many times, a mean or the end of its range is no figure at all.
 ABSURD = 10.0
+# By 緊急度, from 劣化なし to Ⅰ: the supposed odds that such a span was renewed, relative to each other.
+_RENEWAL_ODDS = np.array([0, 0, 1, 3])
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,9 @@ class GroupStudy:
 
 def renewed_before(inputs: Inputs, derivation: Derivation | None) -> StandIns:
     """Those pipes are taken to have been like the spans at 緊急度Ⅱ or Ⅰ, or with no ranks, like any with a defect."""
-    bad = inputs.entries.any_found
+    bad = inputs.entries.any_found.astype(int)
     if derivation is not None:
-        bad = np.where(derivation.recorded >= 0, derivation.recorded, derivation.derived) >= URGENCIES.index("Ⅱ")
+        bad = _RENEWAL_ODDS[np.where(derivation.recorded >= 0, derivation.recorded, derivation.derived).clip(0)]
     return stand_ins(inputs.renewed, inputs.survey.ledger, inputs.survey.rows, inputs.last_rows, bad)
 
 

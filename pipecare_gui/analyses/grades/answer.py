@@ -78,9 +78,8 @@ def _groups(study: Study) -> Iterator[Finding]:
     names = [study.groups[at].label for at in (first, last)]
     lives = [
         Text(
-            "grades_answer.group_beyond" if beyond[at] else "grades_answer.group",
+            "grades_answer.group_past_records" if beyond[at] else "grades_answer.group",
             group=name,
-            oldest=oldest[at],
             **life.estimate((at, study.action)),
         )
         for at, name in zip((first, last), names, strict=True)

@@ -5,7 +5,6 @@ and then rule it out sharply; and on the way the other parameters move with the 
 """
 
 import numpy as np
-from scipy.optimize import lsq_linear
 from scipy.special import expit
 
 from pipecare_gui.models.arrays import Array
@@ -24,6 +23,9 @@ class Bend:
     """
 
     def __init__(self, density: Density, points: Array, log_odds: Array) -> None:
+        # Imported late, since few fits need a bend.
+        from scipy.optimize import lsq_linear
+
         self.density, count = density, len(points)
         self._offset, *slope = np.linalg.lstsq(np.column_stack([np.ones(count), points]), log_odds, rcond=None)[0]
         self._axes, triangle = np.linalg.qr(np.array(slope)[:, None], mode="complete")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from pipecare_gui.models.arrays import TAIL, Array, Band, Check
 from pipecare_gui.models.distinct import distinct
@@ -151,7 +150,15 @@ def risks(fit: Fit, profiles: Profiles, action: int, ages: Array, check: Check) 
 def between(curves: Array, years: Array) -> Array:
     """Chances at INTERVALS, along the last axis, at other intervals. On log scales they are nearly straight."""
     logs = np.log(np.maximum.accumulate(np.maximum(curves, 1e-30), axis=-1))
-    return np.exp(PchipInterpolator(np.log(INTERVALS), logs, axis=-1)(np.log(years)))
+    # Fritsch and Butland's monotone cubic, as in scipy's PchipInterpolator, which is slow to import.
+    rises = np.diff(logs, axis=-1)
+    inner = 2 * rises[..., 1:] * rises[..., :-1] / np.maximum(rises[..., 1:] + rises[..., :-1], 1e-300)
+    slopes = np.concatenate([rises[..., :1], inner, rises[..., -1:]], axis=-1)
+    place = np.log(years / INTERVALS[0]) / np.log(INTERVALS[1] / INTERVALS[0])
+    at = np.clip(place.astype(np.int64), 0, len(INTERVALS) - 2)
+    part, rise = place - at, rises[..., at]
+    bow = (1 - part) * (slopes[..., at] - rise) - part * (slopes[..., at + 1] - rise)
+    return np.exp(logs[..., at] + part * (rise + (1 - part) * bow))
 
 
 def intervals(curves: Array, risk: float) -> Array:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
 
 from pipecare_gui.models.arrays import Array
+from pipecare_gui.models.grades.bfgs import minimise
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.parameters import speed_prior, spread_prior
 
@@ -87,10 +87,8 @@ class Objective:
             total, gradient = self((start + whitener @ z)[None])
             return -total[0], -gradient[0] @ whitener
 
-        found = minimize(
-            descent, np.zeros(len(start)), jac=True, method="BFGS", options={"gtol": tolerance, "maxiter": 300}
-        )
-        return start + whitener @ found.x, bool(np.abs(found.jac).max() < max(0.05, 2 * tolerance))
+        lowest, gradient = minimise(descent, len(start), tolerance)
+        return start + whitener @ lowest, bool(np.abs(gradient).max() < max(0.05, 2 * tolerance))
 
 
 def _secant(log_speeds: Array) -> Array:

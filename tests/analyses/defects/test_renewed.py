@@ -13,7 +13,6 @@ from tests.support.files import findings, result, write_xlsx
 from tests.support.towns.defects import as_ranks, ranked_survey
 
 SPANS, RANKS = ranked_survey(2000)
-# With rank a of corrosion or sag, a span is at 緊急度Ⅱ or Ⅰ.
 BAD = (RANKS[:, 3:] == 3).any(axis=1) | (RANKS[:, 0] == 3)
 
 
@@ -31,13 +30,18 @@ def mean(answer, name):
 
 
 def test_spans_lined_before_the_survey_do_not_make_defects_look_later(tmp_path):
-    lined, none = BAD & (np.arange(2000) % 4 > 0), np.zeros(2000, dtype=bool)
-    whole, hidden, told = (
-        result("defects", save(tmp_path / f"{at}.xlsx", marked, 2019, ~gone))
-        for at, (marked, gone) in enumerate(((none, none), (none, lined), (lined, lined)))
+    none = np.zeros(2000, dtype=bool)
+    whole = result("defects", save(tmp_path / "whole.xlsx", none, 2019, ~none))
+    chance = {each["pipe_id"]: {"Ⅰ": 0.75, "Ⅱ": 0.5}.get(each["urgency"], 0) for each in whole["pipes"]}
+    lined = np.random.default_rng(0).random(2000) < [chance[span[0]] for span in SPANS]
+    hidden, told = (
+        result("defects", save(tmp_path / f"{at}.xlsx", each, 2019, ~lined)) for at, each in enumerate((none, lined))
     )
-    for name, share_left in (("継手ズレ", 0.9), ("腐食", 0.5)):
-        assert abs(mean(told, name) - mean(whole, name)) < share_left * (mean(hidden, name) - mean(whole, name))
+    errors = [
+        sum(abs(mean(each, name) - mean(whole, name)) for name in ("継手ズレ", "腐食", "たるみ"))
+        for each in (hidden, told)
+    ]
+    assert errors[1] < errors[0] / 2
     assert f"The {lined.sum()} that" in findings(told, "renewed_spans")[0]
     assert told["used"]["pipes"] == 2000 - lined.sum()
 

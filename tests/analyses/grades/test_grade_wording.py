@@ -93,7 +93,7 @@ def test_spans_that_are_all_bad_leave_none_to_inspect_first(tmp_path):
 def test_a_life_beyond_the_records_is_not_stated_as_fact(tmp_path):
     report = run(make_town(900, ages=(2, 20), speeds=(0.6, 1.5)).save(tmp_path / "town.csv"))
     assert "longer than the 20 years that the records cover" in said(report, "life")
-    assert said(report, "group_speeds").count("more than the 20 years on record") == 2
+    assert said(report, "group_speeds").count("beyond the ages on record") == 2
     assert report.grid("groups").columns[4].cells("en") == ["Rough: records end at 20 years"] * 3
     assert "rough guide" in said(report, "verdict")
 

@@ -18,7 +18,7 @@ QUICK = {"model": "markov", "as_of": "2021"}
 
 @pytest.fixture(scope="module")
 def town():
-    return Office.make(600, ages=(5, 30)).survey()
+    return Office.make(600, ages=(3, 16)).survey()
 
 
 def test_a_span_found_worse_is_seen_more_often_until_it_needs_action():
@@ -41,7 +41,12 @@ def test_the_expected_work_is_what_following_the_plan_takes(town, tmp_path):
     metres, later = town.follow(plan, result("grades", *files, **QUICK)), plan["later_length_m"]
     assert later["low"] < metres[1:].mean() < later["high"] < 1.3 * later["low"]
     assert set(plan["years"][0]["expected_length_m"].values()) == {plan["years"][0]["length_m"]}
-    assert plan["years"][-1]["expected_length_m"]["low"] > plan["years"][-1]["length_m"]
+    # A span that is found at Ⅲ is then inspected every year, so the work grows where most are now sound.
+    sound = Office.make(600, ages=(2, 8), stays=(14.0, 22.0, 18.0))
+    sound.town.age[:60] += 30
+    files = sound.survey().save(tmp_path)
+    plan = result("programme", *files, **QUICK)
+    assert plan["years"][-1]["expected_length_m"]["low"] > 1.2 * plan["years"][-1]["length_m"]
 
     tight = result("programme", *files, **QUICK, capacity_km=plan["capacity_needed_km"])
     assert findings(tight, "capacity_outgrown") and not findings(tight, "capacity_short")

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.interpolate import PchipInterpolator
+from scipy.optimize import rosen, rosen_der
 
 from pipecare_gui.models.grades import checks, forecast
 from pipecare_gui.models.grades import fit as fitting
+from pipecare_gui.models.grades.bfgs import minimise
 from pipecare_gui.models.grades.fit import fit_from
 from pipecare_gui.models.grades.likelihood import Likelihood
 from pipecare_gui.models.grades.markov import Markov
@@ -141,3 +144,15 @@ def test_ranking_scores_count_ties_as_half():
     score, bad = np.array([3, 2, 2, 1]), np.array([True, True, False, False])
     assert checks.concordance(score, bad) == 3.5 / 4
     assert checks.caught(score, bad)[[25, 50, 75]] == pytest.approx([0.5, 0.75, 1.0])
+
+
+def test_the_minimiser_finds_the_bottom_of_a_curved_valley():
+    lowest, gradient = minimise(lambda point: (rosen(point), rosen_der(point)), 4, 1e-7)
+    assert lowest == pytest.approx(np.ones(4), abs=1e-6) and np.abs(gradient).max() <= 1e-7
+
+
+def test_curves_between_the_intervals_are_scipys_monotone_cubic():
+    curves = -np.expm1(-((forecast.INTERVALS / np.array([[5.0], [60.0]])) ** 2))
+    years = np.geomspace(forecast.INTERVALS[1], forecast.INTERVALS[-2], 500)
+    expected = PchipInterpolator(np.log(forecast.INTERVALS), np.log(curves), axis=1)(np.log(years))
+    assert forecast.between(curves, years) == pytest.approx(np.exp(expected), rel=1e-9)
