@@ -3,6 +3,7 @@
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from pipecare_gui.models.wells.recovery import fit_recovery, measure_cleanings
 from pipecare_gui.models.wells.wear import Stated
 from pipecare_gui.tables.dataset import Dataset, load
 from pipecare_gui.tables.stack import Stack
+from tests.analyses.wells.test_corrections import STEPS, log_of, monthly
+from tests.analyses.wells.test_reading import read_log
 from tests.benchmarks.measure import pipecare_cost
 from tests.support.files import result
 from tests.support.towns.wells import LATER_YEARS, REFERENCE, make_town, simulate_rule
@@ -99,6 +102,33 @@ def coverage():
         print(f"  {towns} towns of {wells} wells with {tests} tests each: {shares}")
 
 
+def corrections():
+    print("Health from untidy records, in points from the truth over 100 wells: mean, and largest (target: 5)")
+
+    def stepped(seed):
+        """Rates that differ between the two tests, a drawdown that grows as Q to the 2.3, and 2 cm of error."""
+        rng, rows = np.random.default_rng(seed), []
+        truth = rng.uniform(0.4, 1.0)
+        for day, health in (("2005-07-01", 1.0), ("2020-07-01", truth)):
+            for rate in np.array(STEPS) * rng.uniform(0.6, 1.2):
+                fall = (2.5e-3 * rate + 3e-7 * rate**2.3) / health + rng.normal(0, 0.02)
+                rows.append(["A", day, round(rate), 10, round(10 + fall, 2), ""])
+        return rows, truth
+
+    cases = {
+        "two step tests": stepped,
+        "monthly for ten years": lambda seed: monthly(seed, 115),
+        "monthly for 19 months": lambda seed: monthly(seed, 19),
+        "quarterly for ten years": lambda seed: monthly(seed, 115, 3),
+    }
+    with TemporaryDirectory() as folder:
+        for name, make in cases.items():
+            made = map(make, range(100))
+            errors = [100 * (read_log(log_of(Path(folder), rows))[0][0].health - truth) for rows, truth in made]
+            sizes = np.abs(errors)
+            print(f"  {name}: {np.mean(errors):+.1f}, {sizes.max():.1f}; {np.mean(sizes <= 5):.0%} within 5")
+
+
 def main():
     reference()
     one_plan()
@@ -107,6 +137,7 @@ def main():
         print(f"Berlin, file to plans: {pipecare_cost('run', 'wells', path, '--json', repeats=1)} (target: 60 s, 1 GB)")
         hidden_tests(path)
     coverage()
+    corrections()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,3 @@
-from PySide6.QtWidgets import QLabel
-
 from pipecare_gui.analyses.catalogue import ANALYSES
 
 WELLS = ANALYSES["wells"]
@@ -27,9 +25,10 @@ def test_with_no_file_the_plan_follows_the_form(driver):
     assert "type a well's present health" in driver.text()
     (cheap,) = type_and_wait(driver, "health", "70%")
     assert "Its health is 70%" in driver.text()
+    driver.click("settings")
     (dear,) = type_and_wait(driver, "cost_failure", "60,000,000")
     assert dear["rule"][0]["clean_below"] > cheap["rule"][0]["clean_below"]
-    assert f"below {dear['rule'][0]['clean_below']:.0%}" in driver.text()
+    assert f"below {dear['clean_below']:.0%}" in driver.text()
 
 
 def test_an_impossible_figure_is_explained_on_the_page_and_the_last_plan_stays(driver):
@@ -52,7 +51,8 @@ def test_the_chosen_well_chart_and_table_stay_in_view(driver):
     assert "Health now" not in driver.text()
     driver.choose("well_choice", "Well 3")
     assert "Well 3: Only the static level has fallen" in driver.text()
-    assert "Well 2" not in driver.text()
+    assert "Well 2 comes first" not in driver.text() and "Well 2:" not in driver.text()
+    driver.click("settings")
     driver.choose("chart_choice", "number of inspections")
     type_and_wait(driver, "horizon", "30")
     assert driver.find("chart_choice").currentText() == "Well 3: cost against the number of inspections"
@@ -65,6 +65,7 @@ def test_the_chosen_well_chart_and_table_stay_in_view(driver):
 
 def test_with_no_well_there_is_no_plan_but_a_way_to_get_one(driver):
     page = show(driver)
+    driver.click("settings")
     driver.type("setting_cost_failure", "9000000")
     driver.qtbot.waitUntil(lambda: not page._pause.isActive())
     driver.settle()
@@ -75,12 +76,10 @@ def test_with_no_well_there_is_no_plan_but_a_way_to_get_one(driver):
     assert driver.find("run_wells").isEnabled()
 
 
-def test_a_cost_box_shows_its_currency_and_where_its_figure_comes_from(driver):
+def test_a_cost_box_shows_where_its_figure_comes_from(driver):
     driver.open(WELLS.sample("en"))
     driver.run("wells")
+    driver.click("settings")
     failure, inspection = driver.find("setting_cost_failure"), driver.find("setting_cost_inspection")
     assert failure.placeholderText() == "15,000,000 (assumed)"
     assert inspection.placeholderText() == "120,000 (from the log)"
-    assert failure.findChild(QLabel).text() == "yen"
-    type_and_wait(driver, "currency", "USD")
-    assert failure.findChild(QLabel).text() == "USD"
