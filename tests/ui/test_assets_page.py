@@ -4,7 +4,7 @@ from tests.support.files import write_csv
 
 
 def test_a_life_typed_into_the_form_moves_the_demand(driver, tmp_path):
-    driver.open(write_csv(tmp_path / "mains.csv", [HEADERS, *mains(30)]))
+    driver.open(write_csv(tmp_path / "mains.csv", [HEADERS, *mains(60)]))
     driver.workspace.set(ANALYSES["assets"], "plan", "no")
     usual = driver.run("assets").figures["demand"]
     assert "Past the standard life" in driver.text()

@@ -34,6 +34,7 @@ def _answers(study: Study) -> Iterator[Finding]:
     yield _ANSWERS.say(
         "demand", years=len(study.years), life=study.life, statutory=say(statutory.average_cost),
         realistic=say(realistic.average_cost), lives=Text(f"assets_{study.network}.lives"), beside=beside,
+        dated=Text("assets_answer.dated_only") if study.undated_m else "",
     )  # fmt: skip
     if study.planned:
         yield _sustaining(study)
