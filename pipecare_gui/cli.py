@@ -1,6 +1,8 @@
 """The commands. They exit 0 with a result, or 2 with one message."""
 
 import argparse
+import atexit
+import gc
 import json
 import os
 import sys
@@ -209,6 +211,12 @@ def _window(options: argparse.Namespace, language: str) -> int:
     return start(options.files, options.lang)
 
 
+def _collect_seldom() -> None:
+    """A run makes few cycles, and each search for them walks all the libraries' objects, last of all at the exit."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 _COMMANDS = {"run": _run, "inspect": _inspect, "selftest": _selftest, "template": _template, "": _window}
 
 
@@ -224,6 +232,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         early, rest = first.parse_known_args(words)
         language = early.lang or language
         command = rest.pop(0) if rest and rest[0] and rest[0] in _COMMANDS else ""
+        if command == "run" and arguments is None:
+            _collect_seldom()
         options = _parser(command, language).parse_intermixed_args(rest)
         options.lang = early.lang
         return _COMMANDS[command](options, language)

@@ -14,6 +14,7 @@ os.environ.update(kernel_cache.numba_settings())
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,11 +39,12 @@ class _CheckedCache(NullCache):
         return f"{kernel_cache.digest(self._stamp, place, enclosed, str(signature), options)}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         entry = self._entry(signature, context.codegen())
         content = kernel_cache.read_entry(entry)
         if content is None:
             return None
+        # Compiled code needs only the allocator. numba's own cache also loads all that it takes to compile.
+        rtsys.initialize(context)
         kernel_cache.entries_used.add(entry)
         return CompileResult._rebuild(context, *pickle.loads(content))
 

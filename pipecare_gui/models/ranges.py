@@ -1,7 +1,7 @@
 """Ranges, from draws and from counts."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from pipecare_gui.models.arrays import TAIL, Z90, Array, Band
 
@@ -22,4 +22,4 @@ def share_range(share: Array, count: int) -> Band:
 
 def normal_points(count: int) -> Array:
     """A standard normal's quantiles, evenly spaced in probability. They leave less chance in a range than draws do."""
-    return np.asarray(ndtri((np.arange(count) + 0.5) / count))
+    return np.asarray(scipy.special.ndtri((np.arange(count) + 0.5) / count))

@@ -5,7 +5,7 @@ and then rule it out sharply; and on the way the other parameters move with the 
 """
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.sampler import Density
@@ -23,9 +23,6 @@ class Bend:
     """
 
     def __init__(self, density: Density, points: Array, log_odds: Array) -> None:
-        # Imported late, since few fits need a bend.
-        from scipy.optimize import lsq_linear
-
         self.density, count = density, len(points)
         self._offset, *slope = np.linalg.lstsq(np.column_stack([np.ones(count), points]), log_odds, rcond=None)[0]
         self._axes, triangle = np.linalg.qr(np.array(slope)[:, None], mode="complete")
@@ -33,7 +30,7 @@ class Bend:
 
         along, normal = np.sort(turned[:, 0]), normal_points(count)
         least = np.append(-np.inf, np.full(len(_KNOTS) + 1, _LEAST_STRETCH * along.std()))
-        self._stretch = lsq_linear(_ramps(normal)[0], along, (least, np.inf), method="bvls").x
+        self._stretch = scipy.optimize.lsq_linear(_ramps(normal)[0], along, (least, np.inf), method="bvls").x
         features = self._features(turned[:, 0])[0]
         self._path = np.linalg.lstsq(features, turned[:, 1:], rcond=None)[0]
         rest = turned[:, 1:] - features @ self._path
@@ -43,7 +40,7 @@ class Bend:
 
     def _features(self, along: Array) -> tuple[Array, Array]:
         """What the other coordinates follow, and its derivative."""
-        chance, ones = expit(self._offset + self._per_unit * along), np.ones(len(along))
+        chance, ones = scipy.special.expit(self._offset + self._per_unit * along), np.ones(len(along))
         slopes = np.column_stack([0 * ones, ones, self._per_unit * chance * (1 - chance)])
         return np.column_stack([ones, along, chance]), slopes
 
@@ -65,7 +62,7 @@ class Bend:
 def _ramps(at: Array) -> tuple[Array, Array, Array]:
     """[point, term]: a constant, and a ramp below, between and above the knots; and their two derivatives."""
     away, zero = _SHARPNESS * (at[:, None] - _KNOTS), np.zeros((len(at), 1))
-    up = expit(away)
+    up = scipy.special.expit(away)
 
     def terms(constant: float, straight: Array, hinges: Array) -> Array:
         return np.hstack([zero + constant, -np.diff(np.hstack([straight, hinges, zero]), axis=1)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.distinct import distinct
@@ -120,7 +120,7 @@ class Likelihood:
         """[batch, grade]: the chance that a span in each grade was not renewed before its inspection."""
         kept = np.ones((len(values), self.layout.grades))
         if self.layout.losses:
-            kept[:, -self.layout.losses :] = expit(-np.clip(self.layout.of("loss", values), -30, 30))
+            kept[:, -self.layout.losses :] = scipy.special.expit(-np.clip(self.layout.of("loss", values), -30, 30))
         elif self.correction == "conditional":
             expected = (self.seen.sum(axis=1) + self.renewed) @ self._chances(values)
             kept = np.clip(self.seen.sum(axis=0) / expected, 1e-3, 1.0)

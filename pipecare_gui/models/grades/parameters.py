@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.special import digamma, expit, gammaln
+import scipy
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.grades.records import Laws, Profiles
@@ -91,7 +90,7 @@ class Layout:
         """[batch, true grade, reading]: the chance of each reading. It is off at most half of the time."""
         if not self.misreads:
             return np.tile(np.eye(self.grades), (len(values), 1, 1))
-        slips = expit(np.clip(self.of("slip", values), -30, 30)) / 2
+        slips = scipy.special.expit(np.clip(self.of("slip", values), -30, 30)) / 2
         return np.eye(self.grades) + (slips @ self._slipping.reshape(2, -1)).reshape(-1, self.grades, self.grades)
 
     def gradient(self, laws: Laws, slope: Laws, profiles: Profiles) -> Array:
@@ -133,7 +132,7 @@ class Layout:
         slips = len(SLIP_MEANS) * self.misreads
         mean[self.parts["slip"]] = SLIP_MEANS[:slips]
         slipping = np.linalg.inv(SLIP_SD[0] ** 2 + SLIP_SD[1] ** 2 * np.eye(slips))
-        return mean, block_diag(*blocks, np.diag(others), slipping, np.zeros((speeds, speeds)))
+        return mean, scipy.linalg.block_diag(*blocks, np.diag(others), slipping, np.zeros((speeds, speeds)))
 
     def limits(self, usual_years: float) -> tuple[Array, Array]:
         """What maximum likelihood is kept within, where the records alone would send it to infinity."""
@@ -156,8 +155,8 @@ def speed_prior(log_speeds: Array, phi: Array) -> tuple[Array, Array, Array]:
     """The log density of speeds that are gamma with mean 1 and variance 1/phi; its gradient; and its slope in phi."""
     count, excess = log_speeds.shape[1], np.expm1(np.minimum(log_speeds, 30.0))
     distance = (log_speeds - excess).sum(axis=1)
-    density = phi * distance + count * (phi * np.log(phi) - phi - gammaln(phi))
-    return density, -phi[:, None] * excess, distance + count * (np.log(phi) - digamma(phi))
+    density = phi * distance + count * (phi * np.log(phi) - phi - scipy.special.gammaln(phi))
+    return density, -phi[:, None] * excess, distance + count * (np.log(phi) - scipy.special.digamma(phi))
 
 
 def spread_prior(log_spread: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from pipecare_gui.models.arrays import Array
 
@@ -96,7 +96,7 @@ def diagnose(draws: Array) -> Convergence:
     split = np.concatenate([draws[:half], draws[half : 2 * half]], axis=1)
     count = half * split.shape[1]
     ranks = split.reshape(count, -1).argsort(axis=0, kind="stable").argsort(axis=0)
-    scores = ndtri((ranks + 0.625) / (count + 0.25)).reshape(split.shape)
+    scores = scipy.special.ndtri((ranks + 0.625) / (count + 0.25)).reshape(split.shape)
     spectrum = np.fft.rfft(scores - scores.mean(axis=0), 2 * half, axis=0)
     covariance = np.fft.irfft(np.abs(spectrum) ** 2, axis=0)[:half].mean(axis=1) / half
     within = covariance[0] * half / (half - 1)

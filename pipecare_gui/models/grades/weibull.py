@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gamma, gammainc
+import scipy
 
 from pipecare_gui.models.arrays import Array
 from pipecare_gui.models.distinct import distinct
@@ -115,8 +115,8 @@ class Weibull:
         for x in range(1, _SUMMED_TERMS):
             units += np.exp(-per_unit * x**shape)
         # gammaincc takes many times as long, for digits that the sum would lose.
-        beyond = 1 - gammainc(1 / shape, per_unit * (_SUMMED_TERMS - 0.5) ** shape)
-        units += scale * gamma(1 + 1 / shape) * beyond
+        beyond = 1 - scipy.special.gammainc(1 / shape, per_unit * (_SUMMED_TERMS - 0.5) ** shape)
+        units += scale * scipy.special.gamma(1 + 1 / shape) * beyond
         early = self.unit_years / 2 if self.rounding == "nearest" else 0.0
         return arrival_ages(units * self.unit_years, laws.at_birth, early)
 

@@ -84,8 +84,8 @@ def _spikes(years: NDArray[Any], metres: NDArray[Any], materials: NDArray[Any], 
     def is_spike(at: int) -> bool:
         if counts[at] >= _MIN_ROWS and towers(counts, at, _OVER_NEIGHBOURS):
             return towers(lengths, at, _OVER_NEIGHBOURS - 1)
-        mixed = len(set(materials[places == at])) > 1
-        return is_summary and mixed and lengths[at] >= 2 * _SHARE * lengths.sum() and towers(lengths, at, 6)
+        mixed = is_summary and len(set(materials[places == at])) > 1
+        return mixed and lengths[at] >= 2 * _SHARE * lengths.sum() and towers(lengths, at, 6)
 
     spikes = [at for at in range(len(distinct)) if is_sheer(at) or is_spike(at)]
     # One or two, such as the founding year and that of a merger. More are a town that builds in bursts.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.frames import pd
 
-_AT_ONCE = 16_000
+_AT_ONCE, _PROBE = 16_000, 400
 
 
 def _pieces(values: NDArray[Any]) -> Iterator[NDArray[Any]]:
@@ -28,9 +28,9 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
     codes, firsts, listed, total = [], [], [], 0
     for piece in _pieces(values):
         own: Any = slice(None)
-        distinct, keys = piece, piece.tolist()
-        # Text goes straight to the dict, which is quicker. To a dict, a cell that says TRUE would be the number 1.
-        if set(map(type, keys)) != {str}:
+        distinct, keys = piece, piece[:_PROBE].tolist()
+        # Text that seldom repeats goes straight to the dict, which is quicker. To a dict, TRUE would be the number 1.
+        if 2 * len(set(keys)) < len(keys) or set(map(type, keys := piece.tolist())) != {str}:
             own, distinct = pd.factorize(piece, use_na_sentinel=False)
             keys = [(each,) if type(each) is bool else each for each in distinct.tolist()]
         first = np.fromiter(map(places.setdefault, keys, count(total)), np.intp, len(keys))
