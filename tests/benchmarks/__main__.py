@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pipecare_gui
 
-SIMULATED = ("speed", "grades_coverage", "defects", "programme", "reading", "map", "ranges")
+SIMULATED = ("speed", "grades_coverage", "defects", "programme", "reading", "stand_ins", "map", "ranges")
 WITH_DATA = ("breaks", "grades", "wells", "renewal", "gis")
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import find_spec
 
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.analyses.common.problems import account_of
@@ -67,9 +68,10 @@ def rehearse(
 
 def _stacks(analysis: Analysis, dataset: Dataset, typed: Mapping[str, str], progress: Progress) -> list[Stack]:
     """An analysis that reads rows of its own has `inputs.prepare`, which returns them as `stacks`."""
-    if analysis.builds_on:
+    module = f"pipecare_gui.analyses.{analysis.package}.inputs"
+    if analysis.builds_on or find_spec(module) is None:
         return []
-    prepare = getattr(import_module(f"pipecare_gui.analyses.{analysis.package}.inputs"), "prepare", None)
+    prepare = getattr(import_module(module), "prepare", None)
     if prepare is None:
         return []
     settings = analysis.settings_class(typed)

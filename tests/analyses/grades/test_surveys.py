@@ -6,6 +6,7 @@ import pytest
 from pipecare_gui.analyses.catalogue import ANALYSES
 from pipecare_gui.core.text import render
 from pipecare_gui.tables.dataset import load
+from pipecare_gui.ui.map.selection import Selection, describe
 from tests.support.files import findings, result, write_csv
 from tests.support.towns.surveys import ACTION, NAMES, Office
 
@@ -113,7 +114,9 @@ def test_spans_renewed_before_the_survey_count_at_the_rate_at_which_it_reached_t
     answer = result("grades", *town.save(tmp_path, 改築年度=np.where(renewed, "2018", "")), **QUICK)
     count = int(findings(answer, "renewal_corrected")[0].split("for the ")[1].split()[0])
     assert count == pytest.approx(share * renewed.sum(), rel=0.1)
-    assert holds(life(answer), 50) and answer["network"]["years_to_uncorrected"][ACTION]["value"] > 53
+    untouched = life(result("grades", *Office.make(3000).survey(chosen=chosen).save(tmp_path), **QUICK))["value"]
+    assert life(answer)["value"] == pytest.approx(untouched, rel=0.01 if share == 1 else 0.05)
+    assert answer["network"]["years_to_uncorrected"][ACTION]["value"] > 1.1 * untouched
     assert pipes(answer)[f"S{renewed.argmax()}"]["installed"] == 2018
 
 
@@ -125,7 +128,7 @@ def test_a_bad_span_with_no_year_laid_stays_on_the_list_and_on_the_map(tmp_path)
     dataset = load(town.save(tmp_path, installed=years, geometry=lines, route=[f"R{at // 10}" for at in range(300)]))
     for name in ("grades", "programme"):
         report = ANALYSES[name].run(dataset, {"model": "markov", "as_of": "2021"})
-        shown = dict(report.map.describe(worst, "en"))
+        shown = dict(describe(report.map, Selection([worst]), None, "en")[0][1])
         assert shown["Route"] == f"R{worst // 10}" and "Ⅰ" in shown.values()
         grade = next(each for each in report.map.themes if each.key == "grade")
         assert (3 - grade.classes).tolist() == town.grade_in(2020).tolist()

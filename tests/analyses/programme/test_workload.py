@@ -46,7 +46,8 @@ def test_the_expected_work_is_what_following_the_plan_takes(town, tmp_path):
     sound.town.age[:60] += 30
     files = sound.survey().save(tmp_path)
     plan = result("programme", *files, **QUICK)
-    assert plan["years"][-1]["expected_length_m"]["low"] > 1.2 * plan["years"][-1]["length_m"]
+    last, taken = plan["years"][-1], sound.follow(plan, result("grades", *files, **QUICK))[-1]
+    assert last["length_m"] < last["expected_length_m"]["low"] < taken < last["expected_length_m"]["high"]
 
     tight = result("programme", *files, **QUICK, capacity_km=plan["capacity_needed_km"])
     assert findings(tight, "capacity_outgrown") and not findings(tight, "capacity_short")
