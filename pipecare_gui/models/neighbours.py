@@ -62,7 +62,6 @@ class Pipes:
 class Trials(NamedTuple):
     """How the method did on known pipes that were placed like the unknown ones."""
 
-    count: int
     right: float  # the share within WITHIN_YEARS, or of the right material
     held: float = np.nan  # the share inside its range
 
@@ -289,10 +288,8 @@ def _read_off(years: Array, weights: Array, tails: Array) -> Array:
         return years[rows, np.minimum((running < share[:, None] - 1e-9).sum(axis=1), years.shape[1] - 1)]
 
     keys, below = (years + 10_000 * rows[:, None]), np.r_[0.0, np.cumsum(weights)]
-    before, through = (
-        below[np.searchsorted(keys.ravel(), keys + reach, side)]
-        for reach, side in ((-WITHIN_YEARS, "left"), (WITHIN_YEARS, "right"))
-    )
+    before = below[np.searchsorted(keys.ravel(), keys - WITHIN_YEARS, "left")]
+    through = below[np.searchsorted(keys.ravel(), keys + WITHIN_YEARS, "right")]
     best = np.where(weights > 0, np.round(through - before, 2) + weights / 100, 0).argmax(axis=1)
     value = quantile((before + through)[rows, best] / 2 - rows)
     value = np.clip(value, years[rows, best] - WITHIN_YEARS, years[rows, best] + WITHIN_YEARS)
@@ -325,7 +322,7 @@ def estimate_years(pipes: Pipes, years: Array, check: Check = lambda: None) -> Y
     counts = _like_the_unknown(cases.situation, np.concatenate([each for _, each in found]))
     right = np.average(np.abs(tried[0] - truth) <= WITHIN_YEARS, weights=counts)
     held = np.average((tried[1] <= truth) & (truth <= tried[2]), weights=counts)
-    return Years(value, low, high, Trials(min(len(known), _TRIALS), float(right), float(held)))
+    return Years(value, low, high, Trials(float(right), float(held)))
 
 
 def _likeliest(cases: _Cases, theta: Array, count: int) -> tuple[Array, Array]:
@@ -347,4 +344,4 @@ def estimate_codes(pipes: Pipes, codes: Array, least: float, check: Check = lamb
     tried, sure = _likeliest(cases, theta, count)
     counts = _like_the_unknown(cases.situation, situation[chance >= least]) * (sure >= least) + 1e-12
     right = float(np.average(tried == truth, weights=counts))
-    return np.where(chance >= least, best, -1), Trials(min(len(known), _TRIALS), right)
+    return np.where(chance >= least, best, -1), Trials(right)

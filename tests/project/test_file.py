@@ -76,6 +76,8 @@ def test_a_stored_project_of_each_version_opens_whole(version, tmp_path):
     assert project.typed == expected["settings"]
     assert [[table.kind, len(table.frame)] for table in project.dataset.tables] == expected["tables"]
     assert {each.analysis: json.loads(to_json(each, "ja"))["findings"] for each in reports} == expected["findings"]
+    maps = {each.analysis: [len(each.map.pipe_ids), len(each.map.jobs)] for each in reports if each.map}
+    assert maps == expected.get("maps", {})
     write_workbook(reports, tmp_path / "all.xlsx", "en")
     assert all(project.run(ANALYSES[name]).report.about("answer") for name in project.results)
 

@@ -92,7 +92,7 @@ def _own_geometry(stack: Stack) -> Geometry | None:
     if not (drawn := _drawn(stack)):
         return None
     first = next((layer for *_, layer in drawn if layer.crs), drawn[0][2])
-    base, pieces, starts = Geometry(first.metres, first.frame), [], np.full(len(stack.tables), -1)
+    base, pieces, starts = Geometry(first.metres, first.frame), list[Shapes](), np.full(len(stack.tables), -1)
     for at, table, layer in drawn:
         shapes = base.lay_over(layer)
         # A loan gives each part of a pipe the whole line already.

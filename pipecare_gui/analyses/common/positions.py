@@ -168,7 +168,7 @@ def _positions(breaks: Stack, pipes: Geometry) -> tuple[Array, Frame, list[Findi
         fits = np.isfinite(pipes.index.distances(turned, _MIN_REACH))
         own[astray[fits]] = turned[fits]
         # A position that no map can hold still counts as far away.
-        xy[rows] = np.where(np.isfinite(own).all(axis=1)[:, None], own, np.inf)
+        xy[rows] = np.where(np.isfinite(own).all(axis=1, keepdims=True), own, np.inf)
         if reading.swapped:
             findings.append(_SAY.detail("axes_swapped", table=table.sheet.title))
         if reading.mirrored:

@@ -24,7 +24,9 @@ def settle_improvements(
     before, again = sightings.grade_before, sightings.follows & (sightings.grade != UNSEEN)
     step = np.where(again, before - sightings.grade, 0)
     single, mild = np.count_nonzero(step == 1), again & (before > 0) & (before < action)
-    misreads = may_misread and single >= FEWEST_SLIPS and bool(step[mild].max(initial=0) > 0 or mild.sum() < MANY_MILD)
+    misreads = may_misread and bool(
+        single >= FEWEST_SLIPS and (step[mild].max(initial=0) > 0 or mild.sum() < MANY_MILD)
+    )
     if misreads:
         repaired = _beyond_misreading(sightings, 2 if np.count_nonzero(step == 2) <= 2 + DOUBLE_SHARE * single else 1)
     else:

@@ -146,7 +146,7 @@ def prepare(dataset: Dataset, settings: GradesSettings, progress: Progress) -> I
     return Inputs(
         [*_present(ledger, rows, pairs), *(derivation.stacks if derivation else ())], ledger, missing, derivation,
         scale, by, groups, Profiles(np.arange(len(groups)), means.T), terms, constant, classes, evidence,
-        seen.age, spans, sampling.share, selection and sampling.passed_over(spans), as_of, odd,
+        seen.age, spans, sampling.share, sampling.passed_over(spans) if selection else None, as_of, odd,
     )  # fmt: skip
 
 

@@ -57,8 +57,8 @@ class Sampling:
     @property
     def share(self) -> float:
         """Of the pipes that were there to be inspected. It is 1 where only the inspected ones are known."""
-        inspected = np.count_nonzero(self.grade >= 0)
-        return inspected / max(inspected + np.count_nonzero(self.skipped), 1)
+        inspected = int(np.count_nonzero(self.grade >= 0))
+        return inspected / max(inspected + int(np.count_nonzero(self.skipped)), 1)
 
     def completed(self, seen: Visits, profile: Array, bad: int | None) -> tuple[Visits, Selection | None]:
         """Adds a sighting of each renewed pipe that the survey would have inspected and does not list.

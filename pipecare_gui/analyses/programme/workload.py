@@ -38,7 +38,11 @@ def expected_work(
     rule = Rule(
         np.maximum(source.spans.grade[own], 0), source.spans.group[own], source.whole_intervals, source.caps[own]
     )
-    random, done, draws = np.random.default_rng(SEED), [], source.affordable_draws(years, FEWEST_RUNS, runs)
+    random, done, draws = (
+        np.random.default_rng(SEED),
+        list[Array](),
+        source.affordable_draws(years, FEWEST_RUNS, runs),
+    )
     for draw in range(draws):
         worse, kind, misread = source.wear(years, draw)
         for _ in range(runs // draws):

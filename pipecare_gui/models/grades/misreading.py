@@ -136,7 +136,7 @@ def read_with_slips(process: Process, sightings: Sightings, worst_at_birth: int,
     level = replace(sightings, grade=np.zeros(len(sightings), dtype=np.int64), origin=np.zeros_like(sightings.origin))
     gaps = process.read(level, 0).years.astype(float)
     past, count, node_count = np.zeros(len(sightings), dtype=np.int64), 0, 0
-    owners, parents, turns, steps = [], [], [], [np.zeros((0, 4), dtype=np.int64)]
+    owners, parents, turns, steps = [], [], list[_Nodes](), [np.zeros((0, 4), dtype=np.int64)]
     for rows in sightings.turns():
         if not turns:
             picked, place = distinct(sightings.profile[rows], sightings.origin[rows])

@@ -83,9 +83,9 @@ def _read_zip(path: Path, content: bytes, crs: str, advance: Advance) -> list[Sh
         contents = [{suffix: _inflated(own, part) for suffix, part in one.items()} for one in wanted]
     sheets, allowance, stems = [], Allowance(), Counter(name.stem for name in files)
     for at, file in enumerate(files):
-        name = "" if file.stem == shapefile.LOOSE else file.stem if stems[file.stem] == 1 else str(file)
+        layer = "" if file.stem == shapefile.LOOSE else file.stem if stems[file.stem] == 1 else str(file)
         parts, contents[at] = contents[at], {}
-        sheets += _read_one(path, name, parts, crs, allowance, share_of(advance, at, len(files)))
+        sheets += _read_one(path, layer, parts, crs, allowance, share_of(advance, at, len(files)))
     unread = [name.name for name in names.values() if name.suffix.lower() in _TABLE_FILES][:_MAX_NAMED]
     if unread and sheets:
         at = max(range(len(sheets)), key=lambda at: sheets[at].cells.size)

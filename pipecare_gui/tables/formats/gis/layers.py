@@ -52,11 +52,12 @@ def too_large(title: str) -> UserError:
 @contextmanager
 def reading(title: str, *faults: type[Exception]) -> Iterator[None]:
     """Turns `faults`, ValueError and too many vertices into messages that name the layer."""
+    damage: tuple[type[Exception], ...] = (ValueError, *faults)
     try:
         yield
     except TooManyVertices:
         raise too_large(title) from None
-    except (ValueError, *faults):
+    except damage:
         raise UserError("gis_error.damaged", layer=title) from None
 
 
