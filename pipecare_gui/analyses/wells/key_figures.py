@@ -34,7 +34,9 @@ def headlines(study: Study) -> list[KeyFigure]:
     yearly = _scaled(study.yearly_cost, 1 / prices.scale).estimate()
     return [
         headline(_say("yearly"), yearly, prices.unit, _say("average", years=study.terms.years), prices.decimals),
-        headline(_say("urgent"), len(urgent), _say("wells"), _say("of_wells", count=len(study.wells)), 0),
+        headline(
+            _say("urgent"), len(urgent), _say("wells", count=len(urgent)), _say("of_wells", count=len(study.wells)), 0
+        ),
         lowest_health(study),
         emergencies(study),
     ]

@@ -17,6 +17,8 @@ from pipecare_gui.report.model import Spending, WorkItem
 
 # A dearest year that costs this many times the first is worth a mention.
 _UNEVEN = 1.5
+# More pumping tests than this share one line of the request.
+_TESTS_NAMED = 3
 
 
 def _say(key: str, **params: object) -> Text:
@@ -32,7 +34,7 @@ def spending(study: Study, settings: WellsSettings) -> Spending | None:
     if not study.planned:
         return None
     prices, tasks, first = study.prices, opening_work(study), int(not settings.given("start"))
-    items = [_item(study, task) for task in tasks] + (_expected_items(study) if first else [])
+    items = _items(tasks) + (_expected_items(study) if first else [])
     costs = [sum(each.cost for each in items), *study.by_year("best", "total")[first + 1 :].tolist()]
     currency = YEN if prices.currency is None else prices.currency
     any_typed = any(each.is_money and settings.given(each.key) for each in settings.declared)
@@ -58,7 +60,17 @@ def spending(study: Study, settings: WellsSettings) -> Spending | None:
     )
 
 
-def _item(study: Study, task: Task) -> WorkItem:
+def _items(tasks: list[Task]) -> list[WorkItem]:
+    tests = [task for task in tasks if task.kind == "test"]
+    if len(tests) <= _TESTS_NAMED:
+        return [_item(task) for task in tasks]
+    healths = [task.well.health_now for task in tests]
+    state = _say("states", least=min(healths), most=max(healths))
+    together = WorkItem(_say("tests", count=len(tests)), sum(task.cost for task in tests), state)
+    return [*(_item(task) for task in tasks if task.kind != "test"), together]
+
+
+def _item(task: Task) -> WorkItem:
     well = task.well
     state = _say("state", health=well.health_now)
     if task.kind == "clean" and well.plan:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, product
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
@@ -22,9 +23,19 @@ from pipecare_gui.ui.pdf.writer import write_pdf
 
 # Lengths and type sizes are in points.
 _BODY, _HEADING_HEIGHT, _GUTTER = 9.0, 27.0, 16.0
-_LEAST_FIGURES, _MOST_FIGURES = 235.0, 300.0  # the height of the map, with the chart and the present state beside it
+_MOST_FIGURES = 300.0  # the height of the map, with the chart and the present state beside it
 _PAGE_LINES, _ANNEX_LINES = 24, 64  # more could never fit
 _AMBER = "#fff3d9"
+
+
+class _Spacing(NamedTuple):
+    row_padding: float
+    effect_size: float
+    least_figures: float
+
+
+# A page is set tighter before it gives up a line of its work.
+_SPACINGS = (_Spacing(6.0, 9.5, 250.0), _Spacing(3.5, 9.5, 235.0), _Spacing(2.0, 8.5, 215.0))
 
 
 def write_request_pdf(request: Request, path: Path, language: str, progress: Progress = silent) -> None:
@@ -36,9 +47,10 @@ def write_request_pdf(request: Request, path: Path, language: str, progress: Pro
 
 def _pages(pen: Pen, request: Request, account: AccountRequest) -> Iterator[list[Block]]:
     items = sum(len(work.items) for work in account.works)
-    for most in range(min(items, _PAGE_LINES), -1, -1):
-        page = _page(pen, request, account, most, most < items)
-        if _height(page) <= HEIGHT or most <= len(account.works):
+    fewest = min(items, len(account.works))
+    for most, spacing in product(range(min(items, _PAGE_LINES), fewest - 1, -1), _SPACINGS):
+        page = _page(pen, request, account, most, most < items, spacing)
+        if _height(page) <= HEIGHT:
             break
     yield page
     if most < items:
@@ -49,14 +61,16 @@ def _height(page: Sequence[Block]) -> float:
     return sum(block.height for block in page)
 
 
-def _page(pen: Pen, request: Request, account: AccountRequest, most: int, has_annex: bool) -> list[Block]:
+def _page(
+    pen: Pen, request: Request, account: AccountRequest, most: int, has_annex: bool, spacing: _Spacing
+) -> list[Block]:
     numbers = count(1)
-    head = [_title(pen, account.title, request.byline), _amount(pen, account)]
+    head = [_title(pen, account.title, request.byline), _amount(pen, account, spacing.effect_size)]
     if account.page_caution:
         head.append(_caution(pen, account.page_caution))
     if account.works:
         head.append(_heading(pen, next(numbers), Text("request.works")))
-        head.append(lines_table(pen, account, account.lines(most), 8.5, 6.0 if most <= 8 else 3.5))
+        head.append(lines_table(pen, account, account.lines(most), 8.5, spacing.row_padding))
     if has_annex:
         head.append(paragraph(pen, Text("request.see_annex"), NOTE))
     figures = _Figures(pen, account, numbers)
@@ -66,7 +80,7 @@ def _page(pen: Pen, request: Request, account: AccountRequest, most: int, has_an
         foot += [paragraph(pen, sentences(account.basis), Look(8.5))]
     if request.from_sample:
         foot.append(paragraph(pen, Text("request.sample"), replace(NOTE, above=6)))
-    return [*head, figures.block(HEIGHT - _height(head + foot)), *foot]
+    return [*head, figures.block(HEIGHT - _height(head + foot), spacing.least_figures), *foot]
 
 
 def _annex(pen: Pen, account: AccountRequest, items: int) -> list[Block]:
@@ -88,19 +102,19 @@ def _title(pen: Pen, title: Words, byline: Words) -> Block:
     return Block(50, draw)
 
 
-def _amount(pen: Pen, account: AccountRequest) -> Block:
+def _amount(pen: Pen, account: AccountRequest, size: float) -> Block:
     """The amount in large type, and beside it what that does."""
     figure, effect = account.amount_figure, Text("request.lines", parts=account.effects)
     digits = pen.width(value_words(figure), 23, bold=True) + 3
     side = max(digits + min(pen.width(figure.unit, _BODY), 90), pen.width(figure.label, 8)) + 18
-    height = max(44.0, pen.height(effect, 9.5, WIDTH - side))
+    height = max(44.0, pen.height(effect, size, WIDTH - side))
 
     def draw(top: float) -> None:
         middle, foot = top + height / 2, Align.AlignBottom
         pen.write(figure.label, QRectF(LEFT, middle - 22, side, 12), 8, colour=GREY)
         pen.write(value_words(figure), QRectF(LEFT, middle - 12, side, 36), 23, foot, bold=True)
         pen.write(pen.shortened(figure.unit, _BODY, 90), QRectF(LEFT + digits, middle - 12, 100, 32), _BODY, foot)
-        pen.write(effect, QRectF(LEFT + side, top, WIDTH - side, height), 9.5, Align.AlignVCenter)
+        pen.write(effect, QRectF(LEFT + side, top, WIDTH - side, height), size, Align.AlignVCenter)
         pen.painter.fillRect(QRectF(LEFT, top + height + 6, WIDTH, 0.5), QColor(RULE))
 
     return Block(height + 8, draw)
@@ -143,9 +157,9 @@ class _Figures:
         self.row = 25.0 if any(map(note_words, self.state)) else 18.0
         self.state_height = _HEADING_HEIGHT + self.row * len(self.state) if self.state else 0.0
 
-    def block(self, room: float) -> Block:
+    def block(self, room: float, least: float) -> Block:
         if self.map:
-            height = min(max(room, _LEAST_FIGURES, self.state_height + 130), _MOST_FIGURES)
+            height = min(max(room, least, self.state_height + 0.5 * least), _MOST_FIGURES)
         else:
             height = max(min(max(room, 150), 200) if self.outlook else 0, self.state_height)
         return Block(height, lambda top: self._draw(QRectF(LEFT, top, WIDTH, height)))

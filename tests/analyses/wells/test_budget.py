@@ -49,6 +49,13 @@ def test_a_simulation_of_the_steady_rule_spends_the_budget():
     assert cost.mean() == pytest.approx(sum(each["total"] for each in spending) + one_more_interval, rel=0.015)
 
 
+def test_many_pumping_tests_share_one_line(tmp_path):
+    report = WELLS.run(load([steady_log(tmp_path, 2025, (0.01, 0.01, 0.012, 0.055))]), {"start": "2027"})
+    items = report.spending.items
+    assert [render(each.name, "en") for each in items] == ["No. 4: cleaning", "Pumping tests of 4 wells"]
+    assert sum(each.cost for each in items) == pytest.approx(report.figures["spending"][0]["total"], abs=500)
+
+
 def test_the_request_lists_the_years_work_by_well(tmp_path):
     report = WELLS.run(load([steady_log(tmp_path, 2025, (0.01, 0.055, 0.08))]), {"start": "2027"})
     spending, first = report.spending, report.figures["spending"][0]
