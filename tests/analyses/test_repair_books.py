@@ -127,6 +127,25 @@ def test_the_candidates_agree_with_the_row(tmp_path, row, mains):
     assert (found, inputs.placed["not_placed"]) == (mains, not mains)
 
 
+@pytest.mark.parametrize(
+    ("column", "text", "mains"),
+    [
+        ("場所", "本町52番地先", "AB"),
+        ("場所", "本町52-3", "AB"),
+        ("場所", "本町52", "AB"),
+        ("場所", "本町52号線 公民館前", "A"),
+        ("路線名", "本町52", "A"),
+    ],
+)
+def test_a_lot_number_is_not_the_number_of_a_route(tmp_path, column, text, mains):
+    routes = {"A": "本町52", "B": "本町7", "C": "北沢1"}
+    ledger = [[name, "VP", 75, 100, 1970, f"町道{route}号線", route[:2]] for name, route in routes.items()]
+    book = [["修繕年月日", "管路番号", column], ["2018-06-02", "", text], ["2018-07-02", "C", ""]]
+    inputs = prepare(load(VILLAGE.write(tmp_path, book, [LEDGER, *ledger])), BreaksSettings({}))
+    shared = inputs.records.shared
+    assert "".join(inputs.mains["pipe_id"][shared.candidates.toarray()[shared.set[0]] > 0.5]) == mains
+
+
 def test_a_ledger_may_be_a_table_of_lengths(tmp_path, with_ids):
     lengths = {}
     for _, material, diameter, length, laid, *_ in VILLAGE.ledger:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -86,11 +87,17 @@ def _match(names: Array, columns: Iterable[Array], loose: Callable[[str], str]) 
         if name and (key := loose(name)):
             alike[key] = code if alike.get(key, code) == code else -1
     # A bare number or a single character would be found in addresses that have nothing to do with it.
-    inside = {key: code for key, code in (alike | exact).items() if code >= 0 and len(key) > 1 and not key.isdigit()}
+    inside = {
+        key + ending: code
+        for key, code in (alike | exact).items()
+        if code >= 0 and len(key) > 1 and not key.isdigit()
+        for ending in (("号", "線") if _like_a_lot(key) else ("",))
+    }
     lengths = sorted({len(key) for key in inside}, reverse=True)
 
-    def find(text: str) -> int:
-        code = exact.get(plain(text), alike.get(loose(text), -1)) if text else -1
+    def find(text: str, is_a_name: bool) -> int:
+        may_be_short = is_a_name or not _like_a_lot(plain(text))
+        code = exact.get(plain(text), alike.get(loose(text), -1) if may_be_short else -1) if text else -1
         for spelling in (plain(text), loose(text)) if text and code < 0 else ():
             if (code := _last_inside(spelling[:_LONGEST_ADDRESS], inside, lengths)) >= 0:
                 break
@@ -98,10 +105,15 @@ def _match(names: Array, columns: Iterable[Array], loose: Callable[[str], str]) 
 
     found = None
     for column in columns:
-        own = _each(column, find).astype(np.int64) if exact else np.full(len(column), -1)
+        own = _each(column, partial(find, is_a_name=found is None)) if exact else np.full(len(column), -1)
         found = own if found is None else np.where(found < 0, own, found)
     assert found is not None
-    return codes, found
+    return codes, found.astype(np.int64)
+
+
+def _like_a_lot(key: str) -> bool:
+    """本町52 is short for the route 本町52号線, but in an address it is lot 52 of 本町."""
+    return key[-1:].isdigit() and not key.isascii()
 
 
 def _last_inside(text: str, names: dict[str, int], lengths: list[int]) -> int:
