@@ -167,9 +167,12 @@ class AccountRequest:
 
     @property
     def page_caution(self) -> Words:
-        """What the one page has room for: the assumptions, and the weightiest of the warnings."""
-        weighty = [each for each in self.cautions if each.finding.official or each.finding.topic != "answer"]
-        said = [each.official for each in weighty[: 1 + sum(bool(each.asks_for) for each in weighty)]]
+        """What the one page has room for: the assumptions, a warning on the amount, and one on the forecast."""
+        warnings = [each for each in self.cautions if not each.asks_for]
+        of_amount = [each for each in warnings if each.finding.topic == "answer" and each.finding.official]
+        others = [each for each in warnings if each.finding.topic != "answer"]
+        assumed = [each for each in self.cautions if each.asks_for]
+        said = [each.official for each in (*assumed, *of_amount[:1], *others[:1])]
         return sentences(said) if said else ""
 
     @property

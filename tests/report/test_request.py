@@ -87,6 +87,9 @@ def test_the_page_has_the_assumptions_and_the_weightiest_warning():
     (account,) = make_request([plan("mains", [1e6], findings=warnings, prices="assumed")]).accounts
     assert render(account.page_caution, "en") == "The amounts are rough, since they rest on assumed prices. Few."
     assert len(account.cautions) == 3
+    backlog = Finding("c", "answer", Text("request.total"), "warning", official="A backlog.")
+    (account,) = make_request([plan("mains", [1e6], findings=[*warnings, backlog], prices="own")]).accounts
+    assert render(account.page_caution, "en") == "A backlog. Few."
 
 
 @pytest.mark.parametrize(("jobs", "pages"), [(1, 1), (8, 1), (40, 2), (300, 2)])
