@@ -61,7 +61,7 @@ model {
   }
 }
 """
-BURN_IN, JAGS_DRAWS = 100, 1000
+BURN_IN, JAGS_DRAWS, ROUNDS = 100, 1000, 5
 
 
 def quickest(work, repeats=3):
@@ -78,7 +78,16 @@ def against_msm(folder):
     town = make_town(196_000, speeds=gamma_speeds(20))
     path, script, answer = town.save(folder / "town.csv"), folder / "fit.R", folder / "msm.txt"
     script.write_text(MSM, encoding="utf-8")
-    process = cost_of("Rscript", script, path, answer, repeats=1)
+    plain = {"model": "markov", "estimate": "mle", "by": "none"}
+    words = [word for key, value in plain.items() for word in ("--set", f"{key}={value}")]
+    # In turns, since the machine's speed drifts.
+    rounds = [
+        (
+            cost_of("Rscript", script, path, answer, repeats=1),
+            *(pipecare_cost("run", "grades", path, *each, "--json", repeats=1) for each in (words, [])),
+        )
+        for _ in range(ROUNDS)
+    ]
     seconds, log_likelihood, *stays = map(float, answer.read_text(encoding="utf-8").split())
 
     town.group[:], town.lives = 0, town.lives[:1]
@@ -87,15 +96,16 @@ def against_msm(folder):
     print(f"msm:      log-likelihood {log_likelihood:.3f}, stays {np.round(stays, 3)}, {seconds:.1f} s of CPU")
     print(f"PipeCare: log-likelihood {fit.log_likelihood:.3f}, stays {np.exp(-fit.draws[0]).round(3)}, {own:.3f} s")
     print(f"Maximum likelihood on 196,000 spans in memory: {seconds / own:.0f} times msm (target 100)")
-    plain = {"model": "markov", "estimate": "mle", "by": "none"}
     dataset = load([path])
     whole, _ = quickest(lambda: ANALYSES["grades"].run(replace(dataset), plain))
     print(f"  with joining, checks and every span's forecast: {whole:.2f} s, {seconds / whole:.0f} times msm")
-    words = [word for key, value in plain.items() for word in ("--set", f"{key}={value}")]
-    mle, bayes = (pipecare_cost("run", "grades", path, *each, "--json", repeats=1) for each in (words, []))
-    print(f"Whole process: msm {process}")
-    print(f"  maximum likelihood {mle}: {process.cpu_seconds / mle.cpu_seconds:.1f} times msm (target 2)")
-    print(f"  the default, in 20 groups, {bayes}: {process.cpu_seconds / bayes.cpu_seconds:.1f} times msm (target 1)")
+    print(f"Whole process: msm {min(each[0] for each in rounds)}")
+    for at, name, target in ((1, "maximum likelihood", 4), (2, "the default, in 20 groups", 1)):
+        least, median, most = np.quantile([each[0].cpu_seconds / each[at].cpu_seconds for each in rounds], [0, 0.5, 1])
+        print(
+            f"  {name}, {min(each[at] for each in rounds)}: {median:.1f} times msm"
+            f" ({least:.1f} to {most:.1f} over {ROUNDS} rounds; target {target})"
+        )
 
 
 def _dump(path, **values):

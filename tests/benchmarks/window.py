@@ -6,6 +6,7 @@ import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 from tests.benchmarks.measure import cost_of
 
@@ -35,7 +36,9 @@ COPIES = 131
 def start_up(folder):
     """With bytecode, as after installing, whatever this checkout is set to keep."""
     os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
-    bare, ours = (cost_of(sys.executable, "-c", code, repeats=7).seconds for code in (BARE, OURS))
+    # In turns, since the machine's speed drifts.
+    rounds = [[cost_of(sys.executable, "-c", code, repeats=1).seconds for code in (BARE, OURS)] for _ in range(12)]
+    bare, ours = map(median, zip(*rounds[1:], strict=True))
     print(f"The window appears in {ours:.2f} s, {ours / bare:.2f} times a bare one with a plot (target: 1.5)")
 
 

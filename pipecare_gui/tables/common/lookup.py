@@ -19,6 +19,12 @@ def _pieces(values: NDArray[Any]) -> Iterator[NDArray[Any]]:
     return (values[start : start + _AT_ONCE] for start in range(0, len(values), _AT_ONCE))
 
 
+def _by_pandas(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
+    """Keeping NaN as a value takes pandas a second pass, and cells seldom hold one."""
+    codes, distinct = pd.factorize(values)
+    return pd.factorize(values, use_na_sentinel=False) if (codes < 0).any() else (codes, distinct)
+
+
 def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
     """The number of each value, and the distinct values in the order in which they first come."""
     if len(values) <= _AT_ONCE or values.dtype != object:
@@ -31,7 +37,7 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
         distinct, keys = piece, piece[:_PROBE].tolist()
         # Text that seldom repeats goes straight to the dict, which is quicker. To a dict, TRUE would be the number 1.
         if 2 * len(set(keys)) < len(keys) or set(map(type, keys := piece.tolist())) != {str}:
-            own, distinct = pd.factorize(piece, use_na_sentinel=False)
+            own, distinct = _by_pandas(piece)
             keys = [(each,) if type(each) is bool else each for each in distinct.tolist()]
         first = np.fromiter(map(places.setdefault, keys, count(total)), np.intp, len(keys))
         codes.append(first[own])
@@ -59,6 +65,13 @@ def _row_codes(columns: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
 
 def _seen_before(codes: NDArray[np.intp]) -> NDArray[np.bool_]:
     return codes <= np.maximum.accumulate(np.r_[-1, codes])[:-1]
+
+
+def all_differ(texts: NDArray[Any]) -> bool:
+    seen: set[str] = set()
+    for piece in _pieces(texts):
+        seen.update(piece.tolist())
+    return len(seen) == len(texts)
 
 
 def repeated(*columns: NDArray[Any]) -> NDArray[np.bool_]:

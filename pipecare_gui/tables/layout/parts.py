@@ -52,7 +52,7 @@ def _one_under_another(sheet: Sheet) -> list[Sheet]:
     row, _ = find_header(sheet, {})
     names = {cell for cell in sheet.cells[row] if isinstance(cell, str) and cell}
     for column in np.flatnonzero(sheet.cells[row] != "")[:1]:
-        starts |= np.fromiter((cell in names for cell in sheet.cells[:, column]), bool, height)
+        starts |= np.fromiter(map(names.__contains__, sheet.cells[:, column]), bool, height)
 
     tops, present, last = [0], None, -MAX_HEADER_ROWS
     for start in np.flatnonzero(starts)[:_MAX_CANDIDATES].tolist():

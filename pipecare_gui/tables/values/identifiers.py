@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ _AS_A_DATE = re.compile(
     rf"(?:(?:19|20)\d\d[-/])(\d\d?)[-/](\d\d?)|(\d\d?)月(\d\d?)日|(\d\d?)-({_MONTH})|({_MONTH})-(\d\d)", re.IGNORECASE
 )
 
-_SHOWN = re.compile(r"\d\d?月|\d\d?-[A-Z][a-z]{2}$|[A-Z][a-z]{2}-\d\d$|\d{4}/\d\d?/").match
+_AS_SHOWN = r"\d\d?月|\d\d?-[A-Z][a-z]{2}$|[A-Z][a-z]{2}-\d\d$|\d{4}/\d\d?/"
+_SHOWN, _ON_SOME_LINE = re.compile(_AS_SHOWN).match, re.compile(rf"\n(?:{_AS_SHOWN})", re.MULTILINE).search
 
 
 def is_rounded(cell: Any) -> bool:
@@ -40,7 +42,12 @@ def as_typed(text: str) -> str | None:
 
 def made_into_dates(cells: NDArray[Any]) -> list[str]:
     """The ids that Excel has turned into dates. As text, 2019-3-12 is an id like any other."""
-    found = [cell for cell in cells.tolist() if not isinstance(cell, float) and (type(cell) is not str or _SHOWN(cell))]
+    listed = cells.tolist()
+    with suppress(TypeError):
+        # A column of text is cleared in one search.
+        if not _ON_SOME_LINE("\n".join(["", *listed])):
+            return []
+    found = [cell for cell in listed if not isinstance(cell, float) and (type(cell) is not str or _SHOWN(cell))]
     return [text for cell in found if as_typed(text := cell_text(cell))]
 
 
