@@ -8,6 +8,9 @@ import shapely
 from pipecare_gui.geo.shapes import Array, Shapes
 from pipecare_gui.geo.wellknown import linestrings
 
+# Making and freeing more shapes than this in one call would hold up the window.
+_AT_ONCE = 20_000
+
 
 class Near(NamedTuple):
     """Pairs of a point and a feature, in the order of the points."""
@@ -37,6 +40,10 @@ class LineIndex:
     def within(self, xy: Array, reach: float) -> Near:
         """Every feature within `reach` of each point, once."""
         known = np.flatnonzero(np.isfinite(xy).all(axis=1))
+        pieces = [self._within(xy, own, reach) for own in np.array_split(known, len(known) // _AT_ONCE + 1)]
+        return Near(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def _within(self, xy: Array, known: Array, reach: float) -> Near:
         point, part = self._tree.query(shapely.box(*(xy[known] - reach).T, *(xy[known] + reach).T))
         distance = np.asarray(shapely.distance(np.asarray(shapely.points(xy[known]))[point], self._parts[part]))
         close = distance <= reach

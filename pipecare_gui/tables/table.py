@@ -185,7 +185,7 @@ def read_table(
     typed, imperial = read_columns(view, kind, layout, check)
     shapes = None
     for column in layout.roles.get("geometry", ()):
-        shapes, typed["geometry", column] = read_shapes(view.sheet, view.rows, column, SHAPES_OF[kind.name])
+        shapes, typed["geometry", column] = read_shapes(view.sheet, view.rows, column, SHAPES_OF[kind.name], check)
     spares, filled_in = fill_from_spares(view, kind, layout, typed, imperial)
     check()
     why = other_rows(view, typed) if sheet.layer is None else np.full(len(view.rows), "", dtype=object)

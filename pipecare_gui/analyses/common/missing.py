@@ -22,6 +22,7 @@ from pipecare_gui.tables.values.materials import read_material
 _MIN_CHANCE = 0.6
 # Ids were given in order of year if this share of the steps between them go one way. They then say nothing of a gap.
 _SORTED = 0.85
+_ID_CHARACTERS = 40  # that are compared
 # Past this share of the length, or under this share of hits, the estimates may change the answer.
 _MUCH, _FEW_HITS = 0.2, 0.6
 _SAY = Phrases("data", "missing")
@@ -118,8 +119,8 @@ def _pipes(stack: Stack, network: NetworkName, years: Array) -> Pipes:
 
 def _order(ids: Array, years: Array) -> Array | None:
     """Each pipe's place among the ids, with 9 before 10."""
-    names = ids.tolist()
-    rows = np.array(sorted(range(len(names)), key=lambda row: (len(names[row]), names[row])))
+    names = ids.astype(f"U{_ID_CHARACTERS}")
+    rows = np.lexsort((names, np.strings.str_len(names)))
     steps = np.diff(years[rows][~np.isnan(years[rows])])
     if max((steps > 0).sum(), (steps < 0).sum()) >= _SORTED * (steps != 0).sum():
         return None

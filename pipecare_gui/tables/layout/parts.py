@@ -1,5 +1,6 @@
 """A sheet that holds several tables, one under another or side by side, as a sheet for each."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from pipecare_gui.tables.common.vocabulary import plain
 from pipecare_gui.tables.formats.grid import Sheet, count_filled
 from pipecare_gui.tables.layout.headers import (
     MAX_HEADER_ROWS,
+    Header,
     find_header,
     headers_of,
     holds_values,
@@ -16,6 +18,7 @@ from pipecare_gui.tables.layout.headers import (
     roles_named,
 )
 from pipecare_gui.tables.schema import KINDS
+from pipecare_gui.tables.values.dates import YEAR_IN_TEXT
 
 MAX_PARTS = 50
 _MAX_CANDIDATES = 3000
@@ -58,7 +61,7 @@ def _one_under_another(sheet: Sheet) -> list[Sheet]:
     for start in np.flatnonzero(starts)[:_MAX_CANDIDATES].tolist():
         if start - last < MAX_HEADER_ROWS and not any(holds_values(sheet, each) for each in range(last, start)):
             continue
-        if holds_values(sheet, start) or roles_named(headers := headers_of(sheet, start)) < 2:
+        if holds_values(sheet, start) or not _names_two_roles(headers := headers_of(sheet, start)):
             continue
         if any(_has_digit(each) and not ranks(each.parts) for each in headers[:1]):
             continue
@@ -70,6 +73,14 @@ def _one_under_another(sheet: Sheet) -> list[Sheet]:
             tops.append(top)
         present, last = keys, start
     return [cut(sheet, top, 0, bottom, width) for top, bottom in pairwise([*tops, height])] if tops[1:] else [sheet]
+
+
+def _names_two_roles(headers: Sequence[Header]) -> bool:
+    """The first cell is looked at last. In a row of records it is an id, which is new each time and so slow to rank."""
+    rest = (each for each in headers[1:] if each)
+    return (
+        any(ranks(each.parts) or YEAR_IN_TEXT.fullmatch(each.parts[-1]) for each in rest) and roles_named(headers) > 1
+    )
 
 
 def _has_digit(text: str) -> bool:

@@ -29,6 +29,7 @@ _ASIDE = re.compile(
 _UNTIL = re.compile(r"(?<=[./月-])(\d{1,2}日?)[~〜](?:[\d./年月-]*\d日?)$")
 _MONTH_AND_DAY = re.compile(r"(\d{1,2})(?:月(?:(\d{1,2})日?)?|[/.-](\d{1,2}))")
 _GROUPED_YEAR = re.compile(r"1[,.][89]\d\d|2[,.]0\d\d")
+_YEAR_AS_A_POWER = re.compile(r"[12]\.\d{3}0*e\+0?3")  # 1.98E+03 has lost its last digit
 _KANJI_NUMBER = re.compile("[〇一二三四五六七八九十]+")
 _KANJI_DIGITS = str.maketrans("〇一二三四五六七八九", "0123456789")
 _SEPARATORS = str.maketrans("‐−–―ー・。", "-----..")
@@ -63,6 +64,8 @@ def _bare(cell: Any) -> str:
     text = plain(_TIME.sub("", cell_text(cell)))
     if not text.isascii():
         text = _KANJI_NUMBER.sub(_from_kanji, text).translate(_SEPARATORS)
+    if _YEAR_AS_A_POWER.fullmatch(text):
+        return f"{float(text):.0f}"
     # A year in a cell that is formatted with thousands separators.
     return text[0] + text[2:] if _GROUPED_YEAR.fullmatch(text) else _UNTIL.sub(r"\1", _ASIDE.sub("", text))
 

@@ -1,6 +1,7 @@
 """Cells to shapes: a layer's own, well-known text (WKT), or a pair of coordinates."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _WKT = re.compile(
 )
 _WKT_KINDS = {"POINT": POINT, "POLYGON": POLYGON}
 _SAMPLE = 20
+_AT_ONCE = 5000
 
 
 def own_column(sheet: Sheet) -> int | None:
@@ -34,16 +36,18 @@ def kind_in(sheet: Sheet, rows: NDArray[Any], column: int) -> int:
     return _WKT_KINDS.get(max(found, key=found.count), LINE) if 2 * len(found) > len(cells) else NONE
 
 
-def read_shapes(sheet: Sheet, rows: NDArray[Any], column: int, wanted: tuple[int, ...]) -> tuple[Layer, TypedColumn]:
+def read_shapes(
+    sheet: Sheet, rows: NDArray[Any], column: int, wanted: tuple[int, ...], check: Callable[[], None]
+) -> tuple[Layer, TypedColumn]:
     """The shape in each of these rows, if it is of a `wanted` kind. Equal shapes have equal values."""
     cells = sheet.cells[rows, column]
     if sheet.layer is not None and column == own_column(sheet):
         layer = sheet.layer.take(sheet.true_rows(rows) - 1)
         if (typed := cells != SHAPE_CELLS[layer.metres.kinds]).any():
-            both = Shapes.joined([layer.shapes, _from_text(cells[typed])])
+            both = Shapes.joined([layer.shapes, _from_text(cells[typed], check)])
             layer = Layer(both.take(np.where(typed, len(rows) + np.cumsum(typed) - 1, np.arange(len(rows)))), layer.crs)
     else:
-        layer = Layer.settled(_from_text(cells), _stated(cells) or sheet.source.crs)
+        layer = Layer.settled(_from_text(cells, check), _stated(cells) or sheet.source.crs)
     kinds = layer.metres.kinds
     good = np.isin(kinds, wanted)
     layer = layer.take(np.where(good, np.arange(len(rows)), -1))
@@ -51,12 +55,16 @@ def read_shapes(sheet: Sheet, rows: NDArray[Any], column: int, wanted: tuple[int
     return layer, TypedColumn(np.where(good, layer.shapes.fingerprints(), np.nan), states)
 
 
-def _from_text(cells: NDArray[Any]) -> Shapes:
+def _from_text(cells: NDArray[Any], check: Callable[[], None]) -> Shapes:
+    """In pieces, since shapely keeps the interpreter lock while it parses."""
     from pipecare_gui.geo.wellknown import from_wkt
 
-    texts = [cell_text(cell) for cell in cells.tolist()]
-    blank = words("unknown") - {SHAPE_CELLS[BAD]}
-    return from_wkt(np.array(["" if len(each) < 20 and plain(each) in blank else each for each in texts], dtype=object))
+    blank, pieces = words("unknown") - {SHAPE_CELLS[BAD]}, []
+    for piece in np.array_split(cells, len(cells) // _AT_ONCE + 1):
+        check()
+        texts = ["" if len(each) < 20 and plain(each) in blank else each for each in map(cell_text, piece.tolist())]
+        pieces.append(from_wkt(np.array(texts, dtype=object)))
+    return Shapes.joined(pieces)
 
 
 def _stated(cells: NDArray[Any]) -> str:
