@@ -12,7 +12,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.neighbours import MIN_KNOWN, WITHIN_YEARS, Pipes, Trials, estimate_codes, estimate_years
 from pipecare_gui.report.model import Finding
-from pipecare_gui.tables.common.lookup import factorize
+from pipecare_gui.tables.common.lookup import factorize, in_pieces
 from pipecare_gui.tables.common.vocabulary import material_code, plain
 from pipecare_gui.tables.joins.networks import NetworkName
 from pipecare_gui.tables.stack import Stack
@@ -119,7 +119,7 @@ def _pipes(stack: Stack, network: NetworkName, years: Array) -> Pipes:
 
 def _order(ids: Array, years: Array) -> Array | None:
     """Each pipe's place among the ids, with 9 before 10."""
-    names = ids.astype(f"U{_ID_CHARACTERS}")
+    names = np.concatenate([piece.astype(f"U{_ID_CHARACTERS}") for piece in in_pieces(ids)])
     rows = np.lexsort((names, np.strings.str_len(names)))
     steps = np.diff(years[rows][~np.isnan(years[rows])])
     if max((steps > 0).sum(), (steps < 0).sum()) >= _SORTED * (steps != 0).sum():

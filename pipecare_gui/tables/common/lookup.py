@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from pipecare_gui.tables.common.frames import pd
 
-_AT_ONCE, _PROBE = 16_000, 400
+_AT_ONCE, _PROBE = 5000, 400
 
 
-def _pieces(values: NDArray[Any]) -> Iterator[NDArray[Any]]:
+def in_pieces(values: NDArray[Any]) -> Iterator[NDArray[Any]]:
     return (values[start : start + _AT_ONCE] for start in range(0, len(values), _AT_ONCE))
 
 
@@ -32,7 +32,7 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
     # The pieces' values are listed in turn, and a value is known by its first place in that list.
     places: dict[Any, int] = {}
     codes, firsts, listed, total = [], [], [], 0
-    for piece in _pieces(values):
+    for piece in in_pieces(values):
         own: Any = slice(None)
         distinct, keys = piece, piece[:_PROBE].tolist()
         # Text that seldom repeats goes straight to the dict, which is quicker. To a dict, TRUE would be the number 1.
@@ -49,9 +49,9 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
 def places_in(keys: NDArray[Any], known: NDArray[Any]) -> NDArray[np.intp]:
     """Where each key first comes in `known`, or -1."""
     places: dict[Any, int] = {}
-    for at, piece in enumerate(_pieces(known[::-1])):
+    for at, piece in enumerate(in_pieces(known[::-1])):
         places.update(zip(piece.tolist(), range(len(known) - 1 - at * _AT_ONCE, -1, -1), strict=False))
-    found = (np.fromiter(map(places.get, piece.tolist(), repeat(-1)), np.intp, len(piece)) for piece in _pieces(keys))
+    found = (np.fromiter(map(places.get, piece.tolist(), repeat(-1)), np.intp, len(piece)) for piece in in_pieces(keys))
     return np.concatenate([np.zeros(0, dtype=np.intp), *found])
 
 
@@ -69,7 +69,7 @@ def _seen_before(codes: NDArray[np.intp]) -> NDArray[np.bool_]:
 
 def all_differ(texts: NDArray[Any]) -> bool:
     seen: set[str] = set()
-    for piece in _pieces(texts):
+    for piece in in_pieces(texts):
         seen.update(piece.tolist())
     return len(seen) == len(texts)
 
