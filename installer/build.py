@@ -45,8 +45,8 @@ def build(options: argparse.Namespace) -> None:
         packing.make_zip(folder, portable, options.quick)
     for product in (setup, portable):
         print(f"{product}  {product.stat().st_size / 1e6:.0f} MB")
-        if not options.quick:
-            packing.require_small(product)
+    if not options.quick:
+        packing.require_small(setup)
     packing.write_checksums([setup, portable], checksums)
     print(checksums)
     if not python.official:

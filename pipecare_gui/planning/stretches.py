@@ -1,6 +1,7 @@
 """Sections of like pipe that follow each other, so that a street is renewed from one end and not in patches."""
 
 from collections import defaultdict
+from itertools import groupby
 
 import numpy as np
 
@@ -49,13 +50,19 @@ def evened(gain: Array, cost: Array, stretch: Array, wanted: Array) -> Array:
 
 
 def fill_unbroken(cost: Array, stretch: Array, limit: float) -> Array:
-    """As `fill`, but once a lot has been passed over, so is the rest of its stretch."""
-    taken, broken = [], set()
-    for at, (price, own) in enumerate(zip(cost.tolist(), stretch.tolist(), strict=True)):
-        if price <= limit and own not in broken:
+    """As `fill`, but once a lot has been passed over, so is the rest of its stretch.
+
+    A stretch whose first lot does not fit is begun from its other end.
+    """
+    prices, taken, begun, broken = cost.tolist(), [], set(), set()
+    for own, places in groupby(range(len(prices)), key=stretch.tolist().__getitem__):
+        run = list(places)
+        for at in reversed(run) if prices[run[0]] > limit and own not in begun else run:
+            if (price := prices[at]) > limit or own in broken:
+                broken.add(own)
+                break
             taken.append(at)
+            begun.add(own)
             # Whole amounts are exact. Others keep a little back, so that no order of adding up exceeds the limit.
             limit -= price if price.is_integer() else price * (1 + 1e-12)
-        else:
-            broken.add(own)
     return np.array(taken, dtype=np.int64)

@@ -115,8 +115,13 @@ class AccountRequest:
 
     @property
     def amount_figure(self) -> KeyFigure:
-        counts = [Text("request.count", work=work.title, count=len(work.items)) for work in self.works]
-        note = Text("request.joined", parts=counts)
+        parts = [Text("request.count", work=work.title, count=len(work.items)) for work in self.works]
+        if len(parts) > 1:
+            costs = (f"{sum(line.cost for line in work.items):,.{self.decimals}f}" for work in self.works)
+            parts = [
+                Text("request.part", work=work.title, cost=cost) for work, cost in zip(self.works, costs, strict=True)
+            ]
+        note = Text("request.joined", parts=parts)
         return KeyFigure(
             "amount", Text("request.amount"), self.amount, unit=self.unit.name, note=note, decimals=self.decimals
         )
@@ -177,8 +182,9 @@ class AccountRequest:
 
     @property
     def basis(self) -> list[Words]:
-        """What each plan rests on. Two plans from one forecast say it once."""
-        return list({repr(each.basis): each.basis for each in self.spending if each.basis}.values())
+        """What each plan rests on, and then the prices. Two plans from one forecast say the first once."""
+        records = {repr(each.basis): each.basis for each in self.spending if each.basis}
+        return [*records.values(), *(each.pricing for each in self.spending if each.pricing)]
 
     @property
     def outlook(self) -> Chart | None:

@@ -66,7 +66,7 @@ def columns_of(lines: Sequence[Line], unit: Words, decimals: int) -> list[Column
         Column("name", Text("request.place"), [line.name for line in lines], width=30),
         Column("existing", Text("request.existing"), [line.existing for line in lines], width=26),
         Column("length_m", Text("request.length"), [line.length_m for line in lines], 0, 11, summed=True),
-        Column("past_breaks", Text("request.breaks"), breaks, int(is_shared), 10, summed=True),
+        Column("past_breaks", Text("request.breaks"), breaks, int(is_shared), 15, summed=True),
         Column("cost", Text("request.cost", unit=unit), [line.cost for line in lines], decimals, 16, summed=True),
     ]
     return [each for each in columns if any(map(bool if each.format is None else math.isfinite, each.values))]

@@ -11,7 +11,7 @@ from pipecare_gui.planning.jobs import gather_jobs
 from pipecare_gui.planning.renewal import YOUNGEST_AGE, clears_urgent, harm_draws, make_plan
 from pipecare_gui.planning.sections import Layout, form_sections
 from pipecare_gui.planning.stock import FREE, STRUCK_OUT
-from pipecare_gui.planning.stretches import along_stretches
+from pipecare_gui.planning.stretches import along_stretches, fill_unbroken
 from pipecare_gui.planning.sustaining_budget import urgent_budget
 from tests.planning.test_renewal import stock_of
 
@@ -92,6 +92,12 @@ def test_a_plan_in_sections_is_that_of_its_slow_twin():
             passed += cost
     plan = make_plan(stock, "risk", budget)
     assert list(zip(plan.time, plan.pipe, strict=True)) == works
+
+
+def test_a_stretch_whose_first_lot_does_not_fit_is_begun_from_its_other_end():
+    cost, stretch = np.array([9.0, 2, 8, 3, 9, 2, 1]), np.array([0, 0, 0, 0, 1, 1, 2])
+    assert fill_unbroken(cost, stretch, 6).tolist() == [3, 5, 6]
+    assert fill_unbroken(cost, stretch, 14).tolist() == [0, 1, 5, 6]
 
 
 def test_a_street_of_like_pipe_is_renewed_from_one_end_with_no_gaps():

@@ -109,6 +109,7 @@ def test_the_workbook_adds_its_own_lines_and_keeps_text_as_text(tmp_path):
     assert open_xml_faults(path) == []
     book, shown = load_workbook(path), load_workbook(path, data_only=True)
     assert len(book.sheetnames) == 6
+    assert all(each.sheet_properties.pageSetUpPr.fitToPage for each in book if each.sheet_state == "visible")
     sheet, sums = book.worksheets[0], []
     for (cell,) in sheet.iter_rows(min_col=sheet.max_column):
         if cell.data_type == "f" and "SUBTOTAL" not in cell.value:

@@ -52,6 +52,19 @@ def test_a_fixed_and_a_struck_out_job_are_saved_and_outlast_the_next_year_s_reco
     assert years_of(driver.workspace.report(RENEWAL), second) == {second["year"]}
 
 
+def test_a_part_of_a_route_keeps_its_name_when_it_is_moved(driver, tmp_path):
+    planned(driver, VILLAGE.write(tmp_path))
+    driver.workspace.set(RENEWAL, "max_job_m", "200")
+    jobs, say = driver.run("renewal").figures["jobs"], driver.workspace.say
+    names = [say(each["name"]) for each in jobs]
+    route = next(name.removesuffix(", part 2") for name in names if name.endswith(", part 2"))
+    parts = [at for at, name in enumerate(names) if name.startswith(route)]
+    driver.find("grid_jobs").view.selectRow(min(parts, key=lambda at: int(jobs[at]["pipe_ids"][0][2:])))
+    driver.choose("fix_year", "2031")
+    moved = [each for each in driver.workspace.report(RENEWAL).figures["jobs"] if each["fixed"]]
+    assert [(say(each["name"]), each["year"]) for each in moved] == [(f"{route}, part 1", 2031)]
+
+
 def test_a_year_that_the_ledger_fixes_can_be_set_free(driver, tmp_path):
     is_marked = VILLAGE.columns["route"] == "Street 1"
     jobs = planned(driver, VILLAGE.write(tmp_path, works_year=np.where(is_marked, "2029", "")))

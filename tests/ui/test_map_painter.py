@@ -8,7 +8,8 @@ import shapely
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from pipecare_gui.report.maps import Map
+from pipecare_gui.report.maps import Leaks, Map
+from pipecare_gui.ui.map.selection import Selection, describe
 from pipecare_gui.ui.pdf.map import scene as scene_module
 from pipecare_gui.ui.pdf.map.badges import place_badges
 from pipecare_gui.ui.pdf.map.painter import Layers, MapPainter, map_picture
@@ -71,3 +72,10 @@ def test_a_bare_map_is_still_drawn(qapp, xy):
     bare = Map(["a"], xy, 2 * np.arange(count + 1), np.zeros(count, dtype=int))
     picture = map_picture(Scene(bare), "ja", Layers(leaks=True))
     assert len(np.unique(np.frombuffer(picture.constBits(), np.uint32))) > 1
+
+
+def test_a_pipes_certain_leaks_are_told_from_its_probable_ones():
+    dates, notes = ["2015-01-02", "2019-06-04", "2021-03-04"], ["", "not certain", ""]
+    leaks = Leaks(np.zeros((3, 2)), dates, np.zeros(3, int), np.ones(3, bool), notes)
+    ((_, rows), *_) = describe(replace(drawn_town(), leaks=leaks), Selection([0]), None, "en")
+    assert dict(rows)["Leaks"] == "2021-03-04, 2015-01-02. Probably also: 2019-06-04"

@@ -53,6 +53,17 @@ def test_three_clicks_lead_from_the_start_screen_to_a_saved_request(driver, vill
     assert all("号線" in driver.workspace.say(line.name) for line in account.lines()[:-1])
 
 
+def test_the_request_gives_its_prices_and_leads_to_where_its_jobs_are_changed(planned):
+    planned.type("setting_budget", "60000")
+    follow(planned)
+    account, say = planned.window.tabs.request.shown, planned.workspace.say
+    assert "With up to 60,000 thousand yen a year" in say(account.effects[0])
+    assert re.match(r"Renewal is priced at [\d,]+ yen", say(account.basis[-1]))
+    assert ("is not requested" in say(account.basis[-1])) == (account.amount < 54_000)
+    planned.click("to_jobs")
+    assert planned.in_view("fix_year")
+
+
 def test_one_amount_is_in_the_window_the_pdf_the_workbook_and_the_json(planned, village, tmp_path):
     planned.type("setting_budget", "60000")
     planned.type("utility", "<b>Yamakawa</b>")

@@ -53,5 +53,5 @@ def run(dataset: Dataset, settings: ProgrammeSettings, progress: Progress) -> Re
         headlines=list(headlines(study)),
         map=programme_map(dataset, study, listed, order),
         is_plan=True,
-        spending=spending(study),
+        spending=spending(study, settings),
     )

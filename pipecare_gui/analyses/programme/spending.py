@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pipecare_gui.analyses.common.groups import district_codes
+from pipecare_gui.analyses.common.money import Money
 from pipecare_gui.analyses.common.plans.spending import km_quantity
 from pipecare_gui.analyses.grades.for_plans import survey_basis
 from pipecare_gui.analyses.grades.wording import grade_name, or_worse
+from pipecare_gui.analyses.programme.declaration import ProgrammeSettings
 from pipecare_gui.analyses.programme.key_figures import to_be_found
 from pipecare_gui.analyses.programme.study import Study
 from pipecare_gui.core.text import Text, Words
@@ -19,7 +21,7 @@ from pipecare_gui.report.model import Spending, WorkItem
 MAX_ITEMS = 4
 
 
-def spending(study: Study) -> Spending | None:
+def spending(study: Study, settings: ProgrammeSettings) -> Spending | None:
     """None where every length is assumed. The later years have the spans that will be found worse."""
     if not study.has_lengths:
         return None
@@ -41,6 +43,9 @@ def spending(study: Study) -> Spending | None:
         items=items,
         effect=_effect(study, first) if len(first) else "",
         basis=survey_basis(study.grades),
+        pricing=Text("programme_request.price", cost=Money.named(settings.currency).say(study.cost_per_m))
+        if items
+        else "",
         headlines=[to_be_found(study)] if len(first) else (),
         statement=""
         if len(first)

@@ -1,6 +1,6 @@
 """The first years' jobs, each with its number, its name, what is there now and the reason for it."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -42,12 +42,16 @@ def list_jobs(jobs: Sequence[Job], forecast: NetworkForecast, grouping: Grouping
         )
         for number, job in enumerate(jobs, 1)
     ]  # fmt: skip
-    # A name that comes again is numbered. So is its first use, if another shares its year.
-    counts, seen = Counter((repr(each.name), each.year) for each in listed), Counter[str]()
+    alike = defaultdict(list)
     for at, each in enumerate(listed):
-        seen[key := repr(each.name)] += 1
-        if seen[key] > 1 or counts[key, each.year] > 1:
-            listed[at] = replace(each, name=Text("renewal_job.part", name=each.name, part=seen[key]))
+        alike[repr(each.name)].append(at)
+    for places in (each for each in alike.values() if len(each) > 1):
+        # The parts keep the ledger's order once one is fixed, so that moving it does not hand its name to another.
+        if is_fixed := any(listed[at].job.is_fixed for at in places):
+            places.sort(key=lambda at: listed[at].job.pipes.min())
+        stands_alone = not is_fixed and listed[places[0]].year != listed[places[1]].year
+        for part, at in list(enumerate(places, 1))[stands_alone:]:
+            listed[at] = replace(listed[at], name=Text("renewal_job.part", name=listed[at].name, part=part))
     return listed
 
 

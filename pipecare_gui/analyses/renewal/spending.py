@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from pipecare_gui.analyses.common.plans.prices import price_range
 from pipecare_gui.analyses.common.plans.spending import km_quantity
 from pipecare_gui.analyses.renewal.charts import outlook
 from pipecare_gui.analyses.renewal.declaration import RenewalSettings
@@ -11,6 +14,9 @@ from pipecare_gui.analyses.renewal.wording import cheapest_job, level, sustainin
 from pipecare_gui.core.currency import currency_code
 from pipecare_gui.core.text import Text, Words
 from pipecare_gui.report.model import Spending, WorkItem
+
+# The request explains why more than this share of the budget is not asked for.
+_NOTABLY_LEFT = 0.1
 
 
 def spending(study: Study, settings: RenewalSettings) -> Spending | None:
@@ -42,6 +48,7 @@ def spending(study: Study, settings: RenewalSettings) -> Spending | None:
         items=items,
         effect=_effect(study) if items else "",
         basis=forecast.basis,
+        pricing=_pricing(study, settings) if items else "",
         outlook=outlook(study),
         headlines=effects(study),
         budget=float(study.budget),
@@ -58,6 +65,15 @@ def _notes(study: Study) -> list[Text]:
     return notes
 
 
+def _pricing(study: Study, settings: RenewalSettings) -> Text:
+    costs = study.ground.costs
+    used = costs.per_m[costs.size[np.concatenate([each.job.pipes for each in study.first_jobs])]]
+    parts = [Text(f"renewal_request.price_{study.network}", per_m=price_range(used, settings))]
+    if (left := study.budget - study.first_cost) > _NOTABLY_LEFT * study.budget:
+        parts.append(Text("renewal_request.left", left=study.unit.say(left)))
+    return Text("request.sentences", parts=parts)
+
+
 def _effect(study: Study) -> Text:
     ground, jobs, at = study.ground, study.first_jobs, study.horizon
     urgent = [each for each in jobs if ground.stock.urgent[each.job.pipes[0]]]
@@ -71,7 +87,9 @@ def _effect(study: Study) -> Text:
         parts.append(Text("renewal_request.some_fixed", count=fixed))
     if at:
         levels = {"risk": level(study, study.risk.yearly, at), "none": level(study, ground.none.yearly, at, "_bare")}
-        parts.append(Text(f"renewal_request.effect_{study.network}", years=at, **levels))
+        parts.append(
+            Text(f"renewal_request.effect_{study.network}", years=at, budget=study.unit.say(study.budget), **levels)
+        )
     return Text("request.sentences", parts=parts)
 
 

@@ -22,9 +22,11 @@ _HEADINGS = ("title", "heading")
 class Pages:
     """A row that is kept with the next waits for it, so the last row must not be one."""
 
-    def __init__(self, out: SheetWriter, columns: int | None = None) -> None:
-        self.out, self.columns = out, columns or len(out.widths)
-        out.print_to_scale(self.columns)
+    def __init__(self, out: SheetWriter, columns: int | None = None, breaks: bool = True) -> None:
+        """Without `breaks`, the sheet is fitted to the page's width, whatever the fonts and however it is edited."""
+        self.out, self.columns, self._breaks = out, columns or len(out.widths), breaks
+        if breaks:
+            out.print_to_scale(self.columns)
         self._used = 0.0
         self._waiting: list[tuple[float, Callable[[], object]]] = []
 
@@ -54,7 +56,7 @@ class Pages:
             self.paragraph(chart.note, "note")
 
     def new_page(self) -> None:
-        if self._used:
+        if self._used and self._breaks:
             self.out.sheet.row_breaks.append(Break(id=self.out.row))
         self._used = 0.0
 

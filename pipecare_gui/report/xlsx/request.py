@@ -41,7 +41,7 @@ def _request_sheet(book: Workbook, request: Request, account: AccountRequest, ch
     columns = columns_of(lines, account.unit.name, account.decimals)
     widths = [each.width * PAGE_WIDTH / sum(column.width for column in columns) for each in columns]
     out = SheetWriter(book, Text("request.sheet_request", account=account.name), charts.language, widths)
-    pages = Pages(out)
+    pages = Pages(out, breaks=False)
     pages.paragraph(account.title, "title")
     pages.paragraph(request.byline, "note")
     for effect in account.effects:
@@ -107,7 +107,7 @@ def _write_lines(pages: Pages, lines: Sequence[Line], columns: Sequence[Column],
 
 def _prices_sheet(book: Workbook, request: Request, language: str) -> None:
     out = SheetWriter(book, Text("request.sheet_prices"), language, [34, *[12] * _YEARS])
-    pages = Pages(out)
+    pages = Pages(out, breaks=False)
     pages.paragraph(Text("request.sheet_prices"), "title")
     for account in request.accounts:
         _heading(pages, account.name)

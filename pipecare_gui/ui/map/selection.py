@@ -86,11 +86,14 @@ def _facts(map: Map, pipe: int, language: str) -> tuple[list[Row], list[Row]]:
 
 
 def _leak_dates(map: Map, pipes: Sequence[int]) -> Words:
-    """The latest first."""
-    if map.leaks is None:
+    """The latest first. Those that may have been on another main come apart."""
+    if (leaks := map.leaks) is None:
         return ""
-    own = np.flatnonzero(np.isin(map.leaks.pipe, pipes)).tolist()
-    return _listed(sorted((map.leaks.dates[at] for at in own), reverse=True))
+    own = sorted(np.flatnonzero(np.isin(leaks.pipe, pipes)).tolist(), key=leaks.dates.__getitem__, reverse=True)
+    sure, likely = (
+        _listed([leaks.dates[at] for at in own if bool(leaks.notes[at]) == noted]) for noted in (False, True)
+    )
+    return Text("map.some_likely" if sure else "map.likely", sure=sure, likely=likely) if likely else sure
 
 
 def _named(map: Map, pipes: Sequence[int]) -> Words:

@@ -156,11 +156,8 @@ class _Money(_Binding):
         unit = AmountUnit.of(currency)
         if self.setting.in_request != "top":
             unit = AmountUnit(Text("money.yen") if currency == YEN else currency, currency)
-        value, is_found = self.default()
         field.set_unit(workspace.say(unit.name), unit.size)
-        field.show_value(self.kept, value)
-        if not value:
-            field.setPlaceholderText(self.hint(value, is_found))
+        field.show_value(self.kept, self.default()[0])
         field.mark_refused(self.is_refused)
 
 

@@ -18,7 +18,7 @@ from pipecare_gui.ui.pdf.chart import ChartPainter
 from pipecare_gui.ui.pdf.map.painter import Layers
 from pipecare_gui.ui.pdf.pen import Pen
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import GAP, Slot, box, card, label, tip
+from pipecare_gui.ui.widgets import GAP, Slot, box, card, label, link, tip
 
 _PIXELS_PER_POINT = 1.5
 
@@ -99,9 +99,18 @@ def _item(text: str, is_words: bool) -> QTableWidgetItem:
 
 
 class RequestBody(QWidget):
-    """It is changed in place, so that it can follow the budget as that is typed. `put_right` takes a remedy's link."""
+    """It is changed in place, so that it can follow the budget as that is typed.
 
-    def __init__(self, workspace: Workspace, utility: QWidget, put_right: Callable[[Caution], object]) -> None:
+    `put_right` takes a remedy's link, and `to_plan` the name of the analysis whose jobs the user wants to change.
+    """
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        utility: QWidget,
+        put_right: Callable[[Caution], object],
+        to_plan: Callable[[str], object],
+    ) -> None:
         super().__init__()
         self.setObjectName("request_body")
         self.workspace, language = workspace, workspace.language
@@ -112,7 +121,10 @@ class RequestBody(QWidget):
         self._title, self._statement = label(look="heading", wrap=False), label()
         self.lines, self._outlook, self._map = _Lines(language), _Outlook(language), Slot()
         self.lines.itemSelectionChanged.connect(self._find_job)
-        heading = box("row", self._title, None, label(workspace.word("town_setting.utility"), "note", False), utility)
+        self._jobs_of = ""
+        self._to_jobs = link(workspace.word("request_tab.to_jobs"), "to_jobs", lambda: to_plan(self._jobs_of))
+        named = label(workspace.word("town_setting.utility"), "note", False), utility
+        heading = box("row", self._title, self._to_jobs, None, *named)
         self._work_card = card("", heading, self._statement, self.lines, grow=self.lines)
         self._outlook_card, self._map_card = card("", self._outlook), card("", self._map)
         self._left, self._right = box("column", self._work_card, grow=self._work_card), box("column", self._map_card)
@@ -131,6 +143,8 @@ class RequestBody(QWidget):
         self._statement.setText(say(sentences(account.statements)))
         self._statement.setVisible(bool(account.statements))
         self.lines.show_lines(account)
+        self._jobs_of = next((each.analysis for each in account.plans if each.figures.get("jobs")), "")
+        self._to_jobs.setVisible(bool(self._jobs_of))
         self._outlook.chart = account.outlook
         self._outlook.setAccessibleName(say(account.outlook.title) if account.outlook else "")
         self._outlook.update()

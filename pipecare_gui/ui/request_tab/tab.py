@@ -29,10 +29,11 @@ from pipecare_gui.ui.widgets import DropDown, Slot, box, button, label, notice_p
 class RequestTab(QWidget):
     """While it is in view, it runs whichever of its plans are missing or out of date."""
 
-    def __init__(self, commands: Commands, to_data: Callable[[], object]) -> None:
+    def __init__(self, commands: Commands, to_data: Callable[[], object], to_plan: Callable[[str], object]) -> None:
         super().__init__()
         self.setObjectName("request_tab")
         self.commands, self.workspace, self._to_data = commands, commands.workspace, to_data
+        self._to_plan = to_plan
         self.account: Account = ACCOUNTS[0]
         self.shown: AccountRequest | None = None  # None while a statement stands in its place
 
@@ -72,7 +73,7 @@ class RequestTab(QWidget):
         self._utility.setPlaceholderText(word("request_tab.utility_hint"))
         self._utility.setFixedWidth(190)
         self._utility.textEdited.connect(partial(self.workspace.set_town, "utility"))
-        self.body, self._notice = RequestBody(self.workspace, self._utility, self._put_right), Slot()
+        self.body, self._notice = RequestBody(self.workspace, self._utility, self._put_right, self._to_plan), Slot()
         self._pages = QStackedWidget()
         self._pages.addWidget(self._notice)
         self._pages.addWidget(self.body)

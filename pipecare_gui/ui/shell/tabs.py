@@ -127,7 +127,7 @@ class Tabs(QTabWidget):
     def _make_request(self) -> "RequestTab":
         from pipecare_gui.ui.request_tab.tab import RequestTab
 
-        return RequestTab(self.commands, self.show_data)
+        return RequestTab(self.commands, self.show_data, lambda name: self.show_page(self.questions[name]))
 
     def is_offered(self, analysis: Analysis) -> bool:
         """A town sees only the questions that its data can answer. With no data open, it sees what could be asked."""

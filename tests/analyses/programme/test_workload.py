@@ -83,6 +83,7 @@ def test_the_request_has_a_few_named_lines_that_add_up_to_the_headline(town, tmp
     assert sum(each.length_m for each in spending.items) == pytest.approx(first["length_m"])
     assert make_request([report]).accounts[0].amount == round(first["cost"] / 1000) == round(report.headlines[1].value)
     assert render(spending.effect, "ja").endswith("である。") and "600件" in render(spending.basis, "ja")
+    assert render(spending.pricing, "ja") == "調査の単価は1 mあたり1,234円である。"
 
 
 def test_a_first_year_with_nothing_due_says_so_and_a_backlog_asks_for_a_capacity(town, tmp_path):

@@ -93,12 +93,15 @@ def unit_costs(network: str, diameter_mm: Array, settings: PriceSettings) -> Cos
     return Costs(digging, lining, lined, origin, size, unknown, float(usual), method)
 
 
+def price_range(per_m: Array, settings: PriceSettings) -> Text:
+    money, key = Money.named(settings.currency), "one_cost" if per_m.min() == per_m.max() else "costs_from"
+    return Text(f"renewal_basis.{key}", least=money.say(per_m.min()), most=money.say(per_m.max()))
+
+
 def price_findings(costs: Costs, settings: PriceSettings) -> Iterator[Finding]:
     """Where the prices came from, with the warning `assumed_costs` unless they are all the user's own."""
-    used, money = np.unique(costs.size), Money.named(settings.currency)
-    least, most = costs.per_m[used].min(), costs.per_m[used].max()
-    key = "one_cost" if least == most else "costs_from"
-    per_m = Text(f"renewal_basis.{key}", least=money.say(least), most=money.say(most))
+    used = np.unique(costs.size)
+    per_m = price_range(costs.per_m[used], settings)
     origins = set(costs.origin[used])
     if origins == {"given"}:
         yield _ASSUMPTIONS.say("costs", "costs_given", per_m=per_m)
