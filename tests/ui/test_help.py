@@ -105,3 +105,5 @@ def test_the_real_guide_has_the_same_pages_in_each_language_and_links_only_to_pa
         for name, markdown in guide_pages(language).items():
             assert markdown.startswith("# "), name
             assert set(re.findall(r"\]\(([\w-]+)\.md", markdown)) <= set(viewer.READING_ORDER), name
+            pictures = re.findall(r"\]\((pictures/[^)]+)\)", markdown)
+            assert all((viewer.GUIDE / language / each).is_file() for each in pictures), name
