@@ -7,7 +7,17 @@ from pathlib import Path
 
 import pipecare_gui
 
-SIMULATED = ("speed", "grades_coverage", "defects", "programme", "reading", "stand_ins", "map", "ranges")
+SIMULATED = (
+    "speed",
+    "grades_coverage",
+    "sewer_surveys",
+    "defects",
+    "programme",
+    "reading",
+    "stand_ins",
+    "map",
+    "ranges",
+)
 WITH_DATA = ("breaks", "grades", "wells", "renewal", "gis")
 
 
