@@ -112,7 +112,7 @@ class QuestionStrip(QFrame):
     def _show_others(self) -> None:
         others, is_open = self._lines[1:], self._more.isChecked()
         self._more.setText(
-            f"{self.workspace.word('data_tab.other_questions', count=len(others))} {'▾' if is_open else '▸'}"
+            f"{self.workspace.word('data_tab.other_questions', count=len(others))} {'▾' if is_open else '›'}"
         )
         self._more.setVisible(bool(others))
         self._others.setVisible(is_open and bool(others))

@@ -219,7 +219,7 @@ class TablePanel(Card):
 
 
 def _fold(fold: QPushButton, text: str, count: int) -> None:
-    fold.setText(f"{text} {'▾' if fold.isChecked() else '▸'}")
+    fold.setText(f"{text} {'▾' if fold.isChecked() else '›'}")
     fold.setVisible(count > 0)
 
 

@@ -55,7 +55,7 @@ class CautionStrip(QFrame):
     def _show_others(self) -> None:
         others, is_open = self._warnings[1:], self._more.isChecked()
         count = render(Text("window.other_cautions", count=len(others)), self._language)
-        self._more.setText(f"{count} {'▾' if is_open else '▸'}")
+        self._more.setText(f"{count} {'▾' if is_open else '›'}")
         self._more.setVisible(bool(others))
         self._others.setVisible(is_open and bool(others))
         if is_open and others:
