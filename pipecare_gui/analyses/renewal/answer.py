@@ -31,7 +31,8 @@ def answer_findings(study: Study) -> Iterator[Finding]:
     )  # fmt: skip
 
     sustaining = ground.sustaining.budget
-    key = "hold_none" if sustaining == 0 else "hold_never" if sustaining == np.inf else "hold"
+    free = "hold_none" if ground.sustaining.high > 0 else "hold_flat"
+    key = free if sustaining == 0 else "hold_never" if sustaining == np.inf else "hold"
     yield _ANSWER.say(
         "holding_budget", "hold_this" if sustaining == study.budget > 0 else key, last=last,
         today=level(study, ground.none.yearly, 0, ""), budget=study.unit.say(min(sustaining, ground.value)),

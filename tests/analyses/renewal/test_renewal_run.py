@@ -81,6 +81,12 @@ def test_with_no_budget_given_today_s_level_is_held(mains):
     assert series(run(mains, **PLAN, budget=0.85 * plan["budget"]), "risk", "breaks").max() > today
 
 
+def test_mains_that_do_not_age_get_no_range_from_nothing_to_nothing(mains):
+    plan = run(mains, **PLAN, prior_b=0, prior_b_sd=0)
+    assert set(plan["holding_budget"].values()) == {0}
+    assert findings(plan, "holding_budget")[0].endswith(f"until FY{plan['scenarios'][0]['years'][-1]['year']}.")
+
+
 def test_no_money_renews_nothing_and_too_little_is_pointed_out(mains):
     plan = run(mains, **PLAN, budget=0)
     assert series(plan, "risk", "breaks_high").tolist() == series(plan, "none", "breaks_high").tolist()
