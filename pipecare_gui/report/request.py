@@ -106,7 +106,7 @@ class AccountRequest:
 
     def costs_by_year(self, years: int) -> list[tuple[Words, list[float]]]:
         """Each plan's title and its first years' costs, in `unit`. The first is the sum of its lines."""
-        first = {repr(work.title): sum(line.cost for line in work.items) for work in self.works}
+        first = {repr(work.title): work.cost for work in self.works}
         return [
             (each.title, [round(cost, self.decimals) for cost in (first.get(repr(each.title), 0.0), *later)])
             for each in self.spending
@@ -115,12 +115,12 @@ class AccountRequest:
 
     @property
     def amount_figure(self) -> KeyFigure:
-        parts = [Text("request.count", work=work.title, count=len(work.items)) for work in self.works]
-        if len(parts) > 1:
-            costs = (f"{sum(line.cost for line in work.items):,.{self.decimals}f}" for work in self.works)
-            parts = [
-                Text("request.part", work=work.title, cost=cost) for work, cost in zip(self.works, costs, strict=True)
-            ]
+        parts = [
+            Text("request.part", work=work.title, cost=f"{work.cost:,.{self.decimals}f}")
+            if len(self.works) > 1
+            else Text("request.count", work=work.title, count=len(work.items))
+            for work in self.works
+        ]
         note = Text("request.joined", parts=parts)
         return KeyFigure(
             "amount", Text("request.amount"), self.amount, unit=self.unit.name, note=note, decimals=self.decimals

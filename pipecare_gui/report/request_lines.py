@@ -25,6 +25,10 @@ class Work:
     title: Words
     items: Sequence[Line]
 
+    @property
+    def cost(self) -> float:
+        return sum(line.cost for line in self.items)
+
 
 def _summed(kind: Literal["item", "work", "total"], name: Words, lines: Sequence[Line]) -> Line:
     def total(values: list[float]) -> float:

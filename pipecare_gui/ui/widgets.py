@@ -87,6 +87,11 @@ def link(text: str, name: str, pressed: Callable[[], object]) -> QPushButton:
     return made
 
 
+def fold_label(text: str, is_open: bool) -> str:
+    """For a link that unfolds. Japanese fonts may lack the small triangle that points right."""
+    return f"{text} {'▾' if is_open else '›'}"
+
+
 def tip(text: str) -> str:
     """A tooltip that wraps, and shows any markup in `text` as it is."""
     return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>"

@@ -28,9 +28,10 @@ def test_every_key_is_in_both_languages_once():
 def test_both_languages_take_the_same_parameters():
     differ = [key for key, each in catalogue().items() if parameters(each["ja"]) != parameters(each["en"])]
     # Large sums are counted in millions in one language, and in 万 and 億 in the other.
-    # English may need a count only to choose its verb.
-    plural_only = [key for key in differ if "{count:|" in catalogue()[key]["en"]]
-    assert [key for key in differ if not key.startswith("money.") and key not in plural_only] == ["common.as_saved"]
+    of_programme = (f"programme_finding.{key}" for key in ("overdue", "overdue_spread", "needs_action"))
+    plural_only = ["gis.unread_in_zip", *of_programme, "wells_headline.wells"]
+    assert [key for key in differ if not key.startswith("money.")] == ["common.as_saved", *plural_only]
+    # English needs the count only to choose its verb or its plural.
     for each in map(catalogue().get, plural_only):
         assert parameters(each["en"]) == parameters(each["ja"]) | {"count"}
 

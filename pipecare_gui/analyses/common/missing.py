@@ -12,7 +12,7 @@ from pipecare_gui.core.text import Text
 from pipecare_gui.models.arrays import Array, Check
 from pipecare_gui.models.neighbours import MIN_KNOWN, WITHIN_YEARS, Pipes, Trials, estimate_codes, estimate_years
 from pipecare_gui.report.model import Finding
-from pipecare_gui.tables.common.lookup import factorize, in_pieces
+from pipecare_gui.tables.common.lookup import factorize
 from pipecare_gui.tables.common.vocabulary import material_code, plain
 from pipecare_gui.tables.joins.networks import NetworkName
 from pipecare_gui.tables.stack import Stack
@@ -22,7 +22,6 @@ from pipecare_gui.tables.values.materials import read_material
 _MIN_CHANCE = 0.6
 # Ids were given in order of year if this share of the steps between them go one way. They then say nothing of a gap.
 _SORTED = 0.85
-_ID_CHARACTERS = 40  # that are compared
 # Past this share of the length, or under this share of hits, the estimates may change the answer.
 _MUCH, _FEW_HITS = 0.2, 0.6
 _SAY = Phrases("data", "missing")
@@ -119,8 +118,8 @@ def _pipes(stack: Stack, network: NetworkName, years: Array) -> Pipes:
 
 def _order(ids: Array, years: Array) -> Array | None:
     """Each pipe's place among the ids, with 9 before 10."""
-    names = np.concatenate([piece.astype(f"U{_ID_CHARACTERS}") for piece in in_pieces(ids)])
-    rows = np.lexsort((names, np.strings.str_len(names)))
+    names = ids.tolist()
+    rows = np.array(sorted(range(len(names)), key=lambda row: (len(names[row]), names[row])))
     steps = np.diff(years[rows][~np.isnan(years[rows])])
     if max((steps > 0).sum(), (steps < 0).sum()) >= _SORTED * (steps != 0).sum():
         return None

@@ -67,13 +67,6 @@ def _seen_before(codes: NDArray[np.intp]) -> NDArray[np.bool_]:
     return codes <= np.maximum.accumulate(np.r_[-1, codes])[:-1]
 
 
-def all_differ(texts: NDArray[Any]) -> bool:
-    seen: set[str] = set()
-    for piece in in_pieces(texts):
-        seen.update(piece.tolist())
-    return len(seen) == len(texts)
-
-
 def repeated(*columns: NDArray[Any]) -> NDArray[np.bool_]:
     """Marks the rows that agree with an earlier one in all these columns."""
     return _seen_before(_row_codes(columns))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipecare_gui.tables.common.lookup import all_differ, factorize, repeated
+from pipecare_gui.tables.common.lookup import factorize, repeated
 from pipecare_gui.tables.common.vocabulary import header_key, mentions, plain, words
 from pipecare_gui.tables.joins.ids import id_keys, match_places, share_joined
 from pipecare_gui.tables.layout.headers import NamedColumns, is_like_an_id, manholes, named_roles, rank
@@ -146,7 +146,7 @@ def _qualifiers(table: Table) -> Iterator[int]:
 def _wider_key(own: Sequence[Table]) -> tuple[int, ...]:
     first = own[0]
     ids = _texts(own, _key(first)[0])
-    if all_differ(ids):
+    if not repeated(ids).any():
         return _key(first)
 
     def column_of(role: str) -> NDArray[Any]:

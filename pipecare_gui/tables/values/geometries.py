@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pipecare_gui.geo.layer import Layer
 from pipecare_gui.geo.shapes import BAD, LINE, NONE, POINT, POLYGON, Shapes
+from pipecare_gui.tables.common.lookup import in_pieces
 from pipecare_gui.tables.common.vocabulary import cell_text, plain, words
 from pipecare_gui.tables.formats.gis.layers import SHAPE_CELLS
 from pipecare_gui.tables.formats.grid import Sheet
@@ -19,7 +20,6 @@ _WKT = re.compile(
 )
 _WKT_KINDS = {"POINT": POINT, "POLYGON": POLYGON}
 _SAMPLE = 20
-_AT_ONCE = 5000
 
 
 def own_column(sheet: Sheet) -> int | None:
@@ -59,8 +59,8 @@ def _from_text(cells: NDArray[Any], check: Callable[[], None]) -> Shapes:
     """In pieces, since shapely keeps the interpreter lock while it parses."""
     from pipecare_gui.geo.wellknown import from_wkt
 
-    blank, pieces = words("unknown") - {SHAPE_CELLS[BAD]}, []
-    for piece in np.array_split(cells, len(cells) // _AT_ONCE + 1):
+    blank, pieces = words("unknown") - {SHAPE_CELLS[BAD]}, [Shapes.empty(0)]
+    for piece in in_pieces(cells):
         check()
         texts = ["" if len(each) < 20 and plain(each) in blank else each for each in map(cell_text, piece.tolist())]
         pieces.append(from_wkt(np.array(texts, dtype=object)))

@@ -15,7 +15,7 @@ from pipecare_gui.tables.storage import layouts
 from pipecare_gui.tables.table import Table
 from pipecare_gui.tables.values.ambiguities import Ambiguity, is_question
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import DropDown, Slot, box, label, link, page, scrolling
+from pipecare_gui.ui.widgets import DropDown, Slot, box, fold_label, label, link, page, scrolling
 
 # Unfolded lines scroll beyond this many pixels, so that the cells stay in view.
 _TALLEST = 130
@@ -111,9 +111,7 @@ class QuestionStrip(QFrame):
 
     def _show_others(self) -> None:
         others, is_open = self._lines[1:], self._more.isChecked()
-        self._more.setText(
-            f"{self.workspace.word('data_tab.other_questions', count=len(others))} {'▾' if is_open else '›'}"
-        )
+        self._more.setText(fold_label(self.workspace.word("data_tab.other_questions", count=len(others)), is_open))
         self._more.setVisible(bool(others))
         self._others.setVisible(is_open and bool(others))
         lines = page(box("column", *(line() for line in others if is_open), None))

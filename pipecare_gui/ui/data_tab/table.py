@@ -22,7 +22,7 @@ from pipecare_gui.ui.data_tab.questions import change_layout, question_row
 from pipecare_gui.ui.grid_view import GridView
 from pipecare_gui.ui.runtime.stages import Later
 from pipecare_gui.ui.state.workspace import Workspace
-from pipecare_gui.ui.widgets import Card, DropDown, Slot, box, label, link, page, scrolling
+from pipecare_gui.ui.widgets import Card, DropDown, Slot, box, fold_label, label, link, page, scrolling
 
 # The exported list has them all.
 MAX_PROBLEMS_SHOWN = 500
@@ -219,7 +219,7 @@ class TablePanel(Card):
 
 
 def _fold(fold: QPushButton, text: str, count: int) -> None:
-    fold.setText(f"{text} {'▾' if fold.isChecked() else '›'}")
+    fold.setText(fold_label(text, fold.isChecked()))
     fold.setVisible(count > 0)
 
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from pipecare_gui.core.text import Text, Words, render
 from pipecare_gui.report.model import Finding
-from pipecare_gui.ui.widgets import Slot, box, label, link, page, scrolling, tip
+from pipecare_gui.ui.widgets import Slot, box, fold_label, label, link, page, scrolling, tip
 
 # Unfolded cautions scroll beyond this many pixels, so that the answer stays in view.
 _TALLEST = 170
@@ -55,7 +55,7 @@ class CautionStrip(QFrame):
     def _show_others(self) -> None:
         others, is_open = self._warnings[1:], self._more.isChecked()
         count = render(Text("window.other_cautions", count=len(others)), self._language)
-        self._more.setText(f"{count} {'▾' if is_open else '›'}")
+        self._more.setText(fold_label(count, is_open))
         self._more.setVisible(bool(others))
         self._others.setVisible(is_open and bool(others))
         if is_open and others:
