@@ -91,7 +91,7 @@ def _match(names: Array, columns: Iterable[Array], loose: Callable[[str], str]) 
         key + ending: code
         for key, code in (alike | exact).items()
         if code >= 0 and len(key) > 1 and not key.isdigit()
-        for ending in (("号", "線") if _like_a_lot(key) else ("",))
+        for ending in (("号", "線") if key not in exact and _like_a_lot(key) else ("",))
     }
     lengths = sorted({len(key) for key in inside}, reverse=True)
 
