@@ -146,6 +146,23 @@ def test_a_lot_number_is_not_the_number_of_a_route(tmp_path, column, text, mains
     assert "".join(inputs.mains["pipe_id"][shared.candidates.toarray()[shared.set[0]] > 0.5]) == mains
 
 
+def test_a_district_whose_name_ends_in_a_number_is_found_in_an_address(tmp_path):
+    ledger = [[name, "VP", 75, 100, 1970, f"町道{name}線", area] for name, area in (("A", "桜台1"), ("B", "桜台2"))]
+    book = [["修繕年月日", "管路番号", "場所"], ["2018-06-02", "", "桜台2丁目14番地"], ["2018-07-02", "A", ""]]
+    inputs = prepare(load(VILLAGE.write(tmp_path, book, [LEDGER, *ledger])), BreaksSettings({}))
+    shared = inputs.records.shared
+    assert "".join(inputs.mains["pipe_id"][shared.candidates.toarray()[shared.set[0]] > 0.5]) == "B"
+
+
+@pytest.mark.parametrize(("months", "records"), [((5, 8, 11, 14), (2019, 2025, 4)), ((2, 5, 8, 11), (2019, 2025, 1))])
+def test_a_thin_book_that_runs_from_april_to_march_counts_seven_years_and_not_eight(tmp_path, months, records):
+    dates = [f"{year + month // 13}-{(month - 1) % 12 + 1:02}-10" for year in range(2019, 2026) for month in months]
+    book = [["修繕年月日", "管路番号"], *([date, "A"] for date in dates)]
+    found = result("breaks", *VILLAGE.write(tmp_path, book, [LEDGER, *SMALL]))["records"]
+    assert (found["from"], found["to"], found["first_month"]) == records
+    assert found["coverage"] == [1.0] * 7
+
+
 def test_a_ledger_may_be_a_table_of_lengths(tmp_path, with_ids):
     lengths = {}
     for _, material, diameter, length, laid, *_ in VILLAGE.ledger:

@@ -101,10 +101,17 @@ def find_period(stamps: Array, settings: BreaksSettings, headed_fiscal: bool) ->
     """From the date of every break. None if the user's ends leave nothing to go by."""
     period = _find(stamps, settings, choose_calendar(settings, headed_fiscal))
     automatic = not any(map(settings.given, ("year_start", "records_from", "records_to")))
-    # Records that run from an April to a March were kept by fiscal year.
-    if period and automatic and (period.calendar.first_month, period.from_month, period.to_month) == (1, 3, 2):
+    if period and automatic and not period.calendar.is_fiscal and _runs_april_to_march(stamps, period):
         return _find(stamps, settings, Calendar(4))
     return period
+
+
+def _runs_april_to_march(stamps: Array, period: Period) -> bool:
+    """Such records were kept by fiscal year. A village has too few breaks for either end alone to look cut."""
+    year, month = period.calendar.year(stamps), period.calendar.month(stamps)
+    first, last = month[year == period.first], month[year == period.last]
+    ends_fit = period.from_month in (0, 3) and period.to_month in (2, 11)
+    return ends_fit and bool((first >= 3).all() and ((last >= 0) & (last <= 2)).all())
 
 
 def _find(stamps: Array, settings: BreaksSettings, calendar: Calendar) -> Period | None:
