@@ -45,7 +45,7 @@ def install(target: str) -> None:
         return
     print("Setting up .venv. The first time takes a few minutes.", file=sys.stderr, flush=True)
     if not done:
-        venv.create(ENVIRONMENT, with_pip=True)
+        venv.create(ENVIRONMENT, symlinks=sys.platform != "win32", with_pip=True)
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--constraint", str(PINS), "--editable", target]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode:
         sys.exit("The packages could not be installed. Check the network connection, then try again.")
