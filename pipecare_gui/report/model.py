@@ -272,7 +272,7 @@ class Spending:
     items: Sequence[WorkItem] = ()  # the work of that year, which adds up to the first of `costs`
     effect: Words = ""  # what is done, and what happens with and without it
     basis: Words = ""  # the records that it rests on, and how the forecast did on them
-    pricing: Words = ""  # the unit prices of its items, and why any of the budget is left
+    pricing: Words = ""  # how its items' figures were reached, and why any of the budget is left
     outlook: Chart | None = None  # with and without the work
     headlines: Sequence[KeyFigure] = ()  # what the money does, in one or two figures that are not amounts
     budget: float | None = None  # for a year, where the plan keeps within one

@@ -58,7 +58,7 @@ def test_the_request_gives_its_prices_and_leads_to_where_its_jobs_are_changed(pl
     follow(planned)
     account, say = planned.window.tabs.request.shown, planned.workspace.say
     assert "With up to 60,000 thousand yen a year" in say(account.effects[0])
-    assert re.match(r"Renewal is priced at [\d,]+ yen", say(account.basis[-1]))
+    assert re.match(r"Past leaks include a share [^.]+\. Renewal is priced at [\d,]+ yen", say(account.basis[-1]))
     assert ("is not requested" in say(account.basis[-1])) == (account.amount < 54_000)
     planned.click("to_jobs")
     assert planned.in_view("fix_year")

@@ -66,9 +66,12 @@ def _notes(study: Study) -> list[Text]:
 
 
 def _pricing(study: Study, settings: RenewalSettings) -> Text:
-    costs = study.ground.costs
-    used = costs.per_m[costs.size[np.concatenate([each.job.pipes for each in study.first_jobs])]]
-    parts = [Text(f"renewal_request.price_{study.network}", per_m=price_range(used, settings))]
+    costs, sites = study.ground.costs, study.ground.forecast.sites
+    pipes, parts = np.concatenate([each.job.pipes for each in study.first_jobs]), []
+    if np.rint(sites.past_breaks[pipes].sum()) > sites.certain_breaks[pipes].sum():
+        parts.append(Text("renewal_request.shared"))
+    per_m = price_range(costs.per_m[costs.size[pipes]], settings)
+    parts.append(Text(f"renewal_request.price_{study.network}", per_m=per_m))
     if (left := study.budget - study.first_cost) > _NOTABLY_LEFT * study.budget:
         parts.append(Text("renewal_request.left", left=study.unit.say(left)))
     return Text("request.sentences", parts=parts)
